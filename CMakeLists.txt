@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.21)
+project(redrpc VERSION 0.1.0 LANGUAGES C DESCRIPTION "RPC with Red values, for Red and C programs")
+
+option(REDRPC_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(REDRPC_WERROR "Treat warnings as errors" OFF)
+set(REDRPC_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(.cmake/compiler.cmake)
+include(.cmake/library.cmake)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(codec)
+
+if(REDRPC_BUILD_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,15 @@
+/* libredbin: Red values in C, and the formats that hold them. This header brings in all of it. */
+#ifndef REDBIN_H
+#define REDBIN_H
+
+#include <redbin/buffer.h>
+#include <redbin/build.h>
+#include <redbin/error.h>
+#include <redbin/format.h>
+#include <redbin/graph.h>
+#include <redbin/pack.h>
+#include <redbin/text.h>
+#include <redbin/type.h>
+#include <redbin/value.h>
+
+#endif

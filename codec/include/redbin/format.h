@@ -1,0 +1,80 @@
+/* Reading and writing values in each format. graph.h has the rules for threads. */
+#ifndef REDBIN_FORMAT_H
+#define REDBIN_FORMAT_H
+
+#include <redbin/buffer.h>
+#include <redbin/graph.h>
+
+REDBIN_BEGIN_DECLS
+
+typedef enum redbin_format {
+    REDBIN_FORMAT_AUTO = 0, /* detected when reading; the default form when writing */
+    REDBIN_FORMAT_DEFAULT,  /* "redbin": version 2, which every Red reads */
+    REDBIN_FORMAT_COMPACT,  /* "compact": version 2 */
+    REDBIN_FORMAT_V1,       /* "v1": read in both forms, written in the default one */
+    REDBIN_FORMAT_RED,      /* "red": Red text */
+    REDBIN_FORMAT_JSON,     /* "json": read and written by libredbin-json, see redbin/json.h */
+    REDBIN_FORMAT_PRESERVES,
+    REDBIN_FORMAT_PRESERVES_DRAFT,
+    REDBIN_FORMAT_PRESERVES_ZC,
+    REDBIN_FORMAT_RON
+} redbin_format;
+
+typedef enum redbin_dialect {
+    REDBIN_DIALECT_AUTO = 0, /* detected when reading; current when writing */
+    REDBIN_DIALECT_CURRENT,
+    REDBIN_DIALECT_CLASSIC /* Red from 2020 to mid-2023 */
+} redbin_dialect;
+
+enum {
+    REDBIN_DEFAULT_MAX_DEPTH = 1024,
+    REDBIN_DEFAULT_MAX_SIZE = 1 << 30
+};
+
+/* Start from all zeros, which gives the defaults; so does a NULL pointer to options. */
+typedef struct redbin_read_options {
+    redbin_format format;
+    redbin_dialect dialect;
+    size_t max_depth;   /* of nesting */
+    size_t max_size;    /* bytes that the values, or an expanded payload, may take */
+    size_t first_items; /* if not 0: stop after so many items of the root block */
+    bool borrow_input;  /* values may point into the input, which must then outlive them */
+    bool one_root;      /* refuse a payload with several roots or none */
+    uint64_t reserved[8];
+} redbin_read_options;
+
+typedef struct redbin_write_options {
+    redbin_format format;
+    redbin_dialect dialect;
+    size_t max_depth;
+    size_t max_size;  /* bytes of output; this also bounds the expansion of shared values */
+    bool refuse_code; /* fail with REDBIN_HOLDS_CODE on any function, or word bound to one */
+    bool for_red;     /* fail with REDBIN_UNSUPPORTED on what is well-formed but crashes Red */
+    bool flat;        /* text: one line */
+    uint64_t reserved[8];
+} redbin_write_options;
+
+/* A static name as the command line spells it, or NULL; and the reverse, or REDBIN_FORMAT_AUTO. */
+REDBIN_API const char *redbin_format_name(redbin_format format);
+REDBIN_API redbin_format redbin_format_named(const char *name);
+/* The format that the first bytes announce. Input that announces none is taken for Red text. */
+REDBIN_API redbin_format redbin_format_detect(const void *data, size_t size);
+
+/*
+ * Validates and decodes into `graph`, which owns the result. As with Red's `load`, one root comes
+ * bare and any other number as a block. On failure: NULL, and the graph's other values are whole.
+ */
+REDBIN_API const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t size,
+                                           const redbin_read_options *options, redbin_error *error);
+
+/* Appends to `out`, which on failure keeps its former content. The value is only read. */
+REDBIN_API bool redbin_write(const redbin_value *value, const redbin_write_options *options,
+                             redbin_buffer *out, redbin_error *error);
+/* The same for a block of these items, which may be of several graphs; none is copied. */
+REDBIN_API bool redbin_write_block(const redbin_value *const *items, size_t count,
+                                   const redbin_write_options *options, redbin_buffer *out,
+                                   redbin_error *error);
+
+REDBIN_END_DECLS
+
+#endif

@@ -1,0 +1,24 @@
+pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
+
+# The product's programs are in bin/; the suites and their helpers stay apart from them.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+
+add_subdirectory(support)
+
+# redrpc_add_suite(NAME [SOURCES ...] [LIBRARIES ...] [LABELS ...] [TIMEOUT seconds])
+# Builds test_NAME.c, which defines test_suite(), and runs it as the test FOLDER/NAME.
+function(redrpc_add_suite name)
+    cmake_parse_arguments(arg "" "TIMEOUT" "SOURCES;LIBRARIES;LABELS" ${ARGN})
+    file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR}/tests ${CMAKE_CURRENT_SOURCE_DIR})
+    string(REPLACE "/" "_" target "test_${folder}_${name}")
+    if(NOT arg_TIMEOUT)
+        set(arg_TIMEOUT 180)
+    endif()
+    add_executable(${target} test_${name}.c ${arg_SOURCES})
+    target_link_libraries(${target} PRIVATE test_main ${arg_LIBRARIES} test_support)
+    add_test(NAME ${folder}/${name} COMMAND ${target})
+    set_tests_properties(${folder}/${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT ${arg_TIMEOUT}
+                         LABELS "${arg_LABELS}")
+endfunction()
+
+add_subdirectory(codec)

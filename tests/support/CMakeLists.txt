@@ -1,0 +1,12 @@
+add_library(test_support STATIC)
+target_sources(test_support PRIVATE corpus.c)
+target_sources(test_support PRIVATE files.c)
+target_sources(test_support PRIVATE process.c)
+target_sources(test_support PRIVATE suite.c)
+target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                           BUILD_DIR="${PROJECT_BINARY_DIR}")
+target_link_libraries(test_support PUBLIC redbin_static PkgConfig::CHECK Threads::Threads)
+
+add_library(test_main OBJECT main.c)
+target_link_libraries(test_main PUBLIC test_support)
