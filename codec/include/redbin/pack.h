@@ -15,8 +15,7 @@
  *   v        any value        const redbin_value *    const redbin_value **
  *   [ ]      block!           "[i s]"
  *   #[ ]     map!             "#[name: s age: i]"     other keys are ignored; takes an object! too
- *   |                                                 what follows in this block or map may be
- * absent
+ *   |                                                 the rest of this block or map is optional
  *   *                                                 any further items of this block
  *
  * Spaces are optional. Text is UTF-8. graph.h has the rules for threads.
