@@ -43,6 +43,15 @@ REDBIN_API bool redbin_unpack(redbin_graph *graph, const redbin_value *value, re
 REDBIN_API bool redbin_vunpack(redbin_graph *graph, const redbin_value *value, redbin_error *error,
                                const char *format, va_list arguments);
 
+/* The same for the items of a block, whose brackets the format leaves out: "i s" for "[i s]". */
+REDBIN_API const redbin_value *redbin_pack_items(redbin_graph *graph, const char *format, ...);
+REDBIN_API const redbin_value *redbin_vpack_items(redbin_graph *graph, const char *format,
+                                                  va_list arguments);
+REDBIN_API bool redbin_unpack_items(redbin_graph *graph, const redbin_value *block,
+                                    redbin_error *error, const char *format, ...);
+REDBIN_API bool redbin_vunpack_items(redbin_graph *graph, const redbin_value *block,
+                                     redbin_error *error, const char *format, va_list arguments);
+
 REDBIN_END_DECLS
 
 #endif
