@@ -15,8 +15,10 @@ include(.cmake/library.cmake)
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
+pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
 
 add_subdirectory(codec)
+add_subdirectory(proto)
 
 if(REDRPC_BUILD_TESTS)
     enable_testing()

@@ -1,0 +1,104 @@
+/* What the sessions of one loop share: limits, time, spare memory, and word from other threads. */
+#ifndef PROTO_SESSION_HUB_H
+#define PROTO_SESSION_HUB_H
+
+#include "proto/session/limits.h"
+#include "proto/session/message.h"
+#include "proto/util/list.h"
+#include "proto/util/table.h"
+
+#include <pthread.h>
+#include <redrpc/call.h>
+#include <stdatomic.h>
+
+enum {
+    SPARE_BUFFERS = 64,
+    CODE_COUNT = REDRPC_LOST + 1
+};
+
+typedef enum redrpc_role {
+    /* Answers for a cancelled call at once, and names the caller by the key that it proved. */
+    ROLE_DAEMON,
+    /* Answers for a cancelled call when its handler ends, so that the daemon holds the slot. */
+    ROLE_CLIENT
+} redrpc_role;
+
+typedef struct redrpc_hub redrpc_hub;
+
+typedef struct redrpc_hub_events {
+    /* From any thread, with the hub's lock held: have the loop call redrpc_hub_run soon. */
+    void (*wake)(redrpc_hub *hub);
+    /* A call's outcome is settled, whether or not it could be sent. May be NULL. */
+    void (*settled)(redrpc_hub *hub, redrpc_call *call, redrpc_code code);
+} redrpc_hub_events;
+
+struct redrpc_hub {
+    redrpc_role role;
+    const redrpc_hub_events *events;
+    redrpc_limits limits;
+    _Atomic redrpc_time now;
+    redrpc_timers timers;
+
+    redrpc_table calls;    /* from peers, by session and id */
+    redrpc_table requests; /* to peers, likewise */
+    uint32_t next_session;
+    redrpc_link live_calls; /* every call that outlasted its arrival and has not ended */
+    size_t live_count;
+    size_t live_bytes; /* that those calls hold */
+
+    redbin_graph *constants;
+    const redbin_value *kind_words[KIND_UNKNOWN];
+    const redbin_value *code_words[CODE_COUNT];
+    redbin_graph *scratch; /* the parts of a message being written; reset after each */
+
+    redrpc_link spare_calls;
+    size_t spare_call_count;
+    redbin_buffer spare_buffers[SPARE_BUFFERS];
+    size_t spare_buffer_count, spare_buffer_bytes;
+
+    _Atomic pthread_t thread; /* the one that runs the loop */
+    pthread_mutex_t lock;
+    pthread_cond_t item_taken;
+    redrpc_link mail; /* calls for which another thread left something; under the lock */
+    atomic_bool has_mail;
+};
+
+/* The hub must not move afterwards. False when out of memory, or if libsodium cannot start. */
+bool redrpc_hub_init(redrpc_hub *hub, redrpc_role role, const redrpc_limits *limits,
+                     const redrpc_hub_events *events);
+/* Every session must have ended, and no other thread may still hold a call. Frees those left. */
+void redrpc_hub_close(redrpc_hub *hub);
+
+/* Makes the calling thread the loop's. */
+void redrpc_hub_adopt_thread(redrpc_hub *hub);
+
+static inline redrpc_time redrpc_hub_now(const redrpc_hub *hub)
+{
+    return atomic_load_explicit(&hub->now, memory_order_relaxed);
+}
+
+/* Call this before feeding a session, or starting a call on one. */
+static inline void redrpc_hub_set_time(redrpc_hub *hub, redrpc_time now)
+{
+    atomic_store_explicit(&hub->now, now, memory_order_relaxed);
+}
+
+static inline void redrpc_hub_after(redrpc_hub *hub, redrpc_timer *timer, redrpc_time delay,
+                                    redrpc_timer_callback *callback)
+{
+    redrpc_timer_start(&hub->timers, timer, redrpc_hub_now(hub) + delay, callback);
+}
+
+/* Acts on other threads' answers, and runs due timers; redrpc_timers_next says when again. */
+void redrpc_hub_run(redrpc_hub *hub);
+/* Cancels every call that has not ended, casts included. */
+void redrpc_hub_cancel_all(redrpc_hub *hub, redrpc_code code, const char *reason);
+
+/* An empty buffer, with memory if there is some to spare. */
+redbin_buffer redrpc_hub_take_buffer(redrpc_hub *hub);
+/* Keeps or frees its memory, and leaves it empty. */
+void redrpc_hub_give_buffer(redrpc_hub *hub, redbin_buffer *buffer);
+/* Frees the spare memory. */
+void redrpc_hub_trim(redrpc_hub *hub);
+
+#endif

@@ -1,0 +1,88 @@
+/* The inside of a redrpc_call, and what the loop's thread does with one. */
+#ifndef PROTO_SESSION_INCOMING_H
+#define PROTO_SESSION_INCOMING_H
+
+#include "proto/session/request.h"
+
+typedef struct redrpc_call_hook {
+    redrpc_handler *callback;
+    void *context;
+} redrpc_call_hook;
+
+/* What a handler leaves for the loop to send. */
+typedef enum redrpc_errand {
+    ERRAND_NONE,
+    ERRAND_ITEM,
+    ERRAND_END
+} redrpc_errand;
+
+struct redrpc_call {
+    /* Kept while it is spare. */
+    redrpc_hub *hub;
+    redbin_graph *graph;
+    redrpc_link hub_link; /* in the hub's live or spare calls */
+
+    redrpc_session *session; /* NULL once that has ended, or has stopped counting this call */
+    int32_t id;              /* 0 for a cast */
+    uint32_t credit;         /* items for which the caller has room */
+    const redbin_value *method, *args;
+    const char *key_name;
+    redrpc_time arrived, deadline;
+    void *tag; /* for whoever dispatches it */
+
+    bool arriving; /* within the session's `call` event, which frees it if it ends there */
+    bool ended;    /* by its owner */
+    bool settled;  /* its outcome is decided; anything more is dropped */
+    bool listed;   /* in the hub's table by id */
+    _Atomic redrpc_code cancelled;
+    redrpc_call_hook on_cancel, on_room, on_time;
+    redrpc_timer timer; /* the deadline, then the grace after a cancellation */
+    redrpc_timer handler_timer;
+    redrpc_table_node node;
+    redrpc_link session_link;
+    size_t bytes;        /* that it holds, as counted by the session and the hub */
+    redbin_buffer frame; /* into which its values point, if they were not copied */
+    redbin_graph *item_graph;
+
+    /* From other threads, under the hub's lock. */
+    redrpc_link mail_link;
+    redrpc_errand errand;
+    redrpc_answer parcel;
+    bool item_sent;
+
+    redrpc_name name;
+};
+
+/* A call with an empty graph and no session, into which to decode. NULL when out of memory. */
+redrpc_call *redrpc_call_take(redrpc_hub *hub);
+void redrpc_call_give_back(redrpc_call *call);
+
+/* Makes the message, decoded in the call's graph, a call of the session; or refuses it. */
+void redrpc_call_arrive(redrpc_call *call, redrpc_session *session, const redrpc_message *message);
+/* The session's call with this id, or NULL. */
+redrpc_call *redrpc_call_find(const redrpc_session *session, int32_t id);
+
+/* Ends the call with an answer whose values may be of any graphs. */
+void redrpc_call_end(redrpc_call *call, const redrpc_answer *answer);
+/* Sends an item for which there is credit. If that fails, the call is cancelled with the cause. */
+bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item);
+/* Adds credit, which may be 0, and tells the owner if there is room. */
+void redrpc_call_offer_room(redrpc_call *call, uint32_t credit);
+/* Settles the call as failed, and tells its owner, who must still end it. */
+void redrpc_call_cancel(redrpc_call *call, redrpc_code code, const char *reason);
+/* Cuts it loose from its session. */
+void redrpc_call_detach(redrpc_call *call);
+
+static inline redrpc_time redrpc_call_remaining(const redrpc_call *call)
+{
+    redrpc_time now = redrpc_hub_now(call->hub);
+    return call->deadline > now ? call->deadline - now : 0;
+}
+
+/* The key under which the hub's tables keep a session's call or request. */
+static inline uint64_t redrpc_session_slot(const redrpc_session *session, int32_t id)
+{
+    return (uint64_t)session->number << 32 | (uint32_t)id;
+}
+
+#endif

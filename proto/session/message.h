@@ -1,0 +1,60 @@
+/* The shapes of the protocol's messages: from a decoded value to its parts. */
+#ifndef PROTO_SESSION_MESSAGE_H
+#define PROTO_SESSION_MESSAGE_H
+
+#include "proto/session/limits.h"
+
+#include <redbin.h>
+#include <redrpc/code.h>
+
+typedef enum redrpc_kind {
+    KIND_CALL,
+    KIND_REPLY,
+    KIND_ITEM,
+    KIND_MORE,
+    KIND_FAIL,
+    KIND_CANCEL,
+    KIND_CAST,
+    KIND_HELLO,
+    KIND_BYE,
+    KIND_UNKNOWN
+} redrpc_kind;
+
+typedef struct redrpc_message {
+    redrpc_kind kind;
+    int32_t id; /* 0 if it could not be read */
+    /*
+     * What follows the id; NULL where an optional part is absent.
+     * call, cast: method, arguments, options. fail: code, text, detail. Others have one or none.
+     */
+    const redbin_value *parts[3];
+} redrpc_message;
+
+typedef struct redrpc_call_options {
+    redrpc_time timeout;
+    uint32_t window;
+    const redbin_value *key_name; /* a string, which only the daemon may be believed about */
+} redrpc_call_options;
+
+const char *redrpc_kind_name(redrpc_kind kind);
+
+/* Each of these returns NULL, or static text that says what is wrong. */
+
+/* Fills in the kind and the id as far as they can be read, even if the rest is wrong. */
+const char *redrpc_message_parse(redrpc_message *message, const redbin_value *root);
+/* Changes only the options that the map gives. */
+const char *redrpc_options_parse(redrpc_call_options *options, const redbin_value *map);
+
+typedef struct redrpc_name {
+    size_t size;
+    char text[MAX_METHOD_NAME + 1];
+} redrpc_name;
+
+/* Spells out a method's name, given as a path!, word! or string!. */
+const char *redrpc_name_parse(redrpc_name *name, const redbin_value *method);
+/* The same from UTF-8. */
+const char *redrpc_name_from_text(redrpc_name *name, const char *text);
+/* The spelling that all letter cases of a valid name share. */
+void redrpc_name_fold(redrpc_name *folded, const char *name);
+
+#endif

@@ -1,0 +1,65 @@
+/* An intrusive, circular, doubly linked list. */
+#ifndef PROTO_UTIL_LIST_H
+#define PROTO_UTIL_LIST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Both the head of a list and an element's place in one. Alone, it points at itself. */
+typedef struct redrpc_link {
+    struct redrpc_link *next, *previous;
+} redrpc_link;
+
+/* The struct that has `*pointer` as its `member`. */
+#define OWNER(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
+
+/* The body may remove `link`, and no other element. */
+#define LIST_EACH(link, head)                                                         \
+    for (redrpc_link *link = (head)->next, *link##_next = link->next; link != (head); \
+         link = link##_next, link##_next = link->next)
+
+static inline void list_init(redrpc_link *link)
+{
+    link->next = link->previous = link;
+}
+
+/* Of a head: the list has no element. Of an element: it is in no list. */
+static inline bool list_empty(const redrpc_link *link)
+{
+    return link->next == link;
+}
+
+static inline void list_append(redrpc_link *head, redrpc_link *link)
+{
+    link->next = head;
+    link->previous = head->previous;
+    head->previous->next = link;
+    head->previous = link;
+}
+
+static inline void list_prepend(redrpc_link *head, redrpc_link *link)
+{
+    list_append(head->next, link);
+}
+
+/* Does nothing to a link that is in no list. */
+static inline void list_remove(redrpc_link *link)
+{
+    link->previous->next = link->next;
+    link->next->previous = link->previous;
+    list_init(link);
+}
+
+/* Removes and returns the first element, or NULL. */
+static inline redrpc_link *list_pop(redrpc_link *head)
+{
+    redrpc_link *first = head->next;
+    if (first == head)
+        return NULL;
+    head->next = first->next;
+    head->next->previous = head;
+    list_init(first);
+    return first;
+}
+
+#endif

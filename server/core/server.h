@@ -1,0 +1,52 @@
+/* The inside of a redrpc_server: what its parts share. */
+#ifndef SERVER_CORE_SERVER_H
+#define SERVER_CORE_SERVER_H
+
+#include "proto/session/hub.h"
+#include "server/core/counters.h"
+#include "server/settings/settings.h"
+
+typedef enum redrpc_phase {
+    PHASE_SERVING,
+    PHASE_DRAINING,
+    PHASE_STOPPED
+} redrpc_phase;
+
+struct redrpc_server {
+    redrpc_hub hub;
+    redrpc_settings *settings;
+    struct redrpc_transport *transport; /* the loop, listeners and sockets */
+    struct redrpc_registry *registry;   /* the methods */
+    redrpc_phase phase;
+    _Atomic redrpc_phase wanted_phase; /* set from any thread */
+    redrpc_timer drain_timer, tidy_timer;
+
+    redrpc_link peers;
+    redrpc_link attention; /* the peers to attend to before the loop waits */
+    size_t buffered_bytes; /* in all peers' input and output */
+    size_t threads_busy;   /* blocking handlers that are queued or running */
+    redrpc_link spare_routes;
+    redrpc_link cleanups;
+
+    redrpc_counters counters;
+    redrpc_time started;
+    redrpc_log_sink *log_sink;
+    void *log_context;
+    redrpc_time noise_since; /* when noise_lines began to count */
+    size_t noise_lines;
+};
+
+/* Whether peers must prove a key. */
+static inline bool redrpc_server_has_keys(const redrpc_server *server)
+{
+    return server->settings->keys != NULL;
+}
+
+/* Logs what a peer can cause at will. Past a few lines a second, they are only counted. */
+void redrpc_server_log_noise(redrpc_server *server, redrpc_log_level level, const char *format, ...)
+    REDBIN_PRINTF(3, 4);
+
+/* For the transport, before its loop waits: runs what is due, and attends to the peers. */
+void redrpc_server_turn(redrpc_server *server);
+
+#endif

@@ -1,0 +1,36 @@
+/* The inside of redrpc_settings. Each field has a row in the table of settings. */
+#ifndef SERVER_SETTINGS_SETTINGS_H
+#define SERVER_SETTINGS_SETTINGS_H
+
+#include "proto/session/limits.h"
+
+#include <redrpc/server.h>
+
+typedef struct redrpc_strings {
+    char **items;
+    size_t count;
+} redrpc_strings;
+
+struct redrpc_settings {
+    redrpc_strings listen; /* none: the default address */
+    redrpc_strings modules;
+    char *keys; /* the key file, or NULL */
+    bool insecure;
+
+    redrpc_limits limits;
+    size_t max_connections;
+    size_t max_methods;       /* that workers may register, in all */
+    size_t max_waiting;       /* calls in one method's queue */
+    size_t max_queued_total;  /* bytes in all peers' buffers, and again in all waiting calls */
+    redrpc_time frame_time;   /* from a frame's first byte to its last */
+    redrpc_time ping_timeout; /* for an idle worker to answer a ping */
+    redrpc_time drain_time;
+
+    redrpc_log_level log_level;
+    bool log_calls;
+};
+
+/* NULL when out of memory. */
+redrpc_settings *redrpc_settings_copy(const redrpc_settings *settings);
+
+#endif

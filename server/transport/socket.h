@@ -1,0 +1,42 @@
+/* An accepted TCP or Unix connection, as a stream of bytes with one owner. */
+#ifndef SERVER_TRANSPORT_SOCKET_H
+#define SERVER_TRANSPORT_SOCKET_H
+
+#include "server/core/server.h"
+
+typedef struct redrpc_socket redrpc_socket;
+
+/* None runs from within a function below, or after redrpc_socket_close. */
+typedef struct redrpc_socket_events {
+    /* Where to read next. May be NULL or return NULL, for the loop's shared buffer. */
+    uint8_t *(*space)(void *owner, size_t *size);
+    /* The bytes may be changed, and last only for this event. */
+    void (*data)(void *owner, uint8_t *data, size_t size);
+    /* The backlog has shrunk. */
+    void (*sent)(void *owner);
+    /* The other end has gone; the owner must close the socket. `reason` is static. */
+    void (*ended)(void *owner, const char *reason);
+    /* The server is draining: close when what is under way is done. May be NULL. */
+    void (*drain)(void *owner);
+} redrpc_socket_events;
+
+void redrpc_socket_set_owner(redrpc_socket *socket, const redrpc_socket_events *events,
+                             void *owner);
+
+/* Sends the bytes, and gives the buffer back to the hub. A failure comes as `ended`. */
+void redrpc_socket_send(redrpc_socket *socket, redbin_buffer bytes);
+/* The bytes of the buffers that are not yet wholly sent. */
+size_t redrpc_socket_backlog(const redrpc_socket *socket);
+void redrpc_socket_set_reading(redrpc_socket *socket, bool reading);
+
+/* Sends the backlog, for a bounded time, then closes and frees it. */
+void redrpc_socket_close(redrpc_socket *socket);
+/* The same, and drops the backlog. */
+void redrpc_socket_abort(redrpc_socket *socket);
+
+/* The other end, for logs. Owned by the socket. */
+const char *redrpc_socket_address(const redrpc_socket *socket);
+/* Whether its listener is a loopback address or a Unix socket. */
+bool redrpc_socket_is_local(const redrpc_socket *socket);
+
+#endif

@@ -1,0 +1,28 @@
+/* The server's libuv loop, as the rest of the server sees it. */
+#ifndef SERVER_TRANSPORT_TRANSPORT_H
+#define SERVER_TRANSPORT_TRANSPORT_H
+
+#include "server/core/server.h"
+
+/* Sets `server->transport`. */
+bool redrpc_transport_open(redrpc_server *server, redrpc_error *error);
+/* Closes every socket, and runs the loop until the thread pool has given back its handlers. */
+void redrpc_transport_quiesce(redrpc_server *server);
+void redrpc_transport_close(redrpc_server *server);
+
+/* From any thread: makes the loop take a turn. */
+void redrpc_transport_wake(redrpc_server *server);
+/* Makes redrpc_server_run return. */
+void redrpc_transport_halt(redrpc_server *server);
+/* Sets the hub's time from the clock, and returns it. */
+redrpc_time redrpc_transport_tick(redrpc_server *server);
+
+void redrpc_transport_stop_listening(redrpc_server *server);
+/* Tells each socket's owner that the server is draining. */
+void redrpc_transport_announce_drain(redrpc_server *server);
+
+/* Runs a handler on the thread pool. */
+void redrpc_transport_run_blocking(redrpc_server *server, redrpc_handler *handler, void *context,
+                                   redrpc_call *call);
+
+#endif
