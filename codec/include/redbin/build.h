@@ -36,6 +36,9 @@ REDBIN_API const redbin_value *redbin_new_word(redbin_graph *graph, const char *
 /* Any string or any word, from `size` bytes of UTF-8. */
 REDBIN_API const redbin_value *redbin_new_text(redbin_graph *graph, redbin_type type,
                                                const char *text, size_t size);
+/* Any string from its code points, which here may be surrogates, as they may in Red. */
+REDBIN_API const redbin_value *redbin_new_units(redbin_graph *graph, redbin_type type,
+                                                redbin_units units);
 
 REDBIN_API const redbin_value *redbin_new_binary(redbin_graph *graph, const void *bytes,
                                                  size_t size);
@@ -67,7 +70,7 @@ REDBIN_API const redbin_value *redbin_new_op(redbin_graph *graph, const redbin_v
  */
 REDBIN_API const redbin_value *redbin_append(redbin_graph *graph, const redbin_value *block,
                                              const redbin_value *item);
-/* Adds or replaces an entry of a map!. */
+/* Adds or replaces an entry of a map!. A key is a scalar, word, string or binary; case counts. */
 REDBIN_API const redbin_value *redbin_put(redbin_graph *graph, const redbin_value *map,
                                           const redbin_value *key, const redbin_value *value);
 /* Adds or replaces a field of an object! or error!, or a word key of a map!. */
@@ -77,7 +80,7 @@ REDBIN_API const redbin_value *redbin_set(redbin_graph *graph, const redbin_valu
 /* The same buffer from `offset` elements further on, or back; it stops at either end. */
 REDBIN_API const redbin_value *redbin_skip(redbin_graph *graph, const redbin_value *series,
                                            ptrdiff_t offset);
-/* The same buffer or symbol as another type of its family, like Red's `as`. */
+/* The same buffer or symbol as another type of its family, like Red's `as`. A hash! is copied. */
 REDBIN_API const redbin_value *redbin_as(redbin_graph *graph, redbin_type type,
                                          const redbin_value *value);
 /* The same value, with or without a line break before it. */

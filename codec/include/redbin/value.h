@@ -80,7 +80,8 @@ REDBIN_API const redbin_value *redbin_get_binding(const redbin_value *word);
 
 /*
  * Any string, or the name of any word, as NUL-ended UTF-8. A string is converted into memory of
- * `graph`, which need not be its own. `size` may be NULL.
+ * `graph`, which need not be its own. `size` may be NULL. NULL, with the cause in the graph's
+ * error, when out of memory or if the string holds a surrogate code point.
  */
 REDBIN_API const char *redbin_get_text(redbin_graph *graph, const redbin_value *value,
                                        size_t *size);

@@ -1,0 +1,42 @@
+#include "codec/base/hash.h"
+
+#include "codec/base/bytes.h"
+
+#ifdef __linux__
+#include <sys/auxv.h>
+#endif
+
+/* Random bits that last as long as the process, found without a system call or any state. */
+static uint64_t process_secret(void)
+{
+    static const char anchor;
+    uint64_t secret = (uintptr_t)&anchor;
+#ifdef __linux__
+    const uint8_t *random = (const uint8_t *)getauxval(AT_RANDOM);
+    /* libc guards the stack with these bytes; their product does not give them away. */
+    if (random)
+        secret ^= redbin_hash_mix(redbin_load64(random), redbin_load64(random + 8));
+#endif
+    return secret;
+}
+
+redbin_hasher redbin_hash_start(void)
+{
+    uint64_t secret = process_secret();
+    return (redbin_hasher){.state = redbin_hash_mix(secret, 0xD6E8FEB86659FD93u),
+                           .secret = redbin_hash_mix(secret, 0xCA5A826395121157u) | 1};
+}
+
+uint64_t redbin_hash_bytes(const void *bytes, size_t size)
+{
+    const uint8_t *at = bytes;
+    redbin_hasher hasher = redbin_hash_start();
+    redbin_hash_add(&hasher, size);
+    for (; size >= 8; at += 8, size -= 8)
+        redbin_hash_add(&hasher, redbin_load64(at));
+    uint64_t rest = 0;
+    while (size > 0)
+        rest = rest << 8 | at[--size];
+    redbin_hash_add(&hasher, rest);
+    return redbin_hash_finish(&hasher);
+}

@@ -1,0 +1,27 @@
+/* Strict UTF-8: no overlong forms, no surrogates, nothing above U+10FFFF. */
+#ifndef CODEC_BASE_UTF8_H
+#define CODEC_BASE_UTF8_H
+
+#include <redbin/api.h>
+
+enum {
+    REDBIN_MAX_CODE_POINT = 0x10FFFF,
+    REDBIN_UTF8_MAX = 4 /* bytes a code point */
+};
+
+/* A Red string may hold these, though UTF-8 may not. */
+static inline bool redbin_is_surrogate(uint32_t code_point)
+{
+    return code_point >= 0xD800 && code_point <= 0xDFFF;
+}
+
+/* Reads the first code point of `size` bytes. Returns the bytes it took, or 0 if it is broken. */
+size_t redbin_utf8_decode(const uint8_t *text, size_t size, uint32_t *code_point);
+/* Writes at most REDBIN_UTF8_MAX bytes, and returns how many. */
+size_t redbin_utf8_encode(uint32_t code_point, uint8_t *out);
+/* How many leading bytes are valid: `size` if all are. */
+size_t redbin_utf8_valid_size(const uint8_t *text, size_t size);
+/* How many leading bytes are ASCII. */
+size_t redbin_ascii_size(const uint8_t *text, size_t size);
+
+#endif

@@ -1,0 +1,146 @@
+/* The table of formats, and reading and writing through it. */
+#include "codec/format.h"
+
+#include "codec/base/fail.h"
+#include "codec/graph/arena.h"
+#include "codec/graph/key.h"
+
+static const struct format {
+    const char *name;
+    redbin_detector *detect;
+    redbin_reader *read;
+    redbin_writer *write;
+} formats[] = {
+    [REDBIN_FORMAT_DEFAULT] = {"redbin", NULL, NULL, NULL},
+    [REDBIN_FORMAT_COMPACT] = {"compact", NULL, NULL, NULL},
+    [REDBIN_FORMAT_V1] = {"v1", NULL, NULL, NULL},
+
+    [REDBIN_FORMAT_RED] = {"red", NULL, NULL, NULL},
+
+    [REDBIN_FORMAT_JSON] = {"json", NULL, NULL, NULL},
+
+    [REDBIN_FORMAT_PRESERVES] = {"preserves", NULL, NULL, NULL},
+    [REDBIN_FORMAT_PRESERVES_DRAFT] = {"preserves-draft", NULL, NULL, NULL},
+    [REDBIN_FORMAT_PRESERVES_ZC] = {"preserves-zc", NULL, NULL, NULL},
+    [REDBIN_FORMAT_RON] = {"ron", NULL, NULL, NULL},
+};
+
+enum {
+    FORMAT_END = sizeof formats / sizeof *formats
+};
+
+const char *redbin_format_name(redbin_format format)
+{
+    return (unsigned)format < FORMAT_END ? formats[format].name : NULL;
+}
+
+redbin_format redbin_format_named(const char *name)
+{
+    for (unsigned format = REDBIN_FORMAT_DEFAULT; name && format < FORMAT_END; format++) {
+        if (redbin_ascii_names_match(name, formats[format].name))
+            return (redbin_format)format;
+    }
+    return REDBIN_FORMAT_AUTO;
+}
+
+redbin_format redbin_format_detect(const void *data, size_t size)
+{
+    for (unsigned format = REDBIN_FORMAT_DEFAULT; data && format < FORMAT_END; format++) {
+        if (formats[format].detect && formats[format].detect(data, size))
+            return (redbin_format)format;
+    }
+    return REDBIN_FORMAT_RED;
+}
+
+static bool fail_unhandled(redbin_format format, redbin_error *error)
+{
+    if (!redbin_format_name(format))
+        return redbin_fail(error, REDBIN_MISUSE, "%u is not a format", (unsigned)format);
+    return redbin_fail(error, REDBIN_UNSUPPORTED, "the format %s is not part of libredbin itself",
+                       formats[format].name);
+}
+
+redbin_read_options redbin_resolve_read_options(const redbin_read_options *options)
+{
+    redbin_read_options resolved = options ? *options : (redbin_read_options){0};
+    if (!resolved.max_depth)
+        resolved.max_depth = REDBIN_DEFAULT_MAX_DEPTH;
+    if (!resolved.max_size)
+        resolved.max_size = REDBIN_DEFAULT_MAX_SIZE;
+    return resolved;
+}
+
+redbin_write_options redbin_resolve_write_options(const redbin_write_options *options)
+{
+    redbin_write_options resolved = options ? *options : (redbin_write_options){0};
+    if (!resolved.max_depth)
+        resolved.max_depth = REDBIN_DEFAULT_MAX_DEPTH;
+    if (!resolved.max_size)
+        resolved.max_size = REDBIN_DEFAULT_MAX_SIZE;
+    return resolved;
+}
+
+const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t size,
+                                const redbin_read_options *options, redbin_error *error)
+{
+    if (!graph || (!data && size)) {
+        redbin_fail(error, REDBIN_MISUSE, "there is no %s", graph ? "input" : "graph to read into");
+        return NULL;
+    }
+    redbin_read_options resolved = redbin_resolve_read_options(options);
+    if (resolved.format == REDBIN_FORMAT_AUTO)
+        resolved.format = redbin_format_detect(data, size);
+    if ((unsigned)resolved.format >= FORMAT_END || !formats[resolved.format].read) {
+        fail_unhandled(resolved.format, error);
+        return NULL;
+    }
+    /* A reader that uses the constructors must see its own failures, and leave none behind. */
+    redbin_error earlier;
+    earlier.status = graph->error.status;
+    if (earlier.status != REDBIN_OK) {
+        earlier = graph->error;
+        graph->error.status = REDBIN_OK;
+    }
+    redbin_mark mark = redbin_graph_mark(graph);
+    const redbin_value *value =
+        formats[resolved.format].read(graph, data ? data : "", size, &resolved, error);
+    if (!value)
+        redbin_graph_rewind(graph, mark);
+    graph->error.status = earlier.status;
+    if (earlier.status != REDBIN_OK)
+        graph->error = earlier;
+    return value;
+}
+
+bool redbin_write(const redbin_value *value, const redbin_write_options *options,
+                  redbin_buffer *out, redbin_error *error)
+{
+    if (!value || !out)
+        return redbin_fail(error, REDBIN_MISUSE, "there is no %s",
+                           out ? "value to write" : "buffer to write to");
+    redbin_write_options resolved = redbin_resolve_write_options(options);
+    if (resolved.format == REDBIN_FORMAT_AUTO)
+        resolved.format = REDBIN_FORMAT_DEFAULT;
+    if ((unsigned)resolved.format >= FORMAT_END || !formats[resolved.format].write)
+        return fail_unhandled(resolved.format, error);
+    size_t former_size = out->size;
+    if (formats[resolved.format].write(value, &resolved, out, error))
+        return true;
+    out->size = former_size;
+    return false;
+}
+
+bool redbin_write_block(const redbin_value *const *items, size_t count,
+                        const redbin_write_options *options, redbin_buffer *out,
+                        redbin_error *error)
+{
+    if (count > REDBIN_MAX_LENGTH)
+        return redbin_fail(error, REDBIN_OVER_LIMIT, "a block! cannot hold %zu values", count);
+    for (size_t i = 0; i < count; i++) {
+        if (!items || !items[i])
+            return redbin_fail(error, REDBIN_MISUSE, "item %zu of the block to write is NULL", i);
+    }
+    redbin_node block = {{.type = REDBIN_BLOCK, .flags = CELL_LOOSE, .length = (uint32_t)count},
+                         .items = (const redbin_value **)items};
+    return redbin_write(&block.base, options, out, error);
+}
