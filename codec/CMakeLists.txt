@@ -6,5 +6,11 @@ target_sources(redbin_objects PRIVATE base/fail.c base/hash.c base/memo.c base/s
 target_sources(redbin_objects PRIVATE graph/arena.c graph/container.c graph/copy.c graph/currency.c
                graph/equal.c graph/fold.c graph/function.c graph/key.c graph/scalar.c
                graph/series.c graph/type.c graph/value.c graph/view.c)
+target_sources(redbin_objects PRIVATE pack/format.c pack/pack.c pack/unpack.c)
+target_sources(redbin_objects PRIVATE text/catalog.c text/construct.c text/construct_packed.c
+               text/decimal.c text/escape.c text/parse.c text/print.c text/print_leaf.c
+               text/print_number.c text/print_string.c text/print_word.c text/scan.c
+               text/scan_binary.c text/scan_date.c text/scan_number.c text/scan_string.c
+               text/syntax.c text/text.c)
 
 redrpc_add_library(redbin OBJECTS redbin INCLUDES codec/include NEEDS m)

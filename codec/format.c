@@ -4,6 +4,7 @@
 #include "codec/base/fail.h"
 #include "codec/graph/arena.h"
 #include "codec/graph/key.h"
+#include "codec/text/codec.h"
 
 static const struct format {
     const char *name;
@@ -15,7 +16,7 @@ static const struct format {
     [REDBIN_FORMAT_COMPACT] = {"compact", NULL, NULL, NULL},
     [REDBIN_FORMAT_V1] = {"v1", NULL, NULL, NULL},
 
-    [REDBIN_FORMAT_RED] = {"red", NULL, NULL, NULL},
+    [REDBIN_FORMAT_RED] = {"red", NULL, redbin_text_read, redbin_text_write},
 
     [REDBIN_FORMAT_JSON] = {"json", NULL, NULL, NULL},
 

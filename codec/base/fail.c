@@ -16,7 +16,7 @@ static void mask_unprintable(char *message)
     while (at < end) {
         uint32_t code_point = 0;
         size_t size = redbin_utf8_decode(at, (size_t)(end - at), &code_point);
-        if (size == 0 || code_point < 0x20 || (code_point >= 0x7F && code_point < 0xA0))
+        if (size == 0 || redbin_is_unsafe(code_point))
             *at++ = '?';
         else
             at += size;

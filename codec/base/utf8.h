@@ -15,6 +15,16 @@ static inline bool redbin_is_surrogate(uint32_t code_point)
     return code_point >= 0xD800 && code_point <= 0xDFFF;
 }
 
+/* What must not reach a terminal: controls, line separators, and changes of direction. */
+static inline bool redbin_is_unsafe(uint32_t c)
+{
+    if (c < 0xA0)
+        return c < ' ' || c >= 0x7F;
+    return c == 0x061C || c == 0x200E || c == 0x200F || (c >= 0x2028 && c <= 0x202E) ||
+           (c >= 0x2066 && c <= 0x206F) || redbin_is_surrogate(c) || c == 0xFEFF ||
+           (c >= 0xFFF9 && c <= 0xFFFB);
+}
+
 /* Reads the first code point of `size` bytes. Returns the bytes it took, or 0 if it is broken. */
 size_t redbin_utf8_decode(const uint8_t *text, size_t size, uint32_t *code_point);
 /* Writes at most REDBIN_UTF8_MAX bytes, and returns how many. */

@@ -1,1 +1,3 @@
 redrpc_add_suite(buffer)
+redrpc_add_suite(pack)
+redrpc_add_suite(text)

@@ -18,6 +18,8 @@
  *   |                                                 the rest of this block or map is optional
  *   *                                                 any further items of this block
  *
+ * The last two are for unpack, which leaves the variable of an absent optional value as it was;
+ * none counts as absent, except for a v. A NULL pointer checks a value without storing it.
  * Spaces are optional. Text is UTF-8. graph.h has the rules for threads.
  */
 #ifndef REDBIN_PACK_H

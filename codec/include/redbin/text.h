@@ -7,12 +7,16 @@
 
 REDBIN_BEGIN_DECLS
 
-/* Parses NUL-ended Red text into `graph`, evaluating nothing. One value comes bare. */
+/* Parses NUL-ended Red text into `graph`, evaluating nothing. One value comes bare, and any
+   other number as a block. NULL on failure. */
 REDBIN_API const redbin_value *redbin_load(redbin_graph *graph, const char *text,
                                            redbin_error *error);
 
 /* The value as one line of Red text, in memory of `graph`. NULL if it is too large. */
 REDBIN_API const char *redbin_mold(redbin_graph *graph, const redbin_value *value);
+/* The same for a message or a log: after `limit` bytes it stops, with "...". */
+REDBIN_API const char *redbin_mold_part(redbin_graph *graph, const redbin_value *value,
+                                        size_t limit);
 
 /*
  * Appends text from an untrusted source so that it is safe on a terminal or in a log: control

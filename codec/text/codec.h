@@ -1,0 +1,11 @@
+/* Red text, as a row of the format table. */
+#ifndef CODEC_TEXT_CODEC_H
+#define CODEC_TEXT_CODEC_H
+
+#include "codec/format.h"
+
+redbin_reader redbin_text_read;
+/* After a failure `out` holds the text so far. */
+redbin_writer redbin_text_write;
+
+#endif

@@ -1,0 +1,39 @@
+/* Exact conversions between floats and decimal digits, whatever the locale. */
+#ifndef CODEC_TEXT_DECIMAL_H
+#define CODEC_TEXT_DECIMAL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum {
+    /* Room for any finite double without an exponent, and for padding after it. */
+    DECIMAL_PLAIN_SIZE = 384,
+
+    /*
+     * Red rounds twice when it reads a percent! or the time of a date!, so no literal gives some
+     * values. One with this many digits is rounded once, and Red lands within a bit of it.
+     */
+    EXACT_PERCENT_DIGITS = 18,
+    EXACT_SECOND_DECIMALS = 10
+};
+
+/* The magnitude 0.DIGITS * 10^point. Zero has no digits. */
+typedef struct decimal {
+    char digits[24];
+    int count, point;
+} decimal;
+
+/* The fewest digits that read back as this finite magnitude. */
+decimal redbin_decimal_of_double(double magnitude);
+decimal redbin_decimal_of_float(float magnitude);
+
+/* Writes it as 120 or 0.012, with a NUL, and returns the length. */
+size_t redbin_decimal_plain(const decimal *number, char text[DECIMAL_PLAIN_SIZE]);
+
+/* The double nearest to the digits in `text` times 10^exponent. It takes a point, and skips '. */
+double redbin_decimal_read(const char *text, size_t size, long exponent);
+
+/* Turns the digits after a point into those of one minus that fraction, which must not be 0. */
+void redbin_decimal_complement(char *digits, size_t count);
+
+#endif

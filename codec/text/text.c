@@ -1,0 +1,50 @@
+/* Red text, the short way. */
+#include <redbin/text.h>
+
+#include "codec/base/utf8.h"
+#include "codec/format.h"
+#include "codec/text/codec.h"
+
+#include <string.h>
+
+const redbin_value *redbin_load(redbin_graph *graph, const char *text, redbin_error *error)
+{
+    const redbin_read_options options = {.format = REDBIN_FORMAT_RED};
+    /* A size without bytes gets the error for missing input. */
+    return redbin_read(graph, text, text ? strlen(text) : 1, &options, error);
+}
+
+/* A limit of 0 is the default one, past which there is no text at all. */
+static const char *mold(redbin_graph *graph, const redbin_value *value, size_t limit)
+{
+    if (!graph || !value)
+        return NULL;
+    const redbin_write_options options =
+        redbin_resolve_write_options(&(redbin_write_options){.max_size = limit, .flat = true});
+    redbin_buffer text = {0};
+    redbin_error error;
+    bool whole = redbin_text_write(value, &options, &text, &error);
+    bool cut = !whole && limit && error.status == REDBIN_OVER_LIMIT;
+    if (cut) {
+        text.size = redbin_utf8_valid_size(text.data, text.size);
+        cut = redbin_buffer_printf(&text, "...");
+    }
+
+    char *copy = whole || cut ? redbin_graph_alloc(graph, text.size + 1) : NULL;
+    if (copy) {
+        memcpy(copy, text.data, text.size);
+        copy[text.size] = '\0';
+    }
+    redbin_buffer_free(&text);
+    return copy;
+}
+
+const char *redbin_mold(redbin_graph *graph, const redbin_value *value)
+{
+    return mold(graph, value, 0);
+}
+
+const char *redbin_mold_part(redbin_graph *graph, const redbin_value *value, size_t limit)
+{
+    return mold(graph, value, limit ? limit : 1);
+}
