@@ -16,9 +16,11 @@ include(.cmake/library.cmake)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
+pkg_check_modules(INIH REQUIRED IMPORTED_TARGET inih)
 
 add_subdirectory(codec)
 add_subdirectory(proto)
+add_subdirectory(server)
 
 if(REDRPC_BUILD_TESTS)
     enable_testing()

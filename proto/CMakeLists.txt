@@ -2,9 +2,10 @@ add_compile_options(${REDRPC_STRICT_WARNINGS})
 
 # These objects go into both libredrpc and libredrpc-server.
 redrpc_add_objects(proto)
-target_link_libraries(proto_objects PUBLIC redbin_objects PkgConfig::SODIUM Threads::Threads)
+target_link_libraries(proto_objects PUBLIC redbin_objects PkgConfig::INIH PkgConfig::SODIUM Threads::Threads)
 target_sources(proto_objects PRIVATE code.c)
 target_sources(proto_objects PRIVATE util/address.c util/table.c util/timer.c util/utf8.c)
+target_sources(proto_objects PRIVATE util/ini.c util/nearest.c util/units.c)
 
 # What whoever links those objects needs.
-set(PROTO_NEEDS PkgConfig::SODIUM Threads::Threads PARENT_SCOPE)
+set(PROTO_NEEDS PkgConfig::INIH PkgConfig::SODIUM Threads::Threads PARENT_SCOPE)

@@ -22,3 +22,5 @@ function(redrpc_add_suite name)
 endfunction()
 
 add_subdirectory(codec)
+add_subdirectory(proto)
+add_subdirectory(server)

@@ -1,0 +1,1 @@
+redrpc_add_suite(ini LIBRARIES proto_objects)

@@ -1,0 +1,1 @@
+redrpc_add_suite(settings LIBRARIES server_objects proto_objects)
