@@ -43,6 +43,7 @@ struct redrpc_call {
     size_t bytes;        /* that it holds, as counted by the session and the hub */
     redbin_buffer frame; /* into which its values point, if they were not copied */
     redbin_graph *item_graph;
+    bool item_parked; /* another thread waits for room for its item */
 
     /* From other threads, under the hub's lock. */
     redrpc_link mail_link;
@@ -64,12 +65,18 @@ redrpc_call *redrpc_call_find(const redrpc_session *session, int32_t id);
 
 /* Ends the call with an answer whose values may be of any graphs. */
 void redrpc_call_end(redrpc_call *call, const redrpc_answer *answer);
-/* Sends an item for which there is credit. If that fails, the call is cancelled with the cause. */
+/* Sends an item for which there is credit. If that fails, so does the call; its owner ends it. */
 bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item);
 /* Adds credit, which may be 0, and tells the owner if there is room. */
 void redrpc_call_offer_room(redrpc_call *call, uint32_t credit);
 /* Settles the call as failed, and tells its owner, who must still end it. */
 void redrpc_call_cancel(redrpc_call *call, redrpc_code code, const char *reason);
+/* The same without telling the owner, who learns it from a result. */
+void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason);
+/* Runs one of the owner's callbacks, which may end the call, unless that has happened. */
+void redrpc_call_run_hook(redrpc_call *call, redrpc_call_hook hook);
+/* Sets the timer for the deadline. */
+void redrpc_call_watch_deadline(redrpc_call *call);
 /* Cuts it loose from its session. */
 void redrpc_call_detach(redrpc_call *call);
 
@@ -77,12 +84,6 @@ static inline redrpc_time redrpc_call_remaining(const redrpc_call *call)
 {
     redrpc_time now = redrpc_hub_now(call->hub);
     return call->deadline > now ? call->deadline - now : 0;
-}
-
-/* The key under which the hub's tables keep a session's call or request. */
-static inline uint64_t redrpc_session_slot(const redrpc_session *session, int32_t id)
-{
-    return (uint64_t)session->number << 32 | (uint32_t)id;
 }
 
 #endif

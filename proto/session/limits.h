@@ -19,7 +19,7 @@ typedef struct redrpc_limits {
     size_t max_frame;   /* bytes after the length */
     size_t max_depth;   /* of a message's nesting */
     size_t max_decoded; /* bytes that one message's values take */
-    size_t max_calls;   /* that one peer has in flight, casts included */
+    size_t max_calls;   /* that one peer has in flight, and again its casts */
     size_t max_queued;  /* bytes of one peer's unsent output, and again of its waiting calls */
     redrpc_time call_timeout; /* for a call that gives none */
     redrpc_time cancel_grace; /* how long a cancelled call may hold its slot */

@@ -2,7 +2,7 @@
 #ifndef PROTO_SESSION_MESSAGE_H
 #define PROTO_SESSION_MESSAGE_H
 
-#include "proto/session/limits.h"
+#include "proto/session/name.h"
 
 #include <redbin.h>
 #include <redrpc/code.h>
@@ -44,17 +44,5 @@ const char *redrpc_kind_name(redrpc_kind kind);
 const char *redrpc_message_parse(redrpc_message *message, const redbin_value *root);
 /* Changes only the options that the map gives. */
 const char *redrpc_options_parse(redrpc_call_options *options, const redbin_value *map);
-
-typedef struct redrpc_name {
-    size_t size;
-    char text[MAX_METHOD_NAME + 1];
-} redrpc_name;
-
-/* Spells out a method's name, given as a path!, word! or string!. */
-const char *redrpc_name_parse(redrpc_name *name, const redbin_value *method);
-/* The same from UTF-8. */
-const char *redrpc_name_from_text(redrpc_name *name, const char *text);
-/* The spelling that all letter cases of a valid name share. */
-void redrpc_name_fold(redrpc_name *folded, const char *name);
 
 #endif

@@ -36,6 +36,7 @@ typedef struct redrpc_invocation {
     const redbin_value *method, *args; /* of any graphs; not kept */
     redrpc_time timeout;               /* 0 leaves it to the peer */
     uint32_t window;                   /* likewise */
+    bool no_room;                      /* a window of 0, instead */
     const char *key_name;              /* from the daemon to a worker; else NULL */
 } redrpc_invocation;
 

@@ -41,7 +41,8 @@ struct redrpc_session {
     uint64_t frames_received;
 
     redrpc_link calls, requests;
-    size_t call_count, call_bytes;
+    size_t call_count, cast_count;
+    size_t call_bytes; /* that its calls and casts hold */
     int32_t last_request_id;
 
     redrpc_cipher *cipher; /* owned; while NULL, frames have no tag */
@@ -75,8 +76,16 @@ redbin_buffer redrpc_session_take_output(redrpc_session *session);
 /* After output was sent and `unsent` set: goes on with held input, and with waiting streams. */
 void redrpc_session_resume(redrpc_session *session);
 
+static inline size_t redrpc_session_queued(const redrpc_session *session)
+{
+    return session->out.size + session->unsent;
+}
+
 /* Whether so much output waits that no stream or worker's call should add to it. */
-bool redrpc_session_congested(const redrpc_session *session);
+static inline bool redrpc_session_congested(const redrpc_session *session)
+{
+    return redrpc_session_queued(session) > session->hub->limits.max_queued / 64;
+}
 
 /*
  * Writes `[kind id parts...]` as a frame in the peer's form, and then resets the hub's scratch
@@ -88,6 +97,12 @@ bool redrpc_session_send(redrpc_session *session, redrpc_kind kind, int32_t id,
 void redrpc_session_send_fail(redrpc_session *session, int32_t id, redrpc_code code,
                               const char *text);
 void redrpc_session_send_bye(redrpc_session *session, const char *reason);
+
+/* The key under which the hub's tables keep a session's call or request. */
+static inline uint64_t redrpc_session_slot(const redrpc_session *session, int32_t id)
+{
+    return (uint64_t)session->number << 32 | (uint32_t)id;
+}
 
 static inline uint32_t redrpc_frame_length(const uint8_t *header)
 {

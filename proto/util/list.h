@@ -62,4 +62,29 @@ static inline redrpc_link *list_pop(redrpc_link *head)
     return first;
 }
 
+/* Moves every element of `from` to `to`, which need not be initialized, and returns `to`. */
+static inline redrpc_link *list_move(redrpc_link *to, redrpc_link *from)
+{
+    list_append(from, to);
+    list_remove(from);
+    return to;
+}
+
+/* Moves the first element of `from` to the end of `to`, and returns it; or NULL. */
+static inline redrpc_link *list_shift(redrpc_link *to, redrpc_link *from)
+{
+    redrpc_link *first = list_pop(from);
+    if (first)
+        list_append(to, first);
+    return first;
+}
+
+/*
+ * Visits each element once, for a body that may remove or add any. Those not yet visited are on a
+ * list of their own meanwhile, so the body must not leave the loop early.
+ */
+#define LIST_ROTATE(link, head)                                          \
+    for (redrpc_link link##_rest, *link = list_move(&link##_rest, head); \
+         (link = list_shift(head, &link##_rest));)
+
 #endif

@@ -1,0 +1,173 @@
+/* The handler's side of a call. It may be on any thread; the session's side is on the loop's. */
+#include <redrpc/call.h>
+
+#include "proto/session/mail.h"
+#include "proto/util/utf8.h"
+
+#include <stdio.h>
+#include <string.h>
+
+const char *redrpc_call_method(const redrpc_call *call)
+{
+    return call->name.text;
+}
+
+const redbin_value *redrpc_call_args(const redrpc_call *call)
+{
+    return call->args;
+}
+
+redbin_graph *redrpc_call_graph(redrpc_call *call)
+{
+    return call->graph;
+}
+
+const char *redrpc_call_key_name(const redrpc_call *call)
+{
+    return call->key_name;
+}
+
+double redrpc_call_time_left(const redrpc_call *call)
+{
+    return redrpc_time_to_seconds(redrpc_call_remaining(call));
+}
+
+bool redrpc_call_cancelled(const redrpc_call *call)
+{
+    return atomic_load_explicit(&call->cancelled, memory_order_relaxed) != REDRPC_OK;
+}
+
+bool redrpc_call_unpack(redrpc_call *call, const char *format, ...)
+{
+    redbin_error error;
+    va_list arguments;
+    va_start(arguments, format);
+    bool fits = redbin_vunpack_items(call->graph, call->args, &error, format, arguments);
+    va_end(arguments);
+    if (!fits)
+        redrpc_fail(call, error.status == REDBIN_MISMATCH ? REDRPC_BAD_ARGS : REDRPC_ERROR,
+                    "%s: %s", call->name.text, error.message);
+    return fits;
+}
+
+/* The value as one of this graph: putting it in a block copies it only if it is of another. */
+static const redbin_value *adopt(redbin_graph *graph, const redbin_value *value)
+{
+    return redbin_at(redbin_append(graph, redbin_new_block(graph), value), 0);
+}
+
+static void end(redrpc_call *call, redrpc_answer answer)
+{
+    if (redrpc_on_loop_thread(call->hub)) {
+        redrpc_call_end(call, &answer);
+        return;
+    }
+
+    bool whole = !answer.value || (answer.value = adopt(call->graph, answer.value));
+    if (answer.text) {
+        size_t size = strlen(answer.text) + 1;
+        char *copy = redbin_graph_alloc(call->graph, size);
+        whole = whole && copy && (answer.text = memcpy(copy, answer.text, size));
+    }
+    if (!whole)
+        answer = (redrpc_answer){.code = REDRPC_ERROR, .text = "out of memory"};
+    redrpc_mail_end(call, &answer);
+}
+
+static const char *why_no_value(const redbin_graph *graph)
+{
+    const redbin_error *error = redbin_graph_error(graph);
+    return error ? error->message : "the handler gave no value";
+}
+
+void redrpc_reply(redrpc_call *call, const redbin_value *result)
+{
+    if (result)
+        end(call, (redrpc_answer){.value = result});
+    else
+        redrpc_fail(call, REDRPC_ERROR, "%s: %s", call->name.text, why_no_value(call->graph));
+}
+
+void redrpc_reply_pack(redrpc_call *call, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const redbin_value *result = redbin_vpack(call->graph, format, arguments);
+    va_end(arguments);
+    redrpc_reply(call, result);
+}
+
+void redrpc_fail_with(redrpc_call *call, redrpc_code code, const char *message,
+                      const redbin_value *detail)
+{
+    if (code == REDRPC_OK || (unsigned)code >= CODE_COUNT)
+        code = REDRPC_ERROR;
+    if (!message)
+        message = redrpc_code_name(code);
+    /* Text that is UTF-8 goes whole, however long; other text is mended, and may be cut. */
+    const redbin_value *text = redbin_new_string(call->graph, message);
+    redrpc_error mended;
+    redrpc_error_set(&mended, code, "%s", message);
+    end(call, (redrpc_answer){.code = code,
+                              .value = detail,
+                              .text = mended.message,
+                              .code_word = text ? call->hub->code_words[code] : NULL,
+                              .text_value = text});
+}
+
+void redrpc_fail(redrpc_call *call, redrpc_code code, const char *format, ...)
+{
+    char message[4096];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    redrpc_utf8_mend(message);
+    redrpc_fail_with(call, code, message, NULL);
+}
+
+bool redrpc_item(redrpc_call *call, const redbin_value *item)
+{
+    if (redrpc_call_cancelled(call))
+        return false;
+    return redrpc_on_loop_thread(call->hub) ? redrpc_call_send_item(call, item)
+                                            : redrpc_mail_item(call, item);
+}
+
+bool redrpc_item_pack(redrpc_call *call, const char *format, ...)
+{
+    /* A graph of its own, emptied each time, keeps a long stream's memory flat. */
+    if (!call->item_graph && !(call->item_graph = redbin_graph_new()))
+        return redrpc_item(call, NULL);
+    va_list arguments;
+    va_start(arguments, format);
+    const redbin_value *item = redbin_vpack(call->item_graph, format, arguments);
+    va_end(arguments);
+    bool sent = redrpc_item(call, item);
+    redbin_graph_reset(call->item_graph);
+    return sent;
+}
+
+void redrpc_call_on_room(redrpc_call *call, redrpc_handler *callback, void *context)
+{
+    call->on_room = (redrpc_call_hook){callback, context};
+}
+
+void redrpc_call_on_cancel(redrpc_call *call, redrpc_handler *callback, void *context)
+{
+    call->on_cancel = (redrpc_call_hook){callback, context};
+}
+
+static void on_time(redrpc_timer *timer)
+{
+    redrpc_call *call = OWNER(timer, redrpc_call, handler_timer);
+    redrpc_call_run_hook(call, call->on_time);
+}
+
+void redrpc_call_after(redrpc_call *call, double seconds, redrpc_handler *callback, void *context)
+{
+    call->on_time = (redrpc_call_hook){callback, context};
+    /* Never in this turn, so that a callback which sets itself again cannot hold the loop. */
+    redrpc_hub_after(call->hub, &call->handler_timer, redrpc_time_from_seconds(seconds) + 1,
+                     on_time);
+}

@@ -1,0 +1,161 @@
+#include "proto/session/payload.h"
+
+#include "proto/session/incoming.h"
+
+static bool is_answer(redrpc_kind kind)
+{
+    return kind == KIND_REPLY || kind == KIND_FAIL || kind == KIND_ITEM;
+}
+
+/* Tells whoever waits on this message that it was refused. */
+static void refuse(redrpc_session *session, const redrpc_message *message, redrpc_error *why)
+{
+    if (session->events->refused)
+        session->events->refused(session, why->code, why->message);
+    if (session->hello_only) {
+        redrpc_session_break(session, why->code, "%s", why->message);
+        return;
+    }
+
+    bool is_new_call = (message->kind == KIND_CALL || message->kind == KIND_UNKNOWN) &&
+                       !redrpc_call_find(session, message->id);
+    redrpc_session_send_fail(session, is_new_call ? message->id : 0, why->code, why->message);
+    if (!is_answer(message->kind))
+        return;
+
+    /* The handler has run, so the caller must not hear a code that invites another try. */
+    bool keeps_code = why->code == REDRPC_DENIED || why->code == REDRPC_TOO_LARGE;
+    redrpc_error_set(why, keeps_code ? why->code : REDRPC_ERROR, "the answer was refused: %s",
+                     why->message);
+    redrpc_request_deliver(session, message->kind, message->id,
+                           &(redrpc_answer){.code = why->code, .text = why->message});
+}
+
+static bool may_hold_message(redbin_format format)
+{
+    return format == REDBIN_FORMAT_DEFAULT || format == REDBIN_FORMAT_COMPACT ||
+           format == REDBIN_FORMAT_PRESERVES || format == REDBIN_FORMAT_PRESERVES_DRAFT ||
+           format == REDBIN_FORMAT_PRESERVES_ZC;
+}
+
+static void explain(redrpc_error *why, const redbin_error *cause, const redrpc_limits *limits)
+{
+    if (cause->status == REDBIN_OVER_LIMIT)
+        redrpc_error_set(why, REDRPC_TOO_LARGE, "%s (max-depth is %zu, max-decoded %zu bytes)",
+                         cause->message, limits->max_depth, limits->max_decoded);
+    else
+        redrpc_error_set(why, cause->status == REDBIN_NO_MEMORY ? REDRPC_BUSY : REDRPC_BAD_MESSAGE,
+                         "%s", cause->message);
+}
+
+/* On failure the message still has its kind and id, if those could be read. */
+static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *payload,
+                   size_t size, redrpc_message *message, redrpc_error *why)
+{
+    const redrpc_limits *limits = &session->hub->limits;
+    redbin_read_options options = {.format = redbin_format_detect(payload, size),
+                                   .max_depth = limits->max_depth,
+                                   .max_size = limits->max_decoded,
+                                   .borrow_input = holder->frame.data != NULL,
+                                   .one_root = true};
+    if (!may_hold_message(options.format)) {
+        *message = (redrpc_message){.kind = KIND_UNKNOWN};
+        return redrpc_error_set(why, REDRPC_BAD_MESSAGE,
+                                "not Redbin version 2 or Preserves, at byte offset 0");
+    }
+
+    redbin_error cause;
+    const redbin_value *root = redbin_read(holder->graph, payload, size, &options, &cause);
+    const char *fault = redrpc_message_parse(message, root);
+    if (!root) {
+        explain(why, &cause, limits);
+        options.first_items = 2;
+        options.max_depth = options.max_size = 0;
+        redbin_graph_reset(holder->graph);
+        redrpc_message_parse(message, redbin_read(holder->graph, payload, size, &options, NULL));
+    } else if (fault) {
+        redrpc_error_set(why, REDRPC_BAD_MESSAGE, "not a message: %s", fault);
+    }
+
+    /* One byte can make noise look like Preserves, so it takes a message to change to that. */
+    if (message->kind != KIND_UNKNOWN || *payload == 'R')
+        session->format = options.format;
+    return !fault;
+}
+
+static bool permit(const redrpc_session *session, const redrpc_call *holder,
+                   const redrpc_message *message, redrpc_error *why)
+{
+    if (!session->hub->limits.allow_code && redbin_graph_holds_code(holder->graph))
+        return redrpc_error_set(why, REDRPC_DENIED,
+                                "the message holds code (a function, or a word bound to one), "
+                                "and allow-code is off");
+    if (session->hello_only && message->kind != KIND_HELLO &&
+        !(message->kind == KIND_FAIL && session->trusted))
+        return redrpc_error_set(why, REDRPC_DENIED,
+                                "a key is required: the first message must be a hello with one");
+    if (message->kind == KIND_CALL && session->call_count && redrpc_call_find(session, message->id))
+        return redrpc_error_set(why, REDRPC_BAD_MESSAGE, "id %d is in use by another call",
+                                (int)message->id);
+    return true;
+}
+
+static void deliver(redrpc_session *session, redrpc_call *holder, const redrpc_message *message)
+{
+    redrpc_answer answer = {.value = message->parts[0], .graph = &holder->graph};
+    if (message->kind == KIND_FAIL) {
+        answer.code_word = message->parts[0];
+        answer.code = redrpc_code_named(redbin_get_name(answer.code_word, NULL));
+        answer.text_value = message->parts[1];
+        answer.text = redbin_get_text(holder->graph, answer.text_value, NULL);
+        answer.value = message->parts[2];
+        if (!answer.text)
+            answer.text = redrpc_code_name(answer.code);
+    }
+    redrpc_request_deliver(session, message->kind, message->id, &answer);
+}
+
+static void steer(redrpc_session *session, const redrpc_message *message)
+{
+    redrpc_call *call = redrpc_call_find(session, message->id);
+    if (call && message->kind == KIND_MORE)
+        redrpc_call_offer_room(call, (uint32_t)redbin_get_integer(message->parts[0]));
+    else if (call)
+        redrpc_call_cancel(call, REDRPC_CANCELLED, "cancelled by the caller");
+}
+
+bool redrpc_payload_act(redrpc_session *session, const uint8_t *payload, size_t size,
+                        redbin_buffer *owner)
+{
+    /* Most messages are calls, so each is decoded into the graph of a spare one. */
+    redrpc_call *holder = redrpc_call_take(session->hub);
+    if (!holder) {
+        redrpc_session_break(session, REDRPC_LOST, "out of memory");
+        return false;
+    }
+    if (owner) {
+        holder->frame = *owner;
+        *owner = (redbin_buffer){0};
+    }
+
+    redrpc_message message;
+    redrpc_error why;
+    bool asks = false;
+    if (!decode(session, holder, payload, size, &message, &why) ||
+        !permit(session, holder, &message, &why)) {
+        refuse(session, &message, &why);
+        asks = true;
+    } else if (message.kind == KIND_CALL || message.kind == KIND_CAST) {
+        redrpc_call_arrive(holder, session, &message);
+        return true;
+    } else if (message.kind == KIND_MORE || message.kind == KIND_CANCEL) {
+        steer(session, &message);
+    } else if (is_answer(message.kind) && message.id != 0) {
+        deliver(session, holder, &message);
+    } else {
+        session->events->control(session, &message, holder->graph, payload, size);
+        asks = true;
+    }
+    redrpc_call_give_back(holder);
+    return asks;
+}

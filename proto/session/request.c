@@ -1,0 +1,111 @@
+#include "proto/session/request.h"
+
+static redrpc_request *find(const redrpc_session *session, int32_t id)
+{
+    redrpc_table_node *node =
+        redrpc_table_find(&session->hub->requests, redrpc_session_slot(session, id));
+    return node ? OWNER(node, redrpc_request, node) : NULL;
+}
+
+/* Ids count up and wrap, so a late answer cannot be taken for a newer call's. */
+static int32_t next_id(redrpc_session *session)
+{
+    do
+        session->last_request_id = session->last_request_id % INT32_MAX + 1;
+    while (find(session, session->last_request_id));
+    return session->last_request_id;
+}
+
+static const redbin_value *options_of(redbin_graph *graph, const redrpc_invocation *invocation)
+{
+    const redbin_value *map = redbin_new_map(graph);
+    if (invocation->timeout)
+        map = redbin_set(graph, map, "timeout",
+                         redbin_new_time(graph, redrpc_time_to_seconds(invocation->timeout)));
+    if (invocation->window || invocation->no_room) {
+        uint32_t window = invocation->window < INT32_MAX ? invocation->window : INT32_MAX;
+        map = redbin_set(graph, map, "window", redbin_new_integer(graph, (int32_t)window));
+    }
+    if (invocation->key_name)
+        map = redbin_set(graph, map, "key", redbin_new_string(graph, invocation->key_name));
+    return map;
+}
+
+static bool send_invocation(redrpc_session *session, redrpc_kind kind, int32_t id,
+                            const redrpc_invocation *invocation, redrpc_error *error)
+{
+    const redbin_value *parts[] = {invocation->method, invocation->args, NULL};
+    size_t count = 2;
+    if (invocation->timeout || invocation->window || invocation->no_room || invocation->key_name)
+        parts[count++] = options_of(session->hub->scratch, invocation);
+    return redrpc_session_send(session, kind, id, parts, count, error);
+}
+
+bool redrpc_request_start(redrpc_request *request, redrpc_session *session,
+                          const redrpc_invocation *invocation, const redrpc_request_events *events,
+                          redrpc_error *error)
+{
+    int32_t id = next_id(session);
+    request->session = NULL;
+    if (!send_invocation(session, KIND_CALL, id, invocation, error))
+        return false;
+    request->events = events;
+    request->session = session;
+    request->id = id;
+    redrpc_table_add(&session->hub->requests, &request->node, redrpc_session_slot(session, id));
+    list_append(&session->requests, &request->link);
+    return true;
+}
+
+bool redrpc_session_cast(redrpc_session *session, const redrpc_invocation *invocation,
+                         redrpc_error *error)
+{
+    return send_invocation(session, KIND_CAST, 0, invocation, error);
+}
+
+/* Without this message the peer would wait in vain, so the session cannot go on without it. */
+static void send_control(redrpc_request *request, redrpc_kind kind,
+                         const redbin_value *const *parts, size_t count)
+{
+    redrpc_error error;
+    if (!redrpc_session_send(request->session, kind, request->id, parts, count, &error))
+        redrpc_session_break(request->session, REDRPC_LOST, "%s", error.message);
+}
+
+void redrpc_request_more(redrpc_request *request, uint32_t count)
+{
+    if (!request->session)
+        return;
+    const redbin_value *room = redbin_new_integer(request->session->hub->scratch,
+                                                  count < INT32_MAX ? (int32_t)count : INT32_MAX);
+    send_control(request, KIND_MORE, &room, 1);
+}
+
+void redrpc_request_cancel(redrpc_request *request)
+{
+    if (request->session)
+        send_control(request, KIND_CANCEL, NULL, 0);
+}
+
+void redrpc_request_forget(redrpc_request *request)
+{
+    if (!request->session)
+        return;
+    redrpc_table_remove(&request->session->hub->requests, &request->node);
+    list_remove(&request->link);
+    request->session = NULL;
+}
+
+void redrpc_request_deliver(redrpc_session *session, redrpc_kind kind, int32_t id,
+                            const redrpc_answer *answer)
+{
+    redrpc_request *request = find(session, id);
+    if (!request)
+        return;
+    if (kind == KIND_ITEM) {
+        request->events->item(request, answer);
+    } else {
+        redrpc_request_forget(request);
+        request->events->end(request, answer);
+    }
+}

@@ -1,0 +1,59 @@
+/* The items of a call's stream, and the room that the caller has for them. */
+#include "proto/session/mail.h"
+
+size_t redrpc_call_room(const redrpc_call *call)
+{
+    if (redrpc_call_cancelled(call))
+        return 0;
+    if (call->id && call->session && redrpc_session_congested(call->session)) {
+        call->session->streams_wait = true;
+        return 0;
+    }
+    return call->credit;
+}
+
+void redrpc_call_offer_room(redrpc_call *call, uint32_t credit)
+{
+    call->credit = credit < INT32_MAX - call->credit ? call->credit + credit : INT32_MAX;
+    redrpc_mail_retry_item(call);
+    if (call->on_room.callback && redrpc_call_room(call) > 0)
+        redrpc_call_run_hook(call, call->on_room);
+}
+
+static void on_refill(redrpc_timer *timer)
+{
+    redrpc_call *call = OWNER(timer, redrpc_call, timer);
+    redrpc_call_watch_deadline(call);
+    redrpc_call_offer_room(call, DEFAULT_WINDOW);
+}
+
+/* Nobody reads a cast's items. It gets a new window each turn, so that it cannot hold the loop. */
+static void drop_item(redrpc_call *call)
+{
+    if (call->credit == 0 && redrpc_call_remaining(call) > 0)
+        redrpc_hub_after(call->hub, &call->timer, 1, on_refill);
+}
+
+bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item)
+{
+    if (redrpc_call_cancelled(call))
+        return false;
+
+    redrpc_error error;
+    if (call->credit == 0) {
+        redrpc_error_set(&error, REDRPC_ERROR, "%s sent more items than the window allows",
+                         call->name.text);
+    } else if (call->id == 0) {
+        call->credit--;
+        drop_item(call);
+        return true;
+    } else if (redrpc_session_send(call->session, KIND_ITEM, call->id, &item, 1, &error)) {
+        call->credit--;
+        return true;
+    } else {
+        redrpc_error_set(&error, error.code, "an item of %s cannot be sent: %s", call->name.text,
+                         error.message);
+    }
+    redrpc_call_abort(call, error.code, error.message);
+    return false;
+}
