@@ -140,11 +140,23 @@ void redrpc_hub_give_buffer(redrpc_hub *hub, redbin_buffer *buffer)
     *buffer = (redbin_buffer){0};
 }
 
+bool redrpc_hub_trim_buffers(redrpc_hub *hub, size_t capacity)
+{
+    size_t count = hub->spare_buffer_count;
+    hub->spare_buffer_count = hub->spare_buffer_bytes = 0;
+    for (size_t i = 0; i < count; i++) {
+        redbin_buffer buffer = hub->spare_buffers[i];
+        if (buffer.capacity > capacity)
+            redbin_buffer_free(&buffer);
+        else
+            redrpc_hub_give_buffer(hub, &buffer);
+    }
+    return hub->spare_buffer_count < count;
+}
+
 void redrpc_hub_trim(redrpc_hub *hub)
 {
-    while (hub->spare_buffer_count > 0)
-        redbin_buffer_free(&hub->spare_buffers[--hub->spare_buffer_count]);
-    hub->spare_buffer_bytes = 0;
+    redrpc_hub_trim_buffers(hub, 0);
     for (redrpc_link *spare; (spare = list_pop(&hub->spare_calls));)
         free_call(OWNER(spare, redrpc_call, hub_link));
     hub->spare_call_count = 0;

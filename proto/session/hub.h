@@ -98,7 +98,9 @@ void redrpc_hub_cancel_all(redrpc_hub *hub, redrpc_code code, const char *reason
 redbin_buffer redrpc_hub_take_buffer(redrpc_hub *hub);
 /* Keeps or frees its memory, and leaves it empty. */
 void redrpc_hub_give_buffer(redrpc_hub *hub, redbin_buffer *buffer);
-/* Frees the spare memory. */
+/* Frees the spare buffers that are larger than this, and says whether there were any. */
+bool redrpc_hub_trim_buffers(redrpc_hub *hub, size_t capacity);
+/* Frees all the spare memory. */
 void redrpc_hub_trim(redrpc_hub *hub);
 
 #endif

@@ -13,6 +13,8 @@ typedef struct redrpc_carrier {
     void (*attend)(redrpc_peer *peer);
     /* The peer has ended. Send `last_output` if it can, give that buffer back, free the peer. */
     void (*close)(redrpc_peer *peer, redbin_buffer last_output);
+    /* Its peers connect anew for each exchange, so a drain must keep listening for them. */
+    bool reconnects;
 } redrpc_carrier;
 
 struct redrpc_peer {
@@ -23,11 +25,12 @@ struct redrpc_peer {
     struct redrpc_worker *worker; /* NULL until it registers a method */
     char address[56];             /* for logs */
 
-    redrpc_timer frame_timer;
+    redrpc_timer frame_timer, linger_timer;
     uint64_t frames_at_timer;
     redrpc_time last_heard;
     size_t buffered_bytes; /* its share of the server's */
     bool greeted;
+    bool evicted;       /* it is closed for what it holds, so the carrier should drop its output */
     bool leaving;       /* one end said bye; it is closed when no call is under way */
     const char *closed; /* static; if set, it ends in the server's turn, for this reason */
 };
@@ -42,6 +45,9 @@ void redrpc_peer_wake(redrpc_peer *peer);
 void redrpc_peer_close(redrpc_peer *peer, const char *reason);
 /* Says bye, and closes it once its calls have ended. */
 void redrpc_peer_dismiss(redrpc_peer *peer, const char *reason);
+
+/* The map with which a hello is answered: the version and the limits. */
+const redbin_value *redrpc_peer_greeting(const redrpc_peer *peer, redbin_graph *graph);
 
 /* Attends to every peer that asked for it. */
 void redrpc_peers_attend(redrpc_server *server);

@@ -15,7 +15,7 @@ struct redrpc_entry {
     redrpc_link link;
     size_t references; /* the table's, and one for each call that has not settled */
     redrpc_provider *provider;
-    redrpc_spec *spec; /* with its doc line */
+    redrpc_spec *spec; /* owned with a handler; else borrowed from an offer */
 
     redrpc_handler *handler; /* in this process; else NULL */
     void *context;
@@ -35,6 +35,7 @@ typedef struct redrpc_registry {
     redrpc_table table;
     redrpc_link entries; /* in order of registration */
     redrpc_entry *last_found;
+    redrpc_name last_spelling;
 } redrpc_registry;
 
 /* NULL when out of memory. */

@@ -25,14 +25,16 @@ struct redrpc_server {
     redrpc_link attention; /* the peers to attend to before the loop waits */
     size_t buffered_bytes; /* in all peers' input and output */
     size_t threads_busy;   /* blocking handlers that are queued or running */
-    redrpc_link spare_routes;
+    size_t reconnecting_peers;
+    uint64_t bytes_at_tidy;
+    struct redrpc_router *router; /* the workers */
     redrpc_link cleanups;
 
     redrpc_counters counters;
     redrpc_time started;
     redrpc_log_sink *log_sink;
     void *log_context;
-    redrpc_time noise_since; /* when noise_lines began to count */
+    redrpc_timer noise_timer; /* ends the period over which noise_lines counts */
     size_t noise_lines;
 };
 
@@ -45,6 +47,9 @@ static inline bool redrpc_server_has_keys(const redrpc_server *server)
 /* Logs what a peer can cause at will. Past a few lines a second, they are only counted. */
 void redrpc_server_log_noise(redrpc_server *server, redrpc_log_level level, const char *format, ...)
     REDBIN_PRINTF(3, 4);
+
+/* Has spare memory given back once the traffic that needed it is over. */
+void redrpc_server_tidy_later(redrpc_server *server);
 
 /* For the transport, before its loop waits: runs what is due, and attends to the peers. */
 void redrpc_server_turn(redrpc_server *server);

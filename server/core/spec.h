@@ -21,6 +21,9 @@ void redrpc_spec_free(redrpc_spec *spec);
 const redbin_value *redrpc_spec_block(const redrpc_spec *spec);
 const redbin_value *redrpc_spec_doc(const redrpc_spec *spec);
 
+/* The bytes that it takes. */
+size_t redrpc_spec_size(const redrpc_spec *spec);
+
 /* If not, the error says which argument, and what was expected. */
 bool redrpc_spec_accepts(const redrpc_spec *spec, const char *method, const redbin_value *args,
                          redrpc_error *error);

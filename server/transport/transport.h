@@ -17,6 +17,8 @@ void redrpc_transport_halt(redrpc_server *server);
 /* Sets the hub's time from the clock, and returns it. */
 redrpc_time redrpc_transport_tick(redrpc_server *server);
 
+/* Whether some socket has an owner, or bytes to send. */
+bool redrpc_transport_busy(const redrpc_server *server);
 void redrpc_transport_stop_listening(redrpc_server *server);
 /* Tells each socket's owner that the server is draining. */
 void redrpc_transport_announce_drain(redrpc_server *server);

@@ -1,0 +1,142 @@
+#include "server/core/dispatch.h"
+
+#include "proto/session/incoming.h"
+#include "server/auth/gate.h"
+#include "server/transport/transport.h"
+
+#include <strings.h>
+
+bool redrpc_name_is_reserved(const char *name)
+{
+    return strncasecmp(name, "rpc/", 4) == 0;
+}
+
+static void run_here(redrpc_server *server, redrpc_entry *entry, redrpc_call *call)
+{
+    (void)server;
+    entry->handler(call, entry->context);
+}
+
+static void run_on_pool(redrpc_server *server, redrpc_entry *entry, redrpc_call *call)
+{
+    redrpc_transport_run_blocking(server, entry->handler, entry->context, call);
+}
+
+bool redrpc_dispatch_add(redrpc_server *server, const redrpc_method *method, redrpc_error *error)
+{
+    redrpc_name name;
+    const char *fault = redrpc_name_from_text(&name, method->name);
+    if (!fault && !method->handler)
+        fault = "it has no handler";
+    if (!fault && redrpc_registry_find(server->registry, &name))
+        fault = "it is served already";
+    if (fault)
+        return redrpc_error_set(error, REDRPC_BAD_ARGS, "cannot add \"%s\": %s", name.text, fault);
+
+    redrpc_error cause;
+    redrpc_spec *spec = redrpc_spec_from_text(method->spec, method->doc, &cause);
+    if (!spec)
+        return redrpc_error_set(error, cause.code, "cannot add %s: %s", name.text, cause.message);
+    redrpc_entry *entry =
+        redrpc_registry_add(server->registry, &name, method->blocking ? run_on_pool : run_here);
+    if (!entry) {
+        redrpc_spec_free(spec);
+        return redrpc_error_set(error, REDRPC_ERROR, "out of memory");
+    }
+    entry->spec = spec;
+    entry->handler = method->handler;
+    entry->context = method->context;
+    return true;
+}
+
+bool redrpc_server_add(redrpc_server *server, const redrpc_method *method, redrpc_error *error)
+{
+    if (method->name && redrpc_name_is_reserved(method->name))
+        return redrpc_error_set(error, REDRPC_DENIED, "cannot add %s: rpc/ is the daemon's own",
+                                method->name);
+    return redrpc_dispatch_add(server, method, error);
+}
+
+/* The entry that is to take the call; or NULL, with the refusal. */
+static redrpc_entry *choose(redrpc_peer *peer, redrpc_call *call, redrpc_error *refusal)
+{
+    redrpc_server *server = peer->server;
+    const char *name = call->name.text;
+    if (server->phase != PHASE_SERVING || peer->leaving) {
+        redrpc_error_set(refusal, REDRPC_CLOSING, "no new calls are taken after bye");
+        return NULL;
+    }
+    /* Before the lookup, so that a key cannot learn of methods that it may not call. */
+    if (!redrpc_gate_may_call(peer, name)) {
+        redrpc_error_set(refusal, REDRPC_DENIED, "the key %s may not call %s", call->key_name,
+                         name);
+        return NULL;
+    }
+    redrpc_entry *entry = redrpc_registry_find(server->registry, &call->name);
+    if (!entry) {
+        redrpc_error_set(refusal, REDRPC_NO_METHOD, "nobody serves %s", name);
+        return NULL;
+    }
+
+    entry->references++;
+    call->tag = entry;
+    size_t limit = server->settings->max_queued_total;
+    if (server->hub.live_bytes >= limit && !redrpc_name_is_reserved(name)) {
+        redrpc_error_set(refusal, REDRPC_BUSY, "calls under way hold %zu bytes (max-queued-total)",
+                         limit);
+        return NULL;
+    }
+    return redrpc_spec_accepts(entry->spec, name, call->args, refusal) ? entry : NULL;
+}
+
+void redrpc_dispatch(redrpc_session *session, redrpc_call *call)
+{
+    redrpc_peer *peer = redrpc_peer_of(session);
+    redrpc_error refusal;
+    redrpc_entry *entry = choose(peer, call, &refusal);
+    if (entry)
+        entry->provider(peer->server, entry, call);
+    else
+        redrpc_call_end(call, &(redrpc_answer){.code = refusal.code, .text = refusal.message});
+}
+
+static void count(redrpc_call_counters *counters, redrpc_code code, unsigned bucket,
+                  redrpc_time latency)
+{
+    counters->by_code[code]++;
+    counters->by_latency[bucket]++;
+    counters->total_latency += latency;
+}
+
+static void log_call(redrpc_server *server, redrpc_call *call, redrpc_code code,
+                     redrpc_time latency)
+{
+    redrpc_server_log(server, REDRPC_LOG_INFO, "%s %s from %s%s%s: %s in %.3f ms",
+                      call->id ? "call" : "cast", call->name.text,
+                      call->session ? redrpc_peer_of(call->session)->address : "a peer that left",
+                      call->key_name ? " with key " : "", call->key_name ? call->key_name : "",
+                      redrpc_code_name(code), (double)latency / (double)MILLISECOND);
+}
+
+void redrpc_dispatch_settled(redrpc_hub *hub, redrpc_call *call, redrpc_code code)
+{
+    redrpc_server *server = OWNER(hub, redrpc_server, hub);
+    redrpc_time latency = redrpc_transport_tick(server) - call->arrived;
+    unsigned bucket = 0;
+    while (bucket < LATENCY_BUCKETS - 1 && latency > redrpc_latency_bound(bucket))
+        bucket++;
+    count(&server->counters.calls, code, bucket, latency);
+
+    redrpc_entry *entry = call->tag;
+    if (entry) {
+        count(&entry->counters, code, bucket, latency);
+        redrpc_entry_release(entry);
+        call->tag = NULL;
+    }
+
+    if (server->settings->log_calls)
+        log_call(server, call, code, latency);
+    else if (call->id == 0 && code != REDRPC_OK) /* nobody else will hear of it */
+        redrpc_server_log_noise(server, REDRPC_LOG_WARNING, "a cast to %s failed: %s",
+                                call->name.text, redrpc_code_name(code));
+}

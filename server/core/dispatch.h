@@ -1,0 +1,18 @@
+/* From a call that has arrived to its provider, and the accounts of how it ended. */
+#ifndef SERVER_CORE_DISPATCH_H
+#define SERVER_CORE_DISPATCH_H
+
+#include "server/core/peer.h"
+#include "server/core/registry.h"
+
+/* The session's `call` event, and the hub's `settled` event. */
+void redrpc_dispatch(redrpc_session *session, redrpc_call *call);
+void redrpc_dispatch_settled(redrpc_hub *hub, redrpc_call *call, redrpc_code code);
+
+/* redrpc_server_add, for the built-in methods too. */
+bool redrpc_dispatch_add(redrpc_server *server, const redrpc_method *method, redrpc_error *error);
+
+/* Whether a name is under rpc/, which is the daemon's own. */
+bool redrpc_name_is_reserved(const char *name);
+
+#endif

@@ -1,0 +1,62 @@
+/* Loading modules. They are never unloaded, since their code may run until the process ends. */
+#include "server/core/server.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef bool module_init(redrpc_server *server, redrpc_error *error);
+
+static bool exists_in(char *path, const char *folder, const char *below, const char *name)
+{
+    size_t size = strlen(name);
+    const char *ending = size > 3 && strcmp(name + size - 3, ".so") == 0 ? "" : ".so";
+    return snprintf(path, PATH_MAX, "%s%s/%s%s", folder, below, name, ending) < PATH_MAX &&
+           access(path, F_OK) == 0;
+}
+
+static bool exists_beside_program(char *path, const char *name)
+{
+    char folder[PATH_MAX] = {0};
+    if (readlink("/proc/self/exe", folder, sizeof folder - 1) <= 0 || !strchr(folder, '/'))
+        return false;
+    *strrchr(folder, '/') = '\0';
+    return exists_in(path, folder, "/../lib/redrpc", name);
+}
+
+/* A bare name is an installed module's. Only one that ends in .so may also be a file here. */
+static bool locate(char *path, const char *name)
+{
+    return (strstr(name, ".so") && exists_in(path, ".", "", name)) ||
+           exists_beside_program(path, name) || exists_in(path, REDRPC_MODULE_DIR, "", name);
+}
+
+bool redrpc_server_load(redrpc_server *server, const char *module, redrpc_error *error)
+{
+    char found[PATH_MAX];
+    bool is_path = strchr(module, '/') != NULL;
+    if (!is_path && !locate(found, module))
+        return redrpc_error_set(error, REDRPC_ERROR, "cannot load module %s: it is not in %s",
+                                module, REDRPC_MODULE_DIR);
+
+    void *library = dlopen(is_path ? module : found, RTLD_NOW | RTLD_LOCAL);
+    if (!library)
+        return redrpc_error_set(error, REDRPC_ERROR, "cannot load module %s: %s", module,
+                                dlerror());
+    union {
+        void *symbol;
+        module_init *function;
+    } init = {dlsym(library, "redrpc_module_init")};
+    if (!init.symbol) {
+        dlclose(library);
+        return redrpc_error_set(error, REDRPC_ERROR,
+                                "cannot load module %s: it has no redrpc_module_init", module);
+    }
+
+    redrpc_error cause = {.message = "it gave no reason"};
+    return init.function(server, &cause) ||
+           redrpc_error_set(error, REDRPC_ERROR, "module %s failed to start: %s", module,
+                            cause.message);
+}

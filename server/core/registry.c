@@ -1,0 +1,89 @@
+#include "server/core/registry.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+redrpc_registry *redrpc_registry_new(void)
+{
+    redrpc_registry *registry = calloc(1, sizeof *registry);
+    if (!registry)
+        return NULL;
+    redrpc_table_init(&registry->table);
+    list_init(&registry->entries);
+    return registry;
+}
+
+void redrpc_registry_free(redrpc_registry *registry)
+{
+    if (!registry)
+        return;
+    LIST_EACH (link, &registry->entries)
+        redrpc_registry_remove(registry, OWNER(link, redrpc_entry, link));
+    redrpc_table_close(&registry->table);
+    free(registry);
+}
+
+static bool is_spelt(const redrpc_entry *entry, const redrpc_name *name)
+{
+    return entry->folded_size == name->size && memcmp(entry->folded, name->text, name->size) == 0;
+}
+
+redrpc_entry *redrpc_registry_find(redrpc_registry *registry, const redrpc_name *name)
+{
+    /* Calls come in runs to one method, spelt one way: those need neither folding nor hashing. */
+    if (registry->last_found && name->size == registry->last_spelling.size &&
+        memcmp(name->text, registry->last_spelling.text, name->size) == 0)
+        return registry->last_found;
+
+    redrpc_name folded;
+    redrpc_name_fold(&folded, name->text);
+    uint64_t hash = redrpc_table_hash(&registry->table, folded.text, folded.size);
+    for (redrpc_table_node *node = redrpc_table_find(&registry->table, hash); node;
+         node = redrpc_table_seek(node->next, hash)) {
+        redrpc_entry *entry = OWNER(node, redrpc_entry, node);
+        if (is_spelt(entry, &folded)) {
+            registry->last_spelling = *name;
+            return registry->last_found = entry;
+        }
+    }
+    return NULL;
+}
+
+redrpc_entry *redrpc_registry_add(redrpc_registry *registry, const redrpc_name *name,
+                                  redrpc_provider *provider)
+{
+    redrpc_name folded;
+    redrpc_name_fold(&folded, name->text);
+    redrpc_entry *entry = calloc(1, sizeof *entry + folded.size + 1 + name->size + 1);
+    if (!entry)
+        return NULL;
+
+    entry->references = 1;
+    entry->provider = provider;
+    list_init(&entry->offers);
+    list_init(&entry->waiting);
+    entry->folded_size = folded.size;
+    memcpy(entry->folded, folded.text, folded.size);
+    entry->name = memcpy(entry->folded + folded.size + 1, name->text, name->size);
+    redrpc_table_add(&registry->table, &entry->node,
+                     redrpc_table_hash(&registry->table, folded.text, folded.size));
+    list_append(&registry->entries, &entry->link);
+    return entry;
+}
+
+void redrpc_registry_remove(redrpc_registry *registry, redrpc_entry *entry)
+{
+    registry->last_found = NULL;
+    redrpc_table_remove(&registry->table, &entry->node);
+    list_remove(&entry->link);
+    redrpc_entry_release(entry);
+}
+
+void redrpc_entry_release(redrpc_entry *entry)
+{
+    if (--entry->references > 0)
+        return;
+    if (entry->handler)
+        redrpc_spec_free(entry->spec);
+    free(entry);
+}

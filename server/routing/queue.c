@@ -1,0 +1,129 @@
+/* Which worker gets a call, and where calls wait while every worker is busy. */
+#include "server/routing/worker.h"
+
+static bool has_room(const redrpc_worker *worker)
+{
+    const redrpc_peer *peer = worker->peer;
+    return worker->busy < worker->slots && !peer->closed && !peer->session.broken &&
+           !redrpc_session_congested(&peer->session);
+}
+
+/* An overdue worker is the last choice, whatever its slots say. */
+static size_t load(const redrpc_worker *worker)
+{
+    return redrpc_worker_overdue(worker) ? SIZE_MAX : worker->busy;
+}
+
+static redrpc_worker *least_busy(redrpc_entry *entry)
+{
+    redrpc_offer *best = NULL;
+    LIST_EACH (link, &entry->offers) {
+        redrpc_offer *offer = OWNER(link, redrpc_offer, entry_link);
+        if (has_room(offer->worker) && (!best || load(offer->worker) < load(best->worker)))
+            best = offer;
+        if (best && load(best->worker) == 0)
+            break;
+    }
+    if (!best)
+        return NULL;
+    /* To the back, so that equals take turns and an idle one is soon found. */
+    list_remove(&best->entry_link);
+    list_append(&entry->offers, &best->entry_link);
+    return best->worker;
+}
+
+static redrpc_route *first_waiting(const redrpc_entry *entry)
+{
+    return OWNER(entry->waiting.next, redrpc_route, link);
+}
+
+static redrpc_route *dequeue(redrpc_route *route)
+{
+    list_remove(&route->link);
+    route->entry->waiting_count--;
+    route->server->counters.calls_waiting--;
+    return route;
+}
+
+static void on_cancel(redrpc_call *call, void *route)
+{
+    (void)call;
+    redrpc_route_finish(dequeue(route),
+                        &(redrpc_answer){.code = REDRPC_CANCELLED, .text = "cancelled"});
+}
+
+void redrpc_queue_want(redrpc_offer *offer)
+{
+    if (list_empty(&offer->wanted_link))
+        list_append(&offer->worker->wanted, &offer->wanted_link);
+}
+
+static void enqueue(redrpc_route *route, redrpc_entry *entry)
+{
+    route->entry = entry;
+    route->ticket = route->server->router->next_ticket++;
+    list_append(&entry->waiting, &route->link);
+    route->server->counters.calls_waiting++;
+    redrpc_call_on_cancel(route->call, on_cancel, route);
+    if (entry->waiting_count++ > 0)
+        return;
+    LIST_EACH (link, &entry->offers)
+        redrpc_queue_want(OWNER(link, redrpc_offer, entry_link));
+}
+
+void redrpc_queue_take(redrpc_server *server, redrpc_entry *entry, redrpc_call *call)
+{
+    if (entry->waiting_count >= server->settings->max_waiting) {
+        redrpc_fail(call, REDRPC_BUSY, "%zu calls wait for a worker of %s (max-waiting)",
+                    entry->waiting_count, entry->name);
+        return;
+    }
+    redrpc_route *route = redrpc_route_new(server, call);
+    if (!route) {
+        redrpc_fail(call, REDRPC_BUSY, "out of memory");
+        return;
+    }
+
+    /* A worker that has just got room serves the calls that waited for it first. */
+    redrpc_worker *worker = entry->waiting_count == 0 ? least_busy(entry) : NULL;
+    if (worker)
+        redrpc_router_feed(worker);
+    if (worker && has_room(worker))
+        redrpc_route_start(route, worker);
+    else
+        enqueue(route, entry);
+}
+
+/* The call that has waited longest for any of the worker's methods; or NULL. */
+static redrpc_route *oldest_for(redrpc_worker *worker)
+{
+    redrpc_route *oldest = NULL;
+    LIST_EACH (link, &worker->wanted) {
+        const redrpc_entry *entry = OWNER(link, redrpc_offer, wanted_link)->entry;
+        if (entry->waiting_count == 0)
+            list_remove(link);
+        else if (!oldest || first_waiting(entry)->ticket < oldest->ticket)
+            oldest = first_waiting(entry);
+    }
+    return oldest;
+}
+
+void redrpc_router_feed(redrpc_worker *worker)
+{
+    for (redrpc_route *route; has_room(worker) && (route = oldest_for(worker));)
+        redrpc_route_start(dequeue(route), worker);
+}
+
+void redrpc_queue_refuse(redrpc_entry *entry, redrpc_code code, const char *reason)
+{
+    while (entry->waiting_count > 0)
+        redrpc_route_finish(dequeue(first_waiting(entry)),
+                            &(redrpc_answer){.code = code, .text = reason});
+}
+
+void redrpc_router_refuse_waiting(redrpc_server *server)
+{
+    LIST_EACH (link, &server->registry->entries)
+        redrpc_queue_refuse(OWNER(link, redrpc_entry, link), REDRPC_CLOSING,
+                            "the daemon is shutting down");
+}

@@ -1,0 +1,70 @@
+/* Workers, what they offer, and the routes by which calls reach them. */
+#ifndef SERVER_ROUTING_WORKER_H
+#define SERVER_ROUTING_WORKER_H
+
+#include "proto/session/incoming.h"
+#include "server/core/registry.h"
+#include "server/routing/router.h"
+
+struct redrpc_router {
+    redrpc_link spare_routes;
+    uint64_t next_ticket;
+    size_t method_count; /* that workers serve */
+    size_t offer_bytes;
+};
+
+struct redrpc_worker {
+    redrpc_peer *peer;
+    redrpc_link offers;
+    redrpc_link wanted; /* those of its offers for which calls may be waiting */
+    size_t slots, busy;
+    redrpc_time overdue_since; /* when it last let a cancelled call outlast the grace time */
+
+    redrpc_request ping;
+    redrpc_timer ping_timer;
+};
+
+/* One worker's registration of one method. */
+typedef struct redrpc_offer {
+    redrpc_worker *worker;
+    redrpc_entry *entry;
+    redrpc_spec *spec;
+    redrpc_link entry_link, worker_link, wanted_link;
+} redrpc_offer;
+
+/* One call, from the queue to the end of the worker's answer. */
+typedef struct redrpc_route {
+    redrpc_link link; /* in its entry's queue, or among the spare ones */
+    redrpc_server *server;
+    redrpc_call *call;     /* NULL once the caller is no longer waiting */
+    redrpc_entry *entry;   /* while it waits */
+    uint64_t ticket;       /* its place among all the calls that wait */
+    redrpc_worker *worker; /* while it holds a slot */
+    redrpc_request request;
+    uint32_t worker_credit; /* items that the worker may still send */
+    redrpc_timer grace_timer;
+} redrpc_route;
+
+/* Whether it is still at a call that the daemon gave up on, as far as anyone can tell. */
+static inline bool redrpc_worker_overdue(const redrpc_worker *worker)
+{
+    return worker->overdue_since > worker->peer->last_heard;
+}
+
+/* queue.c: the provider for every method that workers serve. */
+void redrpc_queue_take(redrpc_server *server, redrpc_entry *entry, redrpc_call *call);
+/* Notes that calls wait for this offer's method, for when its worker next has room. */
+void redrpc_queue_want(redrpc_offer *offer);
+void redrpc_queue_refuse(redrpc_entry *entry, redrpc_code code, const char *reason);
+
+/* route.c: a route for a call, or NULL when out of memory. */
+redrpc_route *redrpc_route_new(redrpc_server *server, redrpc_call *call);
+/* Ends its call, if it still has one, and frees it and its slot. */
+void redrpc_route_finish(redrpc_route *route, const redrpc_answer *answer);
+/* Sends the call to the worker, or finishes the route with the reason why it cannot. */
+void redrpc_route_start(redrpc_route *route, redrpc_worker *worker);
+
+/* liveness.c: pings the worker from now on, whenever it is idle and silent. */
+void redrpc_liveness_watch(redrpc_worker *worker);
+
+#endif

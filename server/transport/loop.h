@@ -1,0 +1,36 @@
+/* What the transport's own files share. Only they see libuv. */
+#ifndef SERVER_TRANSPORT_LOOP_H
+#define SERVER_TRANSPORT_LOOP_H
+
+#include "server/transport/socket.h"
+#include "server/transport/transport.h"
+
+#include <uv.h>
+
+enum {
+    READ_BUFFER_SIZE = 64 << 10
+};
+
+typedef struct redrpc_transport {
+    uv_loop_t loop;
+    uv_prepare_t before_wait;
+    uv_timer_t alarm;
+    redrpc_time alarm_due;
+    uv_async_t bell;
+    redrpc_link listeners, sockets;
+    size_t busy_sockets; /* that have an owner, or bytes to send */
+    uint8_t read_buffer[READ_BUFFER_SIZE];
+} redrpc_transport;
+
+/* Takes the descriptor, even on failure. The socket then needs an owner. */
+redrpc_socket *redrpc_socket_open(redrpc_server *server, int descriptor, bool is_tcp, bool is_local,
+                                  const char *address);
+void redrpc_sockets_abort(redrpc_server *server);
+
+/* Makes a new socket a peer. With a `refusal`, that is all it is told. */
+void redrpc_connection_open(redrpc_server *server, redrpc_socket *socket, const char *refusal);
+
+/* Frees what redrpc_transport_stop_listening keeps for redrpc_server_address. */
+void redrpc_listeners_free(redrpc_server *server);
+
+#endif

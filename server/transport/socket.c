@@ -1,0 +1,297 @@
+#include "server/transport/loop.h"
+
+#include <limits.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* How long a closed socket may go on sending, and wait for the other end to close too. */
+#define LINGER (5 * SECOND)
+
+struct redrpc_socket {
+    union {
+        uv_handle_t handle;
+        uv_stream_t stream;
+        uv_tcp_t tcp;
+        uv_pipe_t pipe;
+    } uv;
+    redrpc_server *server;
+    redrpc_link link;
+    const redrpc_socket_events *events; /* NULL once its owner has closed it */
+    void *owner;
+    size_t backlog;
+    redrpc_timer timer;  /* to report a failure, or to end the lingering */
+    const char *failure; /* why nothing more can be sent */
+    bool reading, at_end, is_local, busy;
+    char address[56];
+};
+
+typedef struct pending_write {
+    uv_write_t request;
+    redbin_buffer bytes;
+} pending_write;
+
+static void set_busy(redrpc_socket *socket, bool busy)
+{
+    socket->server->transport->busy_sockets += (size_t)busy - (size_t)socket->busy;
+    socket->busy = busy;
+}
+
+static void on_closed(uv_handle_t *handle)
+{
+    free(OWNER(handle, redrpc_socket, uv));
+}
+
+void redrpc_socket_abort(redrpc_socket *socket)
+{
+    if (uv_is_closing(&socket->uv.handle))
+        return;
+    socket->events = NULL;
+    set_busy(socket, false);
+    list_remove(&socket->link);
+    redrpc_timer_stop(&socket->server->hub.timers, &socket->timer);
+    socket->server->counters.connections--;
+    uv_close(&socket->uv.handle, on_closed);
+}
+
+static void on_timer(redrpc_timer *timer)
+{
+    redrpc_socket *socket = OWNER(timer, redrpc_socket, timer);
+    if (socket->events)
+        socket->events->ended(socket->owner, socket->failure);
+    else
+        redrpc_socket_abort(socket);
+}
+
+static void fail(redrpc_socket *socket, int status)
+{
+    if (socket->failure)
+        return;
+    socket->failure = uv_strerror(status);
+    redrpc_socket_set_reading(socket, false);
+    redrpc_hub_after(&socket->server->hub, &socket->timer, 0, on_timer);
+}
+
+/*
+ * Closing with input unread would reset the connection and could destroy our last words, so the
+ * socket only stops writing, and reads on until the other end closes.
+ */
+static void finish_closing(redrpc_socket *socket)
+{
+    if (socket->backlog > 0 && !socket->failure)
+        return;
+    set_busy(socket, false);
+    uv_os_fd_t descriptor;
+    if (socket->failure || socket->at_end || uv_fileno(&socket->uv.handle, &descriptor) != 0 ||
+        shutdown(descriptor, SHUT_WR) != 0)
+        redrpc_socket_abort(socket);
+}
+
+void redrpc_socket_close(redrpc_socket *socket)
+{
+    socket->events = NULL;
+    redrpc_hub_after(&socket->server->hub, &socket->timer, LINGER, on_timer);
+    redrpc_socket_set_reading(socket, true);
+    finish_closing(socket);
+}
+
+static void on_space(uv_handle_t *handle, size_t suggested, uv_buf_t *space)
+{
+    (void)suggested;
+    redrpc_socket *socket = OWNER(handle, redrpc_socket, uv);
+    size_t size = 0;
+    uint8_t *own = socket->events && socket->events->space
+                       ? socket->events->space(socket->owner, &size)
+                       : NULL;
+    space->base = (char *)(own ? own : socket->server->transport->read_buffer);
+    space->len = own ? size : READ_BUFFER_SIZE;
+}
+
+static void on_read(uv_stream_t *stream, ssize_t count, const uv_buf_t *space)
+{
+    redrpc_socket *socket = OWNER(stream, redrpc_socket, uv);
+    redrpc_transport_tick(socket->server);
+    if (count > 0 && socket->events) {
+        socket->server->counters.bytes_in += (size_t)count;
+        socket->events->data(socket->owner, (uint8_t *)space->base, (size_t)count);
+    } else if (count == UV_EOF) {
+        socket->at_end = true;
+        redrpc_socket_set_reading(socket, false);
+        if (socket->events)
+            socket->events->ended(socket->owner, "the other end closed it");
+        else
+            finish_closing(socket);
+    } else if (count < 0) {
+        fail(socket, (int)count);
+    }
+}
+
+void redrpc_socket_set_reading(redrpc_socket *socket, bool reading)
+{
+    reading = reading && !socket->at_end && !socket->failure;
+    if (reading == socket->reading)
+        return;
+    socket->reading = reading;
+    if (reading)
+        uv_read_start(&socket->uv.stream, on_space, on_read);
+    else
+        uv_read_stop(&socket->uv.stream);
+}
+
+static void on_written(uv_write_t *request, int status)
+{
+    pending_write *pending = OWNER(request, pending_write, request);
+    redrpc_socket *socket = OWNER(request->handle, redrpc_socket, uv);
+    socket->backlog -= pending->bytes.size;
+    redrpc_hub_give_buffer(&socket->server->hub, &pending->bytes);
+    free(pending);
+
+    if (uv_is_closing(&socket->uv.handle))
+        return;
+    redrpc_transport_tick(socket->server);
+    if (status < 0)
+        fail(socket, status);
+    else if (socket->events)
+        socket->events->sent(socket->owner);
+    else
+        finish_closing(socket);
+}
+
+/* Takes the buffer if it succeeds. */
+static int write_later(redrpc_socket *socket, redbin_buffer *bytes, size_t sent)
+{
+    pending_write *pending = malloc(sizeof *pending);
+    if (!pending)
+        return UV_ENOMEM;
+    uv_buf_t rest = {.base = (char *)bytes->data + sent, .len = bytes->size - sent};
+    int status = uv_write(&pending->request, &socket->uv.stream, &rest, 1, on_written);
+    if (status != 0) {
+        free(pending);
+        return status;
+    }
+    socket->backlog += bytes->size;
+    pending->bytes = *bytes;
+    *bytes = (redbin_buffer){0};
+    return 0;
+}
+
+void redrpc_socket_send(redrpc_socket *socket, redbin_buffer bytes)
+{
+    redrpc_server *server = socket->server;
+    if (bytes.size > 0 && !socket->failure) {
+        server->counters.bytes_out += bytes.size;
+        server->counters.writes++;
+        uv_buf_t all = {.base = (char *)bytes.data, .len = bytes.size};
+        int status = uv_try_write(&socket->uv.stream, &all, 1);
+        if (status == UV_EAGAIN)
+            status = 0;
+        if (status >= 0 && (size_t)status < bytes.size)
+            status = write_later(socket, &bytes, (size_t)status);
+        if (status < 0)
+            fail(socket, status);
+    }
+    redrpc_hub_give_buffer(&server->hub, &bytes);
+}
+
+static int clamp(redrpc_time value, int most)
+{
+    return value < 1 ? 1 : value > (redrpc_time)most ? most : (int)value;
+}
+
+/* The kernel answers these probes, so they find a dead host and never a busy process. */
+static void keep_alive(int descriptor, const redrpc_settings *settings)
+{
+    enum {
+        PROBES = 3,
+        MOST_SECONDS = 32767
+    };
+    redrpc_time idle = settings->limits.ping, patience = settings->ping_timeout;
+    const int options[][3] = {
+        {SOL_SOCKET, SO_KEEPALIVE, 1},
+        {IPPROTO_TCP, TCP_KEEPIDLE, clamp(idle / SECOND, MOST_SECONDS)},
+        {IPPROTO_TCP, TCP_KEEPINTVL, clamp(patience / PROBES / SECOND, MOST_SECONDS)},
+        {IPPROTO_TCP, TCP_KEEPCNT, PROBES},
+        {IPPROTO_TCP, TCP_USER_TIMEOUT, clamp((idle + patience) / MILLISECOND, INT_MAX)},
+    };
+    for (size_t i = 0; i < sizeof options / sizeof *options; i++)
+        setsockopt(descriptor, options[i][0], options[i][1], &options[i][2], sizeof(int));
+}
+
+redrpc_socket *redrpc_socket_open(redrpc_server *server, int descriptor, bool is_tcp, bool is_local,
+                                  const char *address)
+{
+    redrpc_socket *socket = calloc(1, sizeof *socket);
+    if (!socket) {
+        close(descriptor);
+        return NULL;
+    }
+    socket->server = server;
+    socket->is_local = is_local;
+    snprintf(socket->address, sizeof socket->address, "%s", address);
+    list_append(&server->transport->sockets, &socket->link);
+    server->counters.connections++;
+    set_busy(socket, true);
+
+    uv_loop_t *loop = &server->transport->loop;
+    if (is_tcp) {
+        uv_tcp_init(loop, &socket->uv.tcp);
+        uv_tcp_nodelay(&socket->uv.tcp, true);
+        keep_alive(descriptor, server->settings);
+    } else {
+        uv_pipe_init(loop, &socket->uv.pipe, false);
+    }
+    if ((is_tcp ? uv_tcp_open(&socket->uv.tcp, descriptor)
+                : uv_pipe_open(&socket->uv.pipe, descriptor)) != 0) {
+        close(descriptor);
+        redrpc_socket_abort(socket);
+        return NULL;
+    }
+    return socket;
+}
+
+void redrpc_socket_set_owner(redrpc_socket *socket, const redrpc_socket_events *events, void *owner)
+{
+    socket->events = events;
+    socket->owner = owner;
+}
+
+size_t redrpc_socket_backlog(const redrpc_socket *socket)
+{
+    return socket->backlog;
+}
+
+const char *redrpc_socket_address(const redrpc_socket *socket)
+{
+    return socket->address;
+}
+
+bool redrpc_socket_is_local(const redrpc_socket *socket)
+{
+    return socket->is_local;
+}
+
+bool redrpc_transport_busy(const redrpc_server *server)
+{
+    return server->transport->busy_sockets > 0;
+}
+
+void redrpc_transport_announce_drain(redrpc_server *server)
+{
+    LIST_ROTATE (link, &server->transport->sockets) {
+        redrpc_socket *socket = OWNER(link, redrpc_socket, link);
+        if (socket->events && socket->events->drain)
+            socket->events->drain(socket->owner);
+    }
+}
+
+void redrpc_sockets_abort(redrpc_server *server)
+{
+    LIST_ROTATE (link, &server->transport->sockets) {
+        redrpc_socket *socket = OWNER(link, redrpc_socket, link);
+        if (socket->events)
+            socket->events->ended(socket->owner, "the daemon stopped");
+        redrpc_socket_abort(socket);
+    }
+}
