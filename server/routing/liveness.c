@@ -29,8 +29,7 @@ static void on_ping_timeout(redrpc_timer *timer)
     redrpc_peer *peer = worker->peer;
     redrpc_time limit = peer->server->settings->ping_timeout;
     redrpc_request_forget(&worker->ping);
-    /* The ping came before any call that it was given since, so being busy is no excuse now. */
-    if (peer->last_heard + limit > timer->due || peer->session.held)
+    if (peer->last_heard + limit > timer->due || may_be_working(worker))
         redrpc_liveness_watch(worker);
     else
         redrpc_session_break(&peer->session, REDRPC_TIMEOUT,
