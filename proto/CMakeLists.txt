@@ -3,8 +3,6 @@ add_compile_options(${REDRPC_STRICT_WARNINGS})
 # These objects go into both libredrpc and libredrpc-server.
 redrpc_add_objects(proto)
 target_link_libraries(proto_objects PUBLIC redbin_objects PkgConfig::INIH PkgConfig::SODIUM Threads::Threads)
-target_sources(proto_objects PRIVATE code.c)
-target_link_libraries(proto_objects PUBLIC redbin_objects PkgConfig::SODIUM Threads::Threads)
 target_sources(proto_objects PRIVATE call.c code.c)
 target_sources(proto_objects PRIVATE session/hub.c session/incoming.c session/input.c
                session/mail.c session/message.c session/name.c session/output.c session/payload.c
