@@ -1,0 +1,44 @@
+Red [
+	Title:   "Every Red part of the tests and benchmarks, as one program"
+	Purpose: {Compiling takes a minute, so a single program plays each role by its arguments}
+	Usage: {
+		player.red pure SCRATCH-FILE
+		player.red ROLE ADDRESS[,ADDRESS...] KEY-FILE|- [ARGUMENT]
+	}
+]
+
+#include %../../client/red/redrpc.red
+#include %checks.red
+#include %pure.red
+#include %service.red
+#include %calls.red
+
+player: context [
+	main: func [
+		arguments [block!]
+		/local addresses [string!] link [object!] extra [string! none!]
+	][
+		if arguments/1 = "pure" [pure/run to file! arguments/2 exit]
+		addresses: arguments/2
+		extra: arguments/4
+		link: either arguments/3 = "-" [redrpc/connect addresses][
+			redrpc/connect/key addresses to file! arguments/3
+		]
+		switch/default arguments/1 [
+			"serve"  [service/run link]
+			"calls"  [calls/run link]
+			"to-c"   [calls/to-c link]
+			"keyed"  [calls/keyed link]
+			"corpus" [calls/corpus link to file! extra]
+			"steady" [calls/steady link to file! extra]
+			"stall"  [calls/stall link]
+			"bench"  [calls/bench link to integer! extra]
+		][do make error! rejoin ["no role " arguments/1]]
+		redrpc/close link
+	]
+]
+
+set/any 'outcome try/all [player/main system/options/args none]
+if outcome [print ["FAILED" outcome] quit/return 2]
+print [checks/passed "passed," checks/failed "failed"]
+quit/return min 1 checks/failed

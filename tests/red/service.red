@@ -1,0 +1,49 @@
+Red [Title: "The methods that the tests' Red worker serves"]
+
+service: context [
+	link: none
+	notes: make block! 8
+	tickets: 0
+
+	methods: object [
+		add:    func ["Adds two numbers" a [number!] b [number!] /local sum][sum: a + b]
+		echo:   func [value [any-type!]][:value]
+		quoted: func ['value [any-type!]][:value]
+		touch:  func ["Looks all over a value" value [any-type!]][
+			mold/all/part :value 10000
+			form/part :value 10000
+			:value
+		]
+		divide: func [a [integer!] b [integer!]][a / b]
+		escape: does [throw 'away]
+		bytes:  func [size [integer!]][append/dup make binary! size #{AB} size]
+		code:   does [func [x][x]]
+		holed:  has [table][table: make map! [a 1 b 2] remove/key table 'a table]
+		relay:  func [method [path!] args [block!]][redrpc/call link method args]
+		count:  func [limit [integer!] /local n][repeat n limit [redrpc/emit n] 'counted]
+		endless: has [error][
+			error: try [forever [redrpc/emit 'again]]
+			append notes error/arg2
+		]
+		patient: does [
+			redrpc/emit 'waiting
+			until [wait 0.01 redrpc/cancelled?]
+			append notes 'noticed
+		]
+		nap:    func [seconds [number!]][wait seconds 'rested]
+		die:    does [quit/return 9]
+		note:   func [value [any-type!]][append/only notes :value]
+		notes?: does [take/part notes tail notes]
+		ticket: does [tickets: tickets + 1]
+		who:    does [redrpc/caller]
+		memory: does [recycle stats]
+		stop:   does [redrpc/close link 'stopping]
+	]
+
+	run: func [daemon [object!]][
+		link: daemon
+		redrpc/publish link 'test methods
+		print "serving test"
+		while [not link/closed?][redrpc/work link 60]
+	]
+]
