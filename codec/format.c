@@ -4,6 +4,11 @@
 #include "codec/base/fail.h"
 #include "codec/graph/arena.h"
 #include "codec/graph/key.h"
+#include "codec/json/token.h"
+#include "codec/preserves/released.h"
+#include "codec/preserves_draft/draft.h"
+#include "codec/preserves_zc/zero_copy.h"
+#include "codec/ron/ron.h"
 #include "codec/text/codec.h"
 
 static const struct format {
@@ -18,12 +23,12 @@ static const struct format {
 
     [REDBIN_FORMAT_RED] = {"red", NULL, redbin_text_read, redbin_text_write},
 
-    [REDBIN_FORMAT_JSON] = {"json", NULL, NULL, NULL},
+    [REDBIN_FORMAT_JSON] = {"json", redbin_json_detect, NULL, NULL},
 
-    [REDBIN_FORMAT_PRESERVES] = {"preserves", NULL, NULL, NULL},
-    [REDBIN_FORMAT_PRESERVES_DRAFT] = {"preserves-draft", NULL, NULL, NULL},
-    [REDBIN_FORMAT_PRESERVES_ZC] = {"preserves-zc", NULL, NULL, NULL},
-    [REDBIN_FORMAT_RON] = {"ron", NULL, NULL, NULL},
+    [REDBIN_FORMAT_PRESERVES] = {"preserves", redbin_preserves_detect, redbin_preserves_read, redbin_preserves_write},
+    [REDBIN_FORMAT_PRESERVES_DRAFT] = {"preserves-draft", redbin_draft_detect, redbin_draft_read, redbin_draft_write},
+    [REDBIN_FORMAT_PRESERVES_ZC] = {"preserves-zc", redbin_zc_detect, redbin_zc_read, redbin_zc_write},
+    [REDBIN_FORMAT_RON] = {"ron", redbin_ron_detect, redbin_ron_read, redbin_ron_write},
 };
 
 enum {

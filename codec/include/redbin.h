@@ -8,6 +8,7 @@
 #include <redbin/format.h>
 #include <redbin/graph.h>
 #include <redbin/pack.h>
+#include <redbin/preserves.h>
 #include <redbin/text.h>
 #include <redbin/type.h>
 #include <redbin/value.h>

@@ -1,0 +1,152 @@
+#include "codec/foreign/trail.h"
+
+#include "codec/base/fail.h"
+
+#include <redbin/value.h>
+
+#include <stdio.h>
+
+enum {
+    END_STEPS = 5, /* a long path shows this many steps at each end */
+    MAX_NAME = 24
+};
+
+void redbin_trail_init(value_trail *trail, const redbin_write_options *options, redbin_error *error)
+{
+    trail->options = options;
+    trail->error = error;
+    trail->steps = REDBIN_STACK_ON(trail->first_steps);
+    trail->repeats = 0;
+    redbin_memo_init(&trail->visits);
+}
+
+/* Counts what lies in a buffer that was entered before, at whatever head. */
+static bool count_repeats(value_trail *trail, const trail_step *step)
+{
+    uintptr_t *seen = redbin_memo_slot(&trail->visits, redbin_identity(step->container), 0);
+    if (!seen)
+        return redbin_fail_no_memory(trail->error);
+    if (*seen)
+        trail->repeats += step->end - step->next;
+    else
+        *seen = UINTPTR_MAX;
+    return trail->repeats <= MAX_REPEATED_VALUES ||
+           redbin_fail(trail->error, REDBIN_OVER_LIMIT, OVER_MAX_REPEATS, MAX_REPEATED_VALUES);
+}
+
+/*
+ * A container remembers its last step, from 1, and is in a cycle if it still stands there. A block
+ * may hold itself at a later head without making one.
+ */
+static bool check_cycle(value_trail *trail, const redbin_value *container)
+{
+    size_t head = redbin_head(container);
+    uintptr_t *last = redbin_memo_slot(&trail->visits, redbin_identity(container), head);
+    if (!last)
+        return redbin_fail_no_memory(trail->error);
+    const trail_step *step =
+        *last - 1 < trail->steps.count ? redbin_stack_at(&trail->steps, *last - 1) : NULL;
+    *last = trail->steps.count + 1;
+    if (!step || !redbin_shares(step->container, container) || redbin_head(step->container) != head)
+        return true;
+    return redbin_fail(trail->error, REDBIN_UNSUPPORTED,
+                       "the format cannot hold a cycle, and this %s holds itself",
+                       redbin_type_name(redbin_type_of(container)));
+}
+
+bool redbin_trail_enter(value_trail *trail, trail_step step)
+{
+    if (!count_repeats(trail, &step) || !check_cycle(trail, step.container))
+        return false;
+    if (trail->steps.count == trail->options->max_depth)
+        return redbin_fail(trail->error, REDBIN_OVER_LIMIT, OVER_MAX_DEPTH,
+                           trail->options->max_depth);
+    trail_step *top = redbin_stack_push(&trail->steps);
+    if (!top)
+        return redbin_fail_no_memory(trail->error);
+    *top = step;
+    return true;
+}
+
+void redbin_trail_leave(value_trail *trail)
+{
+    redbin_stack_pop(&trail->steps);
+}
+
+bool redbin_trail_admit(const value_trail *trail, const redbin_value *value)
+{
+    if (!trail->options->refuse_code)
+        return true;
+    if (redbin_type_is_code(redbin_type_of(value)))
+        return redbin_fail(trail->error, REDBIN_HOLDS_CODE, "code is refused: there is a %s",
+                           redbin_type_name(redbin_type_of(value)));
+    return !redbin_type_is_code(redbin_type_of(redbin_get_binding(value))) ||
+           redbin_fail(trail->error, REDBIN_HOLDS_CODE,
+                       "code is refused: there is a word bound to a function");
+}
+
+size_t redbin_entry_count(const redbin_value *container)
+{
+    if (redbin_get_body(container))
+        return 2;
+    return redbin_at(container, 0) ? redbin_length(container) : 0;
+}
+
+const redbin_value *redbin_entry_value(const redbin_value *container, size_t entry)
+{
+    if (!redbin_get_body(container))
+        return redbin_at(container, entry);
+    return entry == 0 ? redbin_get_spec(container) : redbin_get_body(container);
+}
+
+/* As in a Red path: a field's name, a word or string key, or else a position from 1. */
+static bool append_step(redbin_buffer *path, redbin_graph *scratch, const trail_step *step)
+{
+    size_t entry = (step->next - 1) / step->stride;
+    const redbin_value *key = redbin_key_at(step->container, entry);
+    if (redbin_type_is_code(redbin_type_of(step->container)))
+        return redbin_buffer_printf(path, entry == 0 ? "/spec" : "/body");
+    if (redbin_type_of(key) == REDBIN_INTEGER)
+        return redbin_buffer_printf(path, "/%d", redbin_get_integer(key));
+    const char *name =
+        key ? redbin_get_text(scratch, key, NULL) : redbin_field_at(step->container, entry);
+    if (!name)
+        return redbin_buffer_printf(path, key ? "/(entry %zu)" : "/%zu", entry + 1);
+    const char *quote = redbin_type_is_string(redbin_type_of(key)) ? "\"" : "";
+    return redbin_buffer_printf(path, "/%s%.*s%s", quote, MAX_NAME, name, quote);
+}
+
+static void append_path(const value_trail *trail, redbin_error *error)
+{
+    redbin_graph *scratch = redbin_graph_new();
+    redbin_buffer path = {0};
+    size_t count = trail->steps.count;
+    bool ok = redbin_buffer_printf(&path, "%s", "root");
+    for (size_t i = 0; ok && i < count; i++) {
+        const trail_step *step = redbin_stack_at(&trail->steps, i);
+        if (i < END_STEPS || i + END_STEPS >= count)
+            ok = step->next == 0 || append_step(&path, scratch, step);
+        else if (i == END_STEPS)
+            ok = redbin_buffer_printf(&path, "/...");
+    }
+    if (ok)
+        redbin_fail(error, error->status, "%s at %s", error->message, (const char *)path.data);
+    redbin_buffer_free(&path);
+    redbin_graph_free(scratch);
+}
+
+bool redbin_trail_finish(value_trail *trail, bool ok)
+{
+    if (!ok && trail->error && trail->error->status != REDBIN_NO_MEMORY)
+        append_path(trail, trail->error);
+    redbin_stack_free(&trail->steps);
+    redbin_memo_free(&trail->visits);
+    return ok;
+}
+
+bool redbin_fail_as_graph(redbin_error *error, const redbin_graph *graph)
+{
+    const redbin_error *cause = redbin_graph_error(graph);
+    return cause ? redbin_fail(error, cause->status, "%s", cause->message)
+                 : redbin_fail_no_memory(error);
+}

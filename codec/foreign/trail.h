@@ -1,0 +1,63 @@
+/*
+ * The way from a root down to the value that is being written to a format without references. It
+ * stands in for the C stack, stops cycles and runaway expansion, and names the place of a failure.
+ */
+#ifndef CODEC_FOREIGN_TRAIL_H
+#define CODEC_FOREIGN_TRAIL_H
+
+#include "codec/base/memo.h"
+#include "codec/base/stack.h"
+
+#include <redbin/format.h>
+
+/* A few KiB of shared blocks can stand for 2^40 values. */
+enum {
+    MAX_REPEATED_VALUES = 1 << 21
+};
+
+/* Formats for the message about each limit. */
+#define OVER_MAX_DEPTH "nested deeper than the depth limit of %zu"
+#define OVER_MAX_SIZE "the values take more than the size limit of %zu bytes"
+#define OVER_MAX_REPEATS "shared values expand past the limit of %d repeated values"
+
+/* A container, whose children are numbered as the caller likes, `stride` of them to an entry. */
+typedef struct trail_step {
+    const redbin_value *container;
+    size_t next, end, stride;
+} trail_step;
+
+/* It points into itself, so it must not move. */
+typedef struct value_trail {
+    const redbin_write_options *options;
+    redbin_error *error;
+    redbin_stack steps;
+    redbin_memo visits;
+    size_t repeats;
+    trail_step first_steps[16];
+} value_trail;
+
+/* The options name both limits, and outlive the trail. */
+void redbin_trail_init(value_trail *trail, const redbin_write_options *options,
+                       redbin_error *error);
+/* Frees the trail. After a failure, it ends the error's message with the path. Returns `ok`. */
+bool redbin_trail_finish(value_trail *trail, bool ok);
+
+bool redbin_trail_enter(value_trail *trail, trail_step step);
+void redbin_trail_leave(value_trail *trail);
+/* False if the options refuse code and this is a function, or a word bound to one. */
+bool redbin_trail_admit(const value_trail *trail, const redbin_value *value);
+
+/* The values in any container, where a function has two: its spec and its body. */
+size_t redbin_entry_count(const redbin_value *container);
+const redbin_value *redbin_entry_value(const redbin_value *container, size_t entry);
+
+/* Copies the failure that a constructor or redbin_get_text left in the graph. Returns false. */
+bool redbin_fail_as_graph(redbin_error *error, const redbin_graph *graph);
+
+/* NULL at the root. The caller counts `next` up as it takes each child. */
+static inline trail_step *trail_top(const value_trail *trail)
+{
+    return redbin_stack_top(&trail->steps);
+}
+
+#endif

@@ -1,0 +1,163 @@
+/* JSON: the mapping, numbers that must not change, refusals and detection. */
+#include "tests/codec/siblings/convert.h"
+
+#include <math.h>
+#include <string.h>
+
+#define JSON REDBIN_FORMAT_JSON
+
+static const char *json_of(const redbin_value *value)
+{
+    return (const char *)write_as(JSON, value).data;
+}
+
+/* JSON and Red text that each give the other. */
+static const char *const both_ways[][2] = {
+    {"null", "#(none)"},
+    {"[true,false,[],{}]", "[#(true) #(false) [] #[]]"},
+    {"[0,-2147483648,2147483647]", "[0 -2147483648 2147483647]"},
+    {"[2147483648,-9007199254740992]", "[2147483648.0 -9007199254740992.0]"},
+    {"9007199254740993", "[#big-integer \"9007199254740993\"]"},
+    {"[-123456789012345678901234567890,7]",
+     "[[#big-integer \"-123456789012345678901234567890\"] 7]"},
+    {"[0.1,5.0,-0.0,1.0e300,5.0e-324]", "[0.1 5.0 -0.0 1.0e300 5.0e-324]"},
+    {"\"a\\u0000b\\n\\\"\\\\é𝄞\"", "\"a^@b^/^\"\\é𝄞\""},
+    {"{\"b\":1,\"a\":{\"first name\":2,\"\":3,\"1\":4}}",
+     "#[b: 1 a: #[\"first name\" 2 \"\" 3 \"1\" 4]]"},
+    {"{\"id\":1,\"ID\":2}", "#[id: 1 ID: 2]"},
+    {"[{\"$red\":\"pong\"},\"pong\"]", "[pong \"pong\"]"},
+    {"{\"at\":{\"$red\":\"25-Dec-2026\"},\"n\":1}", "#[at: 25-Dec-2026 n: 1]"},
+    {"[{\"$red\":\"$1.50\"},{\"$red\":\"3x4\"},{\"$red\":\"a:\"}]", "[$1.50 3x4 a:]"},
+    {"[{\"$red\":\"#{00FF}\"},{\"$red\":\"1.#INF\"},{\"$red\":\"(1 + 2)\"}]",
+     "[#{00FF} 1.#INF (1 + 2)]"},
+    {"{\"$red\":\"#[1 2]\"}", "#[1 2]"},
+    {"{\"$red\":\"#[a: 1 \\\"a\\\" 2]\"}", "#[a: 1 \"a\" 2]"},
+    {"{\"$red\":\"#[\\\"^@\\\" 1]\"}", "#[\"^@\" 1]"},
+    {"[{\"$red\":\"#preserves-set\"},1]", "[#preserves-set 1]"},
+    /* Data that looks like the escape. */
+    {"[{\"$$red\":\"3x4\"},1.5]", "[#[\"$red\" \"3x4\"] 1.5]"},
+    {"{\"$$$red\":\"3x4\"}", "#[\"$$red\" \"3x4\"]"},
+    {"[{\"$red\":1},{\"$red\":\"a\",\"b\":2},{\"red\":\"a\"}]",
+     "[#[\"$red\" 1] #[\"$red\" \"a\" b: 2] #[red: \"a\"]]"},
+};
+
+START_TEST(maps_both_ways)
+{
+    const char *json = both_ways[_i][0];
+    const redbin_value *value = load(both_ways[_i][1]);
+    assert_same_value(read_as(JSON, from_text(json)), value);
+    ck_assert_str_eq(json_of(value), json);
+}
+
+START_TEST(takes_what_only_one_side_tells_apart)
+{
+    ck_assert_str_eq(json_of(load("[make object! [a: 1] #[\"b\" 2]]")), "[{\"a\":1},{\"b\":2}]");
+    ck_assert_str_eq(mold(read_as(JSON, from_text("\xEF\xBB\xBF [-0, 1E2, 0e-999]\r\n"))),
+                     "[-0.0 100.0 0.0]");
+}
+
+START_TEST(indents_as_jq_does)
+{
+    bytes text = try_write(load("#[a: [1 []] b: 3x4]"), (redbin_write_options){.format = JSON});
+    ck_assert_str_eq((const char *)text.data,
+                     "{\n  \"a\": [\n    1,\n    []\n  ],\n  \"b\": {\"$red\": \"3x4\"}\n}");
+}
+
+START_TEST(keeps_every_bit_of_a_float)
+{
+    uint64_t state = 1;
+    for (int i = 0; i < 5000; i++) {
+        random_below(&state, 1);
+        double number;
+        memcpy(&number, &state, sizeof number);
+        number = i % 2 ? number : round(ldexp((double)(int64_t)state, -(i % 64)));
+        const redbin_value *back = through(JSON, redbin_new_float(graph, number));
+        if (redbin_type_of(back) != REDBIN_FLOAT ||
+            (redbin_get_float(back) != number && !isnan(number)))
+            ck_abort_msg("%.17g came back as %s", number, mold(back));
+    }
+}
+
+static const bad_input bad_inputs[] = {
+    {JSON, "", 0, "not valid JSON"},
+    {JSON, "[1, 2", 5, "near end of file at line 1, column 6"},
+    {JSON, "[1,\n  oops]", 6, "at line 2, column 3"},
+    {JSON, "[1] 2", 4, "end of file expected"},
+    {JSON, "{\"a\": 1, \"a\": 2}", 9, "duplicate object key"},
+    {JSON, "{\"a\\u0000\": 1}", 1, "NUL byte in object key"},
+    {JSON, "[\"\\ud800\"]", 1, "invalid Unicode"},
+    {JSON, "[\"\xFF\"]", 2, "unable to decode byte"},
+    {JSON, "[1e999]", 1, "overflow"},
+    {JSON, "[0, 1e-999]", 4, "too near zero"},
+    {JSON, "[0123456789012345678901234]", 2, "invalid token"},
+    {JSON, "[{\"$red\": \"[1\"}]", 10, "of the Red text in \"$red\""},
+    {JSON, "{\"$red\": \"1 2\"}", 9, "of the Red text in \"$red\""},
+};
+
+START_TEST(refuses_with_the_place)
+{
+    assert_refused(&bad_inputs[_i]);
+}
+
+START_TEST(refuses_a_nul_byte_and_endless_digits)
+{
+    redbin_read_options options = {.format = JSON};
+    ck_assert(!try_read(from_hex("5b 31 00 5d"), options));
+    ck_assert_uint_eq(error.offset, 2);
+    bytes longest = nested(from_text("9"), from_text(""), from_text(""), 2466);
+    assert_same_bytes(write_as(JSON, read_as(JSON, longest)), longest);
+    ck_assert(!try_read(nested(from_text("9"), from_text(""), from_text(""), 2467), options));
+    assert_error(REDBIN_OVER_LIMIT, "2466 digits");
+}
+
+START_TEST(stops_at_janssons_own_depth)
+{
+    bytes deep = nested(from_text("["), from_text(""), from_text("]"), 100000);
+    ck_assert(!try_read(deep, (redbin_read_options){.format = JSON, .max_depth = 200000}));
+    assert_error(REDBIN_OVER_LIMIT, "depth");
+}
+
+static const char *const json_texts[] = {
+    "{\"a\":1}",      "[1,2]", " [1, 2.5e3]", "[[\"a\", null]]", "\xEF\xBB\xBF{\"a\": [",
+    "[{\"a\": true}]"};
+static const char *const red_texts[] = {
+    "[]",        "{}",         "[1]",   "[true]", "\"a\"",    "[1,5 2,5]", "[1:30]",
+    "{1, 2}",    "{\"a\": b}", "[1 2]", "1,5",    "[(1, 2)]", "[,5]",      "{\"Hi\", she said}",
+    "[true: 1]", "[\"a\" :b]", "[1x2]"};
+
+START_TEST(is_told_from_red_text)
+{
+    for (int i = 0; i < COUNT(json_texts); i++)
+        ck_assert_msg(redbin_format_detect(json_texts[i], strlen(json_texts[i])) == JSON, "%s",
+                      json_texts[i]);
+    for (int i = 0; i < COUNT(red_texts); i++)
+        ck_assert_msg(redbin_format_detect(red_texts[i], strlen(red_texts[i])) == REDBIN_FORMAT_RED,
+                      "%s", red_texts[i]);
+}
+
+START_TEST(printed_red_is_never_taken_for_json)
+{
+    const redbin_value *string = redbin_new_string(graph, "\"a\": 1,\n\"b\": 2");
+    const redbin_value *values[] = {string, redbin_pack(graph, "[v]", string)};
+    for (int i = 0; i < 4; i++) {
+        bytes text = try_write(values[i % 2],
+                               (redbin_write_options){.format = REDBIN_FORMAT_RED, .flat = i / 2});
+        ck_assert_int_eq(redbin_format_detect(text.data, text.size), REDBIN_FORMAT_RED);
+    }
+}
+
+Suite *test_suite(void)
+{
+    Suite *suite = suite_create("json");
+    TCase *tests = convert_case(suite, "json");
+    tcase_add_loop_test(tests, maps_both_ways, 0, COUNT(both_ways));
+    tcase_add_test(tests, takes_what_only_one_side_tells_apart);
+    tcase_add_test(tests, indents_as_jq_does);
+    tcase_add_test(tests, keeps_every_bit_of_a_float);
+    tcase_add_loop_test(tests, refuses_with_the_place, 0, COUNT(bad_inputs));
+    tcase_add_test(tests, refuses_a_nul_byte_and_endless_digits);
+    tcase_add_test(tests, stops_at_janssons_own_depth);
+    tcase_add_test(tests, is_told_from_red_text);
+    tcase_add_test(tests, printed_red_is_never_taken_for_json);
+    return suite;
+}
