@@ -13,6 +13,7 @@ target_sources(server_objects PRIVATE routing/liveness.c routing/offer.c routing
                routing/route.c)
 target_sources(server_objects PRIVATE settings/settings.c settings/sources.c settings/table.c
                settings/value.c)
+target_sources(server_objects PRIVATE transport/bell.c)
 target_sources(server_objects PRIVATE transport/connection.c transport/endpoint.c
                transport/listener.c transport/loop.c transport/pool.c transport/socket.c)
 
@@ -21,4 +22,5 @@ set(SERVER_NEEDS ${PROTO_NEEDS} PkgConfig::UV ${CMAKE_DL_LIBS})
 redrpc_add_library(redrpc-server OBJECTS server proto INCLUDES server/include proto/include
                    USES redbin NEEDS ${SERVER_NEEDS})
 
+add_subdirectory(daemon)
 add_subdirectory(modules)

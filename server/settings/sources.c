@@ -1,7 +1,6 @@
 #include "server/settings/sources.h"
 
 #include "proto/util/ini.h"
-#include "proto/util/nearest.h"
 #include "server/settings/value.h"
 
 #include <ctype.h>
@@ -30,12 +29,7 @@ static const char *nearest_setting(const char *name)
     char folded[NAME_SIZE];
     snprintf(folded, sizeof folded, "%s", name);
     redrpc_ini_fold(folded);
-    redrpc_nearest search = {.given = folded};
-    for (const redrpc_setting *row = redrpc_setting_table; row->name; row++)
-        redrpc_nearest_offer(&search, row->name);
-    bool about_address = strstr(folded, "port") || strstr(folded, "host") ||
-                         strstr(folded, "addr") || strstr(folded, "bind");
-    return !search.best && about_address ? "listen" : search.best;
+    return redrpc_setting_nearest(&(redrpc_nearest){.given = folded});
 }
 
 /* Commas part a list's items. So do blanks, after an item that cannot be a path. */

@@ -71,3 +71,13 @@ const redrpc_setting *redrpc_setting_find(const char *name)
             return row;
     return NULL;
 }
+
+const char *redrpc_setting_nearest(redrpc_nearest *search)
+{
+    for (const redrpc_setting *row = redrpc_setting_table; row->name; row++)
+        redrpc_nearest_offer(search, row->name);
+    const char *given = search->given;
+    bool about_address = strstr(given, "port") || strstr(given, "host") || strstr(given, "addr") ||
+                         strstr(given, "bind");
+    return !search->best && about_address ? "listen" : search->best;
+}

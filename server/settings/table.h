@@ -2,6 +2,7 @@
 #ifndef SERVER_SETTINGS_TABLE_H
 #define SERVER_SETTINGS_TABLE_H
 
+#include "proto/util/nearest.h"
 #include "server/settings/settings.h"
 
 /* With the type of the field that holds each. */
@@ -32,6 +33,8 @@ extern const redrpc_setting redrpc_setting_table[];
 
 /* In any letter case, with underscores or dashes; or NULL. */
 const redrpc_setting *redrpc_setting_find(const char *name);
+/* Offers every setting's name to the search, and gives the best name or NULL. */
+const char *redrpc_setting_nearest(redrpc_nearest *search);
 
 static inline void *redrpc_setting_field(const redrpc_setting *row, const redrpc_settings *settings)
 {

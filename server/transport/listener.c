@@ -107,8 +107,8 @@ static void on_pending(uv_poll_t *poll, int status, int events)
     }
 }
 
-static bool may_listen(const redrpc_server *server, const redrpc_endpoint *endpoint,
-                       redrpc_error *error)
+bool redrpc_transport_may_listen(const redrpc_server *server, const redrpc_endpoint *endpoint,
+                                 redrpc_error *error)
 {
     if (server->phase != PHASE_SERVING)
         return redrpc_error_set(error, REDRPC_CLOSING, "cannot listen: the server is stopping");
@@ -139,7 +139,7 @@ static bool start(listener *door, redrpc_error *error)
         return redrpc_error_set(error, REDRPC_ERROR, "descriptor %d is not a stream socket",
                                 door->descriptor);
     redrpc_endpoint_format(&door->endpoint, door->text);
-    if (!may_listen(door->server, &door->endpoint, error))
+    if (!redrpc_transport_may_listen(door->server, &door->endpoint, error))
         return false;
     if (fcntl(door->descriptor, F_SETFD, FD_CLOEXEC) != 0 ||
         listen(door->descriptor, SOMAXCONN) != 0)
@@ -213,7 +213,7 @@ static bool listen_on_each(redrpc_server *server, const struct addrinfo *found, 
         memcpy(&endpoint.as, found->ai_addr, found->ai_addrlen);
         if (first) /* the port is at one place in both families */
             endpoint.as.ipv4.sin_port = first->endpoint.as.ipv4.sin_port;
-        if (!may_listen(server, &endpoint, error))
+        if (!redrpc_transport_may_listen(server, &endpoint, error))
             return false;
 
         int descriptor = redrpc_endpoint_bind(&endpoint);

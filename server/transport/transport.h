@@ -3,6 +3,7 @@
 #define SERVER_TRANSPORT_TRANSPORT_H
 
 #include "server/core/server.h"
+#include "server/transport/endpoint.h"
 
 /* Sets `server->transport`. */
 bool redrpc_transport_open(redrpc_server *server, redrpc_error *error);
@@ -19,6 +20,9 @@ redrpc_time redrpc_transport_tick(redrpc_server *server);
 
 /* Whether some socket has an owner, or bytes to send. */
 bool redrpc_transport_busy(const redrpc_server *server);
+/* The rule that only loopback is open without keys. */
+bool redrpc_transport_may_listen(const redrpc_server *server, const redrpc_endpoint *endpoint,
+                                 redrpc_error *error);
 void redrpc_transport_stop_listening(redrpc_server *server);
 /* Tells each socket's owner that the server is draining. */
 void redrpc_transport_announce_drain(redrpc_server *server);

@@ -1,0 +1,16 @@
+/* redrpcd's command line. */
+#ifndef SERVER_DAEMON_ARGUMENTS_H
+#define SERVER_DAEMON_ARGUMENTS_H
+
+#include <redrpc/settings.h>
+
+typedef struct command_line {
+    const char *config; /* or NULL */
+    bool check, help, version;
+} command_line;
+
+/* Reads the NULL-ended words after the program's name. Their lists replace those in `settings`. */
+bool arguments_read(char *const *words, command_line *line, redrpc_settings *settings,
+                    redrpc_error *error);
+
+#endif

@@ -1,0 +1,142 @@
+/* redrpcd: gathers the settings, and runs one server until a signal ends it. */
+#include "server/core/server.h"
+#include "server/daemon/arguments.h"
+#include "server/daemon/check.h"
+#include "server/daemon/help.h"
+#include "server/daemon/log.h"
+#include "server/daemon/signals.h"
+#include "server/settings/sources.h"
+#include "server/systemd/credential.h"
+#include "server/systemd/service.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum {
+    EXIT_INVALID = 1,
+    EXIT_TROUBLE = 2,
+    BUSY_HANDLER_SECONDS = 2
+};
+
+static void prepare_process(void)
+{
+    /* Else a connection could become descriptor 2, and be sent the log. */
+    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++)
+        if (fcntl(descriptor, F_GETFD) < 0 && open("/dev/null", O_RDWR) < 0)
+            exit(EXIT_TROUBLE);
+
+    signal(SIGPIPE, SIG_IGN);
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+}
+
+static int complain(int status, const char *message)
+{
+    redbin_buffer line = {0};
+    bool escaped = redbin_escape(&line, message, strlen(message));
+    fprintf(stderr, "%sredrpcd: %s\n", log_error_prefix(),
+            escaped ? (const char *)line.data : "out of memory");
+    redbin_buffer_free(&line);
+    return status;
+}
+
+/* The flags are read again here, since they override the file that one of them names. */
+static bool gather(redrpc_settings *settings, command_line *line, char *const *words,
+                   redrpc_error *error)
+{
+    const char *config = line->config ? line->config : getenv(CONFIG_VARIABLE);
+    return (!config || !*config || redrpc_settings_load(settings, config, error)) &&
+           redrpc_settings_read_environment(settings, environ, error) &&
+           arguments_read(words, line, settings, error) && credential_find_keys(settings, error);
+}
+
+/* The modules are loaded last, so that what they log is seen. */
+static redrpc_server *make_server(const redrpc_settings *settings, redrpc_error *error)
+{
+    redrpc_settings without_modules = *settings;
+    without_modules.modules.count = 0;
+    redrpc_server *server = redrpc_server_new(&without_modules, error);
+    if (!server)
+        return NULL;
+    redrpc_server_set_log(server, log_event, NULL);
+    for (size_t i = 0; i < settings->modules.count; i++) {
+        if (!redrpc_server_load(server, settings->modules.items[i], error)) {
+            redrpc_server_free(server);
+            return NULL;
+        }
+    }
+    return server;
+}
+
+static bool check(redrpc_server *server, const redrpc_settings *settings, redrpc_error *error)
+{
+    if (!check_addresses(server, error))
+        return false;
+    check_print_settings(settings);
+    puts("# The settings, keys and modules are in order.");
+    return true;
+}
+
+static bool serve(redrpc_server *server, redrpc_error *error)
+{
+    bool started = signals_attach(server, error) && service_listen(server, error);
+    if (started) {
+        const char *address;
+        for (size_t i = 0; (address = redrpc_server_address(server, i)); i++)
+            log_listening(address);
+        service_start(server);
+        redrpc_server_run(server);
+        if (server->threads_busy)
+            redrpc_server_log(server, REDRPC_LOG_WARNING, "handlers still on the thread pool: %zu",
+                              server->threads_busy);
+        redrpc_server_log(server, REDRPC_LOG_INFO, "stopped");
+        signals_set_exit_time(server->threads_busy ? BUSY_HANDLER_SECONDS : 0);
+    }
+    signals_detach();
+    return started;
+}
+
+static int run(command_line *line, char *const *words)
+{
+    redrpc_error error = {.message = "out of memory"};
+    redrpc_settings *settings = redrpc_settings_new();
+    bool ok = settings && gather(settings, line, words, &error) && log_open(&error);
+    if (ok) {
+        redrpc_server *server = make_server(settings, &error);
+        ok = server && (line->check ? check(server, settings, &error) : serve(server, &error));
+        redrpc_server_free(server);
+        log_close();
+    }
+    redrpc_settings_free(settings);
+    return ok ? EXIT_SUCCESS : complain(line->check ? EXIT_INVALID : EXIT_TROUBLE, error.message);
+}
+
+int main(int count, char **words)
+{
+    prepare_process();
+    words += count > 0;
+
+    command_line line = {0};
+    redrpc_error error = {.message = "out of memory"};
+    redrpc_settings *trial = redrpc_settings_new();
+    bool understood = trial && arguments_read(words, &line, trial, &error);
+    redrpc_settings_free(trial);
+    if (!understood) {
+        complain(EXIT_TROUBLE, error.message);
+        fputs("redrpcd --help lists the options.\n", stderr);
+        return EXIT_TROUBLE;
+    }
+    if (line.help)
+        return help_print() ? EXIT_SUCCESS : complain(EXIT_TROUBLE, "out of memory");
+    if (line.version)
+        return puts("redrpcd " REDRPC_VERSION) < 0 ? EXIT_TROUBLE : EXIT_SUCCESS;
+    return run(&line, words);
+}

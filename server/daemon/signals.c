@@ -1,0 +1,90 @@
+#include "server/daemon/signals.h"
+
+#include "server/core/server.h"
+#include "server/systemd/credential.h"
+#include "server/systemd/service.h"
+#include "server/transport/bell.h"
+
+#include <errno.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    STOP_SECONDS = 3 /* for the loop to stop, before it is taken to be stuck in a handler */
+};
+
+static redrpc_bell *_Atomic bell;
+static atomic_uint stops_asked, handlers_running;
+static atomic_bool reload_asked;
+static unsigned drain_seconds;
+
+static void reload(redrpc_server *server)
+{
+    service_reloading();
+    redrpc_error error;
+    if (!redrpc_server_has_keys(server))
+        redrpc_server_log(server, REDRPC_LOG_INFO, "nothing to reload: the daemon has no keys");
+    else if (!credential_find_keys(server->settings, &error))
+        redrpc_server_log(server, REDRPC_LOG_ERROR, "the old keys stay: %s", error.message);
+    service_ready();
+}
+
+static void on_bell(void *server)
+{
+    unsigned stops = stops_asked;
+    if (stops > 0) {
+        service_stopping();
+        (stops == 1 ? redrpc_server_drain : redrpc_server_stop)(server);
+    } else if (atomic_exchange(&reload_asked, false)) {
+        reload(server);
+    }
+}
+
+static void on_signal(int number)
+{
+    int saved_errno = errno;
+    if (number == SIGALRM)
+        _exit(EXIT_SUCCESS);
+    if (number == SIGHUP)
+        reload_asked = true;
+    else
+        alarm(STOP_SECONDS + (stops_asked++ == 0 ? drain_seconds : 0));
+
+    handlers_running++;
+    redrpc_bell *attached = bell;
+    if (attached)
+        redrpc_bell_ring(attached);
+    handlers_running--;
+    errno = saved_errno;
+}
+
+bool signals_attach(redrpc_server *server, redrpc_error *error)
+{
+    drain_seconds = (unsigned)(server->settings->drain_time / SECOND);
+    if (!(bell = redrpc_bell_new(server, on_bell, server)))
+        return redrpc_error_set(error, REDRPC_ERROR, "out of memory");
+
+    static const int numbers[] = {SIGTERM, SIGINT, SIGHUP, SIGALRM};
+    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+    sigemptyset(&action.sa_mask);
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+        sigaddset(&action.sa_mask, numbers[i]);
+        sigaction(numbers[i], &action, NULL);
+    }
+    pthread_sigmask(SIG_UNBLOCK, &action.sa_mask, NULL);
+    return true;
+}
+
+void signals_detach(void)
+{
+    bell = NULL;
+    while (handlers_running > 0) /* on another thread, which may have seen the bell */
+        sched_yield();
+}
+
+void signals_set_exit_time(unsigned seconds)
+{
+    alarm(seconds);
+}
