@@ -1,0 +1,45 @@
+/* Keys as a key file gives them: names, secrets, and what each may do. */
+#ifndef PROTO_AUTH_KEYRING_H
+#define PROTO_AUTH_KEYRING_H
+
+#include "proto/auth/suite.h"
+
+enum {
+    MAX_KEYS = 4096
+};
+
+/* Names of methods, folded and each ended by a NUL. A final `*` stands for any rest. */
+typedef redbin_buffer redrpc_patterns;
+
+typedef struct redrpc_key {
+    char name[MAX_KEY_NAME + 1];
+    const uint8_t *secret; /* SECRET_SIZE bytes of the ring's guarded memory */
+    redrpc_patterns may_call, may_register;
+} redrpc_key;
+
+typedef struct redrpc_keyring {
+    redrpc_key *keys; /* at least one */
+    size_t count;
+    uint8_t *secrets;     /* guarded */
+    const uint8_t *decoy; /* a random secret, for answering names that the ring lacks */
+} redrpc_keyring;
+
+/* Reads a key file. No error quotes what could be a secret. The caller frees it; NULL on failure.
+ */
+redrpc_keyring *redrpc_keyring_load(const char *path, redrpc_error *error);
+/* Takes NULL too. */
+void redrpc_keyring_free(redrpc_keyring *ring);
+
+/* The key with this name, whatever the case of its ASCII letters; or NULL. */
+const redrpc_key *redrpc_keyring_find(const redrpc_keyring *ring, const char *name);
+
+/* Each of these two returns NULL, or static text that says what is wrong. */
+
+const char *redrpc_key_name_check(const char *name);
+/* Adds the names of a list, which spaces or commas separate. */
+const char *redrpc_patterns_add(redrpc_patterns *patterns, const char *list);
+
+/* Whether a valid name, in any letter case, is among them. */
+bool redrpc_patterns_match(const redrpc_patterns *patterns, const char *method);
+
+#endif
