@@ -1,5 +1,6 @@
 add_library(test_support STATIC)
 target_sources(test_support PRIVATE corpus.c)
+target_sources(test_support PRIVATE daemon.c wire.c)
 target_sources(test_support PRIVATE files.c)
 target_sources(test_support PRIVATE process.c)
 target_sources(test_support PRIVATE suite.c)
