@@ -22,6 +22,11 @@ add_subdirectory(codec)
 add_subdirectory(proto)
 add_subdirectory(server)
 
+if(PROJECT_IS_TOP_LEVEL)
+    add_custom_target(product)
+    redrpc_depend_on_folder(product ${PROJECT_SOURCE_DIR})
+endif()
+
 if(REDRPC_BUILD_TESTS)
     enable_testing()
     add_subdirectory(tests)
