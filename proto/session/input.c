@@ -114,7 +114,9 @@ static void stash(redrpc_session *session, const uint8_t *data, size_t size)
 {
     if (size == 0 || session->broken)
         return;
-    if (!session->in.data)
+    /* A spare buffer may be large, and a peer that has yet to prove its key could hoard them. */
+    bool unproven = session->hello_only || (session->cipher && !session->proven);
+    if (!session->in.data && !unproven)
         session->in = redrpc_hub_take_buffer(session->hub);
     if (!redbin_buffer_append(&session->in, data, size))
         redrpc_session_break(session, REDRPC_LOST, "out of memory");

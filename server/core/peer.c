@@ -1,6 +1,7 @@
 #include "server/core/peer.h"
 
 #include "server/auth/gate.h"
+#include "server/auth/lobby.h"
 #include "server/core/dispatch.h"
 #include "server/routing/router.h"
 #include "server/transport/transport.h"
@@ -98,6 +99,7 @@ void redrpc_peer_open(redrpc_peer *peer, redrpc_server *server, const redrpc_car
     list_init(&peer->attention_link);
     list_append(&server->peers, &peer->link);
     server->reconnecting_peers += carrier->reconnects;
+    redrpc_gate_meet(peer);
 }
 
 void redrpc_peer_receive(redrpc_peer *peer, uint8_t *data, size_t size)
@@ -106,6 +108,8 @@ void redrpc_peer_receive(redrpc_peer *peer, uint8_t *data, size_t size)
         return;
     peer->last_heard = redrpc_hub_now(&peer->server->hub);
     redrpc_session_receive(&peer->session, data, size);
+    if (peer->pass.stage != STAGE_INSIDE)
+        redrpc_lobby_advance(peer);
     redrpc_peer_wake(peer);
 }
 
@@ -150,6 +154,7 @@ static void end(redrpc_peer *peer)
     redrpc_router_withdraw(peer);
     redrpc_session_end(session, "the connection has ended");
     redrpc_router_forget(peer);
+    redrpc_lobby_leave(peer);
 
     redrpc_timer_stop(&server->hub.timers, &peer->frame_timer);
     redrpc_timer_stop(&server->hub.timers, &peer->linger_timer);

@@ -3,6 +3,7 @@
 #define SERVER_CORE_PEER_H
 
 #include "proto/session/session.h"
+#include "server/auth/pass.h"
 #include "server/core/server.h"
 
 typedef struct redrpc_peer redrpc_peer;
@@ -22,6 +23,7 @@ struct redrpc_peer {
     redrpc_server *server;
     const redrpc_carrier *carrier;
     redrpc_link link, attention_link;
+    redrpc_pass pass;
     struct redrpc_worker *worker; /* NULL until it registers a method */
     char address[56];             /* for logs */
 

@@ -162,6 +162,7 @@ void redrpc_server_free(redrpc_server *server)
     if (server->transport)
         redrpc_transport_close(server);
     redrpc_hub_close(&server->hub);
+    redrpc_gate_close(server);
     redrpc_router_free(server->router);
     redrpc_registry_free(server->registry);
     redrpc_settings_free(server->settings);

@@ -28,6 +28,8 @@ struct redrpc_server {
     size_t reconnecting_peers;
     uint64_t bytes_at_tidy;
     struct redrpc_router *router; /* the workers */
+    struct redrpc_gate *gate;     /* the keys; without any, NULL as is the lobby */
+    struct redrpc_lobby *lobby;   /* the peers that have yet to prove one */
     redrpc_link cleanups;
 
     redrpc_counters counters;

@@ -26,7 +26,8 @@ static void reload(redrpc_server *server)
     redrpc_error error;
     if (!redrpc_server_has_keys(server))
         redrpc_server_log(server, REDRPC_LOG_INFO, "nothing to reload: the daemon has no keys");
-    else if (!credential_find_keys(server->settings, &error))
+    else if (!credential_find_keys(server->settings, &error) ||
+             !redrpc_server_reload_keys(server, &error))
         redrpc_server_log(server, REDRPC_LOG_ERROR, "the old keys stay: %s", error.message);
     service_ready();
 }

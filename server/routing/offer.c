@@ -197,6 +197,20 @@ void redrpc_router_withdraw(redrpc_peer *peer)
         remove_offer(OWNER(link, redrpc_offer, worker_link));
 }
 
+void redrpc_router_review(redrpc_peer *peer)
+{
+    if (!peer->worker)
+        return;
+    LIST_EACH (link, &peer->worker->offers) {
+        redrpc_offer *offer = OWNER(link, redrpc_offer, worker_link);
+        if (redrpc_gate_may_register(peer, offer->entry->name))
+            continue;
+        redrpc_server_log_noise(peer->server, REDRPC_LOG_INFO, "%s may no longer serve %s",
+                                peer->address, offer->entry->name);
+        remove_offer(offer);
+    }
+}
+
 void redrpc_router_forget(redrpc_peer *peer)
 {
     if (!peer->worker)

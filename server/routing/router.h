@@ -25,6 +25,8 @@ void redrpc_router_refuse_waiting(redrpc_server *server);
 
 /* Ends a peer's registrations, if it has any. The calls that it is running go on. */
 void redrpc_router_withdraw(redrpc_peer *peer);
+/* The same for those that its key no longer allows. */
+void redrpc_router_review(redrpc_peer *peer);
 /* Frees what is left of its being a worker, once its session has ended. */
 void redrpc_router_forget(redrpc_peer *peer);
 

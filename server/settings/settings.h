@@ -16,6 +16,8 @@ struct redrpc_settings {
     redrpc_strings modules;
     char *keys; /* the key file, or NULL */
     bool insecure;
+    size_t max_unproven;        /* peers that have yet to prove a key */
+    redrpc_time handshake_time; /* from connecting to the first frame with a good tag */
 
     redrpc_limits limits;
     size_t max_connections;

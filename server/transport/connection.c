@@ -1,4 +1,5 @@
 /* The plainest carrier: one socket, one session, frames as they are. */
+#include "server/auth/lobby.h"
 #include "server/core/peer.h"
 #include "server/transport/loop.h"
 
@@ -17,7 +18,7 @@ static void attend(redrpc_peer *peer)
     if (session->out.data && redrpc_socket_backlog(socket) == 0)
         redrpc_socket_send(socket, redrpc_session_take_output(session));
     session->unsent = redrpc_socket_backlog(socket);
-    redrpc_socket_set_reading(socket, !session->held);
+    redrpc_socket_set_reading(socket, !session->held && redrpc_lobby_allowance(peer) > 0);
 }
 
 static void close_connection(redrpc_peer *peer, redbin_buffer last_output)
@@ -28,7 +29,10 @@ static void close_connection(redrpc_peer *peer, redbin_buffer last_output)
         redrpc_socket_abort(closed->socket);
     } else {
         redrpc_socket_send(closed->socket, last_output);
-        redrpc_socket_close(closed->socket);
+        if (peer->pass.stage == STAGE_EXPELLED)
+            redrpc_socket_abort(closed->socket);
+        else
+            redrpc_socket_close(closed->socket);
     }
     free(closed);
 }
@@ -36,13 +40,16 @@ static void close_connection(redrpc_peer *peer, redbin_buffer last_output)
 static uint8_t *on_space(void *owner, size_t *size)
 {
     connection *self = owner;
-    return redrpc_session_input_space(&self->peer.session, size);
+    *size = redrpc_lobby_allowance(&self->peer);
+    return *size == SIZE_MAX ? redrpc_session_input_space(&self->peer.session, size) : NULL;
 }
 
 static void on_data(void *owner, uint8_t *data, size_t size)
 {
     connection *self = owner;
     redrpc_peer_receive(&self->peer, data, size);
+    if (redrpc_lobby_allowance(&self->peer) == 0) /* now, since the loop may read again at once */
+        redrpc_socket_set_reading(self->socket, false);
 }
 
 static void on_sent(void *owner)
@@ -72,6 +79,8 @@ void redrpc_connection_open(redrpc_server *server, redrpc_socket *socket, const 
     redrpc_peer_open(&opened->peer, server, &carrier, redrpc_socket_address(socket));
     redrpc_socket_set_owner(socket, &events, opened);
     redrpc_socket_set_reading(socket, true);
-    if (refusal)
+    if (refusal) {
         redrpc_session_break(&opened->peer.session, REDRPC_BUSY, "%s", refusal);
+        redrpc_lobby_leave(&opened->peer); /* it has no place to give up to another */
+    }
 }

@@ -1,5 +1,6 @@
 /* Listening sockets. They accept by themselves, since libuv hides running out of descriptors. */
 #include "proto/util/address.h"
+#include "server/auth/lobby.h"
 #include "server/transport/endpoint.h"
 #include "server/transport/loop.h"
 
@@ -55,6 +56,11 @@ static void welcome(const listener *door, int descriptor, const redrpc_endpoint 
     redrpc_server *server = door->server;
     char refusal[128];
     size_t over = excess(server, refusal, sizeof refusal);
+    /* Neither the dead nor those without a key may keep a client out. */
+    while (over && redrpc_sockets_drop_lingering(server))
+        over--;
+    if (over && redrpc_lobby_make_way(server))
+        over = 0;
     ++*(over ? &server->counters.connections_refused : &server->counters.connections_accepted);
     if (over > MOST_REFUSALS) {
         close(descriptor);

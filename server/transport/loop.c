@@ -52,6 +52,7 @@ bool redrpc_transport_open(redrpc_server *server, redrpc_error *error)
 
     list_init(&transport->listeners);
     list_init(&transport->sockets);
+    list_init(&transport->lingering);
     transport->alarm_due = NEVER;
     uv_timer_init(&transport->loop, &transport->alarm);
     uv_prepare_init(&transport->loop, &transport->before_wait);

@@ -18,7 +18,8 @@ typedef struct redrpc_transport {
     redrpc_time alarm_due;
     uv_async_t bell;
     redrpc_link listeners, sockets;
-    size_t busy_sockets; /* that have an owner, or bytes to send */
+    redrpc_link lingering; /* sockets that only wait for the other end to close, oldest first */
+    size_t busy_sockets;   /* that have an owner, or bytes to send */
     uint8_t read_buffer[READ_BUFFER_SIZE];
 } redrpc_transport;
 
@@ -26,6 +27,8 @@ typedef struct redrpc_transport {
 redrpc_socket *redrpc_socket_open(redrpc_server *server, int descriptor, bool is_tcp, bool is_local,
                                   const char *address);
 void redrpc_sockets_abort(redrpc_server *server);
+/* Closes one lingering socket. False if there is none. */
+bool redrpc_sockets_drop_lingering(redrpc_server *server);
 
 /* Makes a new socket a peer. With a `refusal`, that is all it is told. */
 void redrpc_connection_open(redrpc_server *server, redrpc_socket *socket, const char *refusal);

@@ -18,7 +18,7 @@ struct redrpc_socket {
         uv_pipe_t pipe;
     } uv;
     redrpc_server *server;
-    redrpc_link link;
+    redrpc_link link, linger_link;
     const redrpc_socket_events *events; /* NULL once its owner has closed it */
     void *owner;
     size_t backlog;
@@ -51,6 +51,7 @@ void redrpc_socket_abort(redrpc_socket *socket)
     socket->events = NULL;
     set_busy(socket, false);
     list_remove(&socket->link);
+    list_remove(&socket->linger_link);
     redrpc_timer_stop(&socket->server->hub.timers, &socket->timer);
     socket->server->counters.connections--;
     uv_close(&socket->uv.handle, on_closed);
@@ -87,6 +88,16 @@ static void finish_closing(redrpc_socket *socket)
     if (socket->failure || socket->at_end || uv_fileno(&socket->uv.handle, &descriptor) != 0 ||
         shutdown(descriptor, SHUT_WR) != 0)
         redrpc_socket_abort(socket);
+    else if (list_empty(&socket->linger_link))
+        list_append(&socket->server->transport->lingering, &socket->linger_link);
+}
+
+bool redrpc_sockets_drop_lingering(redrpc_server *server)
+{
+    redrpc_link *oldest = list_pop(&server->transport->lingering);
+    if (oldest)
+        redrpc_socket_abort(OWNER(oldest, redrpc_socket, linger_link));
+    return oldest != NULL;
 }
 
 void redrpc_socket_close(redrpc_socket *socket)
@@ -101,12 +112,12 @@ static void on_space(uv_handle_t *handle, size_t suggested, uv_buf_t *space)
 {
     (void)suggested;
     redrpc_socket *socket = OWNER(handle, redrpc_socket, uv);
-    size_t size = 0;
+    size_t size = READ_BUFFER_SIZE;
     uint8_t *own = socket->events && socket->events->space
                        ? socket->events->space(socket->owner, &size)
                        : NULL;
     space->base = (char *)(own ? own : socket->server->transport->read_buffer);
-    space->len = own ? size : READ_BUFFER_SIZE;
+    space->len = own || size < READ_BUFFER_SIZE ? size : READ_BUFFER_SIZE;
 }
 
 static void on_read(uv_stream_t *stream, ssize_t count, const uv_buf_t *space)
@@ -231,6 +242,7 @@ redrpc_socket *redrpc_socket_open(redrpc_server *server, int descriptor, bool is
     socket->is_local = is_local;
     snprintf(socket->address, sizeof socket->address, "%s", address);
     list_append(&server->transport->sockets, &socket->link);
+    list_init(&socket->linger_link);
     server->counters.connections++;
     set_busy(socket, true);
 

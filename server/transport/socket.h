@@ -8,7 +8,8 @@ typedef struct redrpc_socket redrpc_socket;
 
 /* None runs from within a function below, or after redrpc_socket_close. */
 typedef struct redrpc_socket_events {
-    /* Where to read next. May be NULL or return NULL, for the loop's shared buffer. */
+    /* Where to read next. May be NULL or return NULL, for the loop's shared buffer, of which it may
+     * still limit the size. */
     uint8_t *(*space)(void *owner, size_t *size);
     /* The bytes may be changed, and last only for this event. */
     void (*data)(void *owner, uint8_t *data, size_t size);

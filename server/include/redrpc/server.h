@@ -53,6 +53,12 @@ REDRPC_API bool redrpc_server_listen_on(redrpc_server *server, int descriptor, r
 /* The address of a listener, with its real port; NULL after the last. Owned by the server. */
 REDRPC_API const char *redrpc_server_address(const redrpc_server *server, size_t index);
 
+/*
+ * Reads the key file again. Connections take their keys' new lists, and end if their key is gone or
+ * has another secret. On failure the old keys stay in force.
+ */
+REDRPC_API bool redrpc_server_reload_keys(redrpc_server *server, redrpc_error *error);
+
 /* Serves until it has drained or is stopped. SIGPIPE is blocked in this thread meanwhile. */
 REDRPC_API void redrpc_server_run(redrpc_server *server);
 /* Says `bye`, takes no new calls, and stops when those under way end or "drain-time" passes. */
