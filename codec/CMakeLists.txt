@@ -7,6 +7,7 @@ target_sources(redbin_objects PRIVATE graph/arena.c graph/container.c graph/copy
                graph/equal.c graph/fold.c graph/function.c graph/key.c graph/scalar.c
                graph/series.c graph/type.c graph/value.c graph/view.c)
 target_sources(redbin_objects PRIVATE pack/format.c pack/pack.c pack/unpack.c)
+target_sources(redbin_objects PRIVATE diff/diff.c diff/pairing.c diff/path.c)
 target_sources(redbin_objects PRIVATE text/catalog.c text/construct.c text/construct_packed.c
                text/decimal.c text/escape.c text/parse.c text/print.c text/print_leaf.c
                text/print_number.c text/print_string.c text/print_word.c text/scan.c
@@ -20,3 +21,4 @@ target_sources(redbin_objects PRIVATE foreign/number.c foreign/spelling.c foreig
 
 redrpc_add_library(redbin OBJECTS redbin INCLUDES codec/include NEEDS m)
 add_subdirectory(json)
+add_subdirectory(cli)

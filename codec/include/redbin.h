@@ -4,6 +4,7 @@
 
 #include <redbin/buffer.h>
 #include <redbin/build.h>
+#include <redbin/diff.h>
 #include <redbin/error.h>
 #include <redbin/format.h>
 #include <redbin/graph.h>

@@ -1,0 +1,76 @@
+/* redbin convert: a file in another format. */
+#include "codec/cli/input.h"
+#include "codec/cli/output.h"
+
+#include <redbin/json.h>
+
+#include <string.h>
+
+/* Text only marks a cycle or a native!, and the reader refuses such a mark. */
+static void warn_if_lossy(const input *in, const redbin_buffer *text, const invocation *call)
+{
+    if (!memmem(text->data, text->size, "...", 3) && !redbin_graph_holds_code(in->graph))
+        return;
+    redbin_read_options options = call->read;
+    options.format = REDBIN_FORMAT_RED;
+    redbin_error error;
+    if (!redbin_read(in->graph, text->data, text->size, &options, &error))
+        complain(SUCCESS, "warning: the text of %s will not read back: %s", display_name(in->path),
+                 error.message);
+}
+
+static verdict write_value(const input *in, const invocation *call)
+{
+    redbin_format format = call->write.format;
+    bool is_text = format == REDBIN_FORMAT_RED || format == REDBIN_FORMAT_JSON;
+    redbin_buffer bytes = {0};
+    redbin_error error;
+    verdict result;
+    if (!(format == REDBIN_FORMAT_JSON ? redbin_json_write : redbin_write)(in->value, &call->write,
+                                                                           &bytes, &error))
+        result = complain_of(in->path, &error);
+    else if (is_text && !redbin_buffer_append(&bytes, "\n", 1))
+        result = complain(TROUBLE, "out of memory");
+    else
+        result = output_write(call->files[1], &bytes, is_text);
+
+    if (result == SUCCESS && format == REDBIN_FORMAT_RED)
+        warn_if_lossy(in, &bytes, call);
+    redbin_buffer_free(&bytes);
+    return result;
+}
+
+static verdict run_convert(const invocation *call)
+{
+    redbin_format format = call->write.format;
+    if (format == REDBIN_FORMAT_AUTO) {
+        complain(TROUBLE, "convert needs --to FORMAT");
+        list_formats(stderr);
+        return TROUBLE;
+    }
+    if (call->write.dialect == REDBIN_DIALECT_CLASSIC && format != REDBIN_FORMAT_DEFAULT &&
+        format != REDBIN_FORMAT_V1)
+        return complain(TROUBLE, "only redbin and v1 have a classic dialect");
+
+    input in;
+    verdict result = input_load(&in, call->files[0], call);
+    if (result == SUCCESS)
+        result = write_value(&in, call);
+    input_free(&in);
+    return result;
+}
+
+const command convert_command = {
+    .name = "convert",
+    .operands = "--to FORMAT IN OUT",
+    .summary = "Write a file's value in another format",
+    .details = "OUT is replaced only once the new file is whole, so it may be IN itself.\n"
+               "An IN or OUT of - is standard input or output.\n",
+    .examples = "  redbin convert --to redbin compact.redbin for-0.6.6.redbin\n"
+                "  redbin convert --to json orders.redbin - | jq .\n"
+                "  redbin convert --to redbin --to-dialect classic settings.red old.redbin\n",
+    .takes = TAKES_TO | TAKES_FLAT,
+    .least_files = 2,
+    .most_files = 2,
+    .run = run_convert,
+};
