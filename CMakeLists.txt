@@ -21,6 +21,7 @@ pkg_check_modules(INIH REQUIRED IMPORTED_TARGET inih)
 add_subdirectory(codec)
 add_subdirectory(proto)
 add_subdirectory(server)
+add_subdirectory(client)
 
 if(PROJECT_IS_TOP_LEVEL)
     add_custom_target(product)

@@ -150,23 +150,25 @@ bool redrpc_item_pack(redrpc_call *call, const char *format, ...)
 
 void redrpc_call_on_room(redrpc_call *call, redrpc_handler *callback, void *context)
 {
-    call->on_room = (redrpc_call_hook){callback, context};
+    call->on_room = (redrpc_call_hook){callback, context, call->on_room.due};
 }
 
 void redrpc_call_on_cancel(redrpc_call *call, redrpc_handler *callback, void *context)
 {
-    call->on_cancel = (redrpc_call_hook){callback, context};
+    call->on_cancel = (redrpc_call_hook){callback, context, call->on_cancel.due};
 }
 
 static void on_time(redrpc_timer *timer)
 {
     redrpc_call *call = OWNER(timer, redrpc_call, handler_timer);
-    redrpc_call_run_hook(call, call->on_time);
+    redrpc_call_run_hook(call, &call->on_time);
 }
 
 void redrpc_call_after(redrpc_call *call, double seconds, redrpc_handler *callback, void *context)
 {
-    call->on_time = (redrpc_call_hook){callback, context};
+    call->on_time = (redrpc_call_hook){.callback = callback, .context = context};
+    if (call->hub->events->before_timer)
+        call->hub->events->before_timer(call->hub);
     /* Never in this turn, so that a callback which sets itself again cannot hold the loop. */
     redrpc_hub_after(call->hub, &call->handler_timer, redrpc_time_from_seconds(seconds) + 1,
                      on_time);

@@ -30,6 +30,15 @@ typedef struct redrpc_hub_events {
     void (*wake)(redrpc_hub *hub);
     /* A call's outcome is settled, whether or not it could be sent. May be NULL. */
     void (*settled)(redrpc_hub *hub, redrpc_call *call, redrpc_code code);
+
+    /* These are for a client, whose users' callbacks may wait for input. Each may be NULL. */
+
+    /* A handler's callback is due, and is left for redrpc_call_run_due_hook. */
+    void (*hook_due)(redrpc_hub *hub, redrpc_call *call);
+    /* Its owner has ended a call, which is about to be freed. */
+    void (*ended)(redrpc_hub *hub, redrpc_call *call);
+    /* A handler is about to start a timer, perhaps between the loop's turns. */
+    void (*before_timer)(redrpc_hub *hub);
 } redrpc_hub_events;
 
 struct redrpc_hub {

@@ -65,10 +65,38 @@ void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason)
     redrpc_hub_after(call->hub, &call->timer, call->hub->limits.cancel_grace, on_grace_over);
 }
 
-void redrpc_call_run_hook(redrpc_call *call, redrpc_call_hook hook)
+static void run_hook_now(redrpc_call *call, const redrpc_call_hook *hook)
 {
-    if (hook.callback && !redrpc_mail_has_end(call))
-        hook.callback(call, hook.context);
+    if (hook->callback && !redrpc_mail_has_end(call))
+        hook->callback(call, hook->context);
+}
+
+void redrpc_call_run_hook(redrpc_call *call, redrpc_call_hook *hook)
+{
+    if (!call->hub->events->hook_due) {
+        run_hook_now(call, hook);
+    } else if (hook->callback) {
+        hook->due = true;
+        call->hub->events->hook_due(call->hub, call);
+    }
+}
+
+redrpc_call_hook *redrpc_call_due_hook(redrpc_call *call)
+{
+    return call->on_cancel.due ? &call->on_cancel
+           : call->on_time.due ? &call->on_time
+           : call->on_room.due ? &call->on_room
+                               : NULL;
+}
+
+void redrpc_call_run_due_hook(redrpc_call *call)
+{
+    redrpc_call_hook *hook = redrpc_call_due_hook(call);
+    if (!hook)
+        return;
+    hook->due = false;
+    if (hook != &call->on_room || redrpc_call_room(call) > 0)
+        run_hook_now(call, hook);
 }
 
 void redrpc_call_cancel(redrpc_call *call, redrpc_code code, const char *reason)
@@ -80,7 +108,7 @@ void redrpc_call_cancel(redrpc_call *call, redrpc_code code, const char *reason)
     else
         atomic_store(&call->cancelled, code);
     redrpc_mail_retry_item(call);
-    redrpc_call_run_hook(call, call->on_cancel);
+    redrpc_call_run_hook(call, &call->on_cancel);
 }
 
 static void on_deadline(redrpc_timer *timer)
@@ -132,6 +160,8 @@ void redrpc_call_end(redrpc_call *call, const redrpc_answer *answer)
     redrpc_timer_stop(&hub->timers, &call->timer);
     redrpc_timer_stop(&hub->timers, &call->handler_timer);
     call->ended = true;
+    if (hub->events->ended)
+        hub->events->ended(hub, call);
     if (call->arriving)
         return;
 
@@ -216,6 +246,7 @@ static void reuse(redrpc_call *call, redrpc_session *session, const redrpc_messa
     call->ended = call->settled = false;
     atomic_store_explicit(&call->cancelled, REDRPC_OK, memory_order_relaxed);
     call->on_cancel.callback = call->on_room.callback = NULL;
+    call->on_cancel.due = call->on_room.due = call->on_time.due = false;
     call->errand = ERRAND_NONE;
     /* Now, since a handler may pass the graph to another thread. */
     call->bytes = sizeof *call + redbin_graph_size(call->graph) + call->frame.size;

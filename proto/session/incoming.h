@@ -7,6 +7,7 @@
 typedef struct redrpc_call_hook {
     redrpc_handler *callback;
     void *context;
+    bool due; /* only where the hub has a `hook_due` event */
 } redrpc_call_hook;
 
 /* What a handler leaves for the loop to send. */
@@ -74,7 +75,10 @@ void redrpc_call_cancel(redrpc_call *call, redrpc_code code, const char *reason)
 /* The same without telling the owner, who learns it from a result. */
 void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason);
 /* Runs one of the owner's callbacks, which may end the call, unless that has happened. */
-void redrpc_call_run_hook(redrpc_call *call, redrpc_call_hook hook);
+void redrpc_call_run_hook(redrpc_call *call, redrpc_call_hook *hook);
+/* Where the hub has a `hook_due` event: the first hook that was left, or NULL; and running it. */
+redrpc_call_hook *redrpc_call_due_hook(redrpc_call *call);
+void redrpc_call_run_due_hook(redrpc_call *call);
 /* Sets the timer for the deadline. */
 void redrpc_call_watch_deadline(redrpc_call *call);
 /* Cuts it loose from its session. */

@@ -17,7 +17,7 @@ void redrpc_call_offer_room(redrpc_call *call, uint32_t credit)
     call->credit = credit < INT32_MAX - call->credit ? call->credit + credit : INT32_MAX;
     redrpc_mail_retry_item(call);
     if (call->on_room.callback && redrpc_call_room(call) > 0)
-        redrpc_call_run_hook(call, call->on_room);
+        redrpc_call_run_hook(call, &call->on_room);
 }
 
 static void on_refill(redrpc_timer *timer)

@@ -88,7 +88,7 @@ REDRPC_API redrpc_ticket redrpc_client_start(redrpc_client *client,
 REDRPC_API redrpc_ticket redrpc_client_start_pack(redrpc_client *client,
                                                   const redrpc_client_request *request,
                                                   redrpc_error *error, const char *format, ...);
-/* Drops its further items, and ends it as `cancelled` unless its answer has already come. */
+/* Ends it as `cancelled`, without further items; unless it has its result and no item waits. */
 REDRPC_API void redrpc_client_cancel(redrpc_client *client, redrpc_ticket ticket);
 /* While a call is paused its items wait, and its producer stops when the window is full. */
 REDRPC_API void redrpc_client_pause(redrpc_client *client, redrpc_ticket ticket, bool paused);

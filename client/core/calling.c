@@ -1,0 +1,139 @@
+/* The public ways to make a call: blocking, started, and cast. */
+#include "client/core/delivery.h"
+
+/* Where a call's arguments come from: a format and its values, or else the request. */
+typedef struct packing {
+    const char *format;
+    va_list values;
+} packing;
+
+static const redbin_value *arguments_for(redrpc_pending *pending,
+                                         const redrpc_client_request *request, packing *packed)
+{
+    redbin_graph *graph = pending->result->graph;
+    if (packed && packed->format)
+        return redbin_vpack_items(graph, packed->format, packed->values);
+    if (!request->args)
+        return pending->client->no_args;
+    /* Nothing tells when a cast is done with its arguments, so it never borrows them. */
+    bool borrows = pending->manner == MANNER_AWAITED ||
+                   (request->borrow_args && pending->manner != MANNER_CAST);
+    return borrows ? request->args : redbin_copy(graph, request->args);
+}
+
+static redrpc_ticket submit(redrpc_client *client, const redrpc_client_request *request,
+                            packing *packed, redrpc_manner manner, redrpc_error *error)
+{
+    redrpc_loop_enter(client);
+    redrpc_pending *pending = redrpc_pending_new(client, request, manner, error);
+    redrpc_ticket ticket = pending ? pending->ticket : 0;
+    if (pending && !redrpc_pending_launch(pending, arguments_for(pending, request, packed), error))
+        ticket = 0;
+    redrpc_loop_leave(client);
+    return ticket;
+}
+
+static redrpc_result *await(redrpc_pending *pending)
+{
+    redrpc_client *client = pending->client;
+    while (!pending->ended || !list_empty(&pending->items)) {
+        if (redrpc_loop_interrupted(client) ||
+            redrpc_loop_wait(client, redrpc_delivery_is_due, pending, NEVER) != REDRPC_OK) {
+            redrpc_delivery_cancel(pending, "interrupted");
+            redrpc_loop_send(client);
+        } else if (!list_empty(&pending->items)) {
+            redrpc_delivery_pass_item(pending);
+            redrpc_loop_tick(client);
+        }
+    }
+    return redrpc_pending_release(pending);
+}
+
+static redrpc_result *call(redrpc_client *client, const redrpc_client_request *request,
+                           packing *packed)
+{
+    redrpc_loop_enter(client);
+    redrpc_error error;
+    redrpc_pending *pending = NULL;
+    if (!client->closing && redrpc_loop_interrupted(client))
+        redrpc_error_set(&error, REDRPC_CANCELLED, "interrupted");
+    else
+        pending = redrpc_pending_new(client, request, MANNER_AWAITED, &error);
+
+    redrpc_result *result =
+        pending && redrpc_pending_launch(pending, arguments_for(pending, request, packed), &error)
+            ? await(pending)
+            : redrpc_result_of_error(client->results, &error);
+    redrpc_loop_leave(client);
+    return result;
+}
+
+redrpc_result *redrpc_client_call(redrpc_client *client, const char *method, const char *format,
+                                  ...)
+{
+    packing packed = {.format = format};
+    va_start(packed.values, format);
+    redrpc_result *result = call(client, &(redrpc_client_request){.method = method}, &packed);
+    va_end(packed.values);
+    return result;
+}
+
+redrpc_result *redrpc_client_call_with(redrpc_client *client, const redrpc_client_request *request)
+{
+    return call(client, request, NULL);
+}
+
+redrpc_ticket redrpc_client_start(redrpc_client *client, const redrpc_client_request *request,
+                                  redrpc_error *error)
+{
+    return submit(client, request, NULL, MANNER_STARTED, error);
+}
+
+redrpc_ticket redrpc_client_start_pack(redrpc_client *client, const redrpc_client_request *request,
+                                       redrpc_error *error, const char *format, ...)
+{
+    packing packed = {.format = format};
+    va_start(packed.values, format);
+    redrpc_ticket ticket = submit(client, request, &packed, MANNER_STARTED, error);
+    va_end(packed.values);
+    return ticket;
+}
+
+bool redrpc_client_cast(redrpc_client *client, const char *method, redrpc_error *error,
+                        const char *format, ...)
+{
+    packing packed = {.format = format};
+    va_start(packed.values, format);
+    redrpc_ticket ticket =
+        submit(client, &(redrpc_client_request){.method = method}, &packed, MANNER_CAST, error);
+    va_end(packed.values);
+    return ticket != 0;
+}
+
+bool redrpc_client_cast_with(redrpc_client *client, const redrpc_client_request *request,
+                             redrpc_error *error)
+{
+    return submit(client, request, NULL, MANNER_CAST, error) != 0;
+}
+
+static redrpc_pending *find_started(const redrpc_client *client, redrpc_ticket ticket)
+{
+    redrpc_pending *pending = redrpc_pending_find(client, ticket);
+    return pending && pending->manner == MANNER_STARTED ? pending : NULL;
+}
+
+void redrpc_client_cancel(redrpc_client *client, redrpc_ticket ticket)
+{
+    redrpc_pending *pending = find_started(client, ticket);
+    if (pending)
+        redrpc_delivery_cancel(pending, "cancelled by the caller");
+}
+
+void redrpc_client_pause(redrpc_client *client, redrpc_ticket ticket, bool paused)
+{
+    redrpc_pending *pending = find_started(client, ticket);
+    if (!pending)
+        return;
+    pending->paused = paused;
+    redrpc_delivery_announce(pending);
+}

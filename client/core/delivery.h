@@ -1,0 +1,22 @@
+/* Handing a call's items and result to the user, with a window that follows what is consumed. */
+#ifndef CLIENT_CORE_DELIVERY_H
+#define CLIENT_CORE_DELIVERY_H
+
+#include "client/core/pending.h"
+
+/* The request's `item` event. */
+void redrpc_delivery_take_item(redrpc_request *request, const redrpc_answer *answer);
+
+/* Whether the call has an item or its result to hand over now. */
+bool redrpc_delivery_is_due(const void *pending);
+/* Posts the call's event, if it has one and something is due. */
+void redrpc_delivery_announce(redrpc_pending *pending);
+/* That event: runs one callback. */
+void redrpc_delivery_run(redrpc_client *client, redrpc_event *event);
+/* Runs on_item for the first item that waits. */
+void redrpc_delivery_pass_item(redrpc_pending *pending);
+
+/* Drops the items that wait. Unless the user has had all of an ended call, it is `cancelled`. */
+void redrpc_delivery_cancel(redrpc_pending *pending, const char *reason);
+
+#endif
