@@ -8,6 +8,7 @@
 #include "codec/preserves/released.h"
 #include "codec/preserves_draft/draft.h"
 #include "codec/preserves_zc/zero_copy.h"
+#include "codec/redbin/redbin.h"
 #include "codec/ron/ron.h"
 #include "codec/text/codec.h"
 
@@ -17,17 +18,22 @@ static const struct format {
     redbin_reader *read;
     redbin_writer *write;
 } formats[] = {
-    [REDBIN_FORMAT_DEFAULT] = {"redbin", NULL, NULL, NULL},
-    [REDBIN_FORMAT_COMPACT] = {"compact", NULL, NULL, NULL},
-    [REDBIN_FORMAT_V1] = {"v1", NULL, NULL, NULL},
+    [REDBIN_FORMAT_DEFAULT] = {"redbin", redbin_detect_default, redbin_read_payload,
+                               redbin_write_default},
+    [REDBIN_FORMAT_COMPACT] = {"compact", redbin_detect_compact, redbin_read_payload,
+                               redbin_write_compact},
+    [REDBIN_FORMAT_V1] = {"v1", redbin_detect_v1, redbin_read_payload, redbin_write_v1},
 
     [REDBIN_FORMAT_RED] = {"red", NULL, redbin_text_read, redbin_text_write},
 
     [REDBIN_FORMAT_JSON] = {"json", redbin_json_detect, NULL, NULL},
 
-    [REDBIN_FORMAT_PRESERVES] = {"preserves", redbin_preserves_detect, redbin_preserves_read, redbin_preserves_write},
-    [REDBIN_FORMAT_PRESERVES_DRAFT] = {"preserves-draft", redbin_draft_detect, redbin_draft_read, redbin_draft_write},
-    [REDBIN_FORMAT_PRESERVES_ZC] = {"preserves-zc", redbin_zc_detect, redbin_zc_read, redbin_zc_write},
+    [REDBIN_FORMAT_PRESERVES] = {"preserves", redbin_preserves_detect, redbin_preserves_read,
+                                 redbin_preserves_write},
+    [REDBIN_FORMAT_PRESERVES_DRAFT] = {"preserves-draft", redbin_draft_detect, redbin_draft_read,
+                                       redbin_draft_write},
+    [REDBIN_FORMAT_PRESERVES_ZC] = {"preserves-zc", redbin_zc_detect, redbin_zc_read,
+                                    redbin_zc_write},
     [REDBIN_FORMAT_RON] = {"ron", redbin_ron_detect, redbin_ron_read, redbin_ron_write},
 };
 

@@ -45,7 +45,8 @@ struct redbin_value {
     };
 };
 
-/* Numbers, dates and every 12-byte payload, which starts at `bits`. Unused bytes are zero. */
+/* Numbers, dates and every 12-byte payload, which starts at `bits`. Unused bytes are zero, but for
+   those of a tuple!, which stay as Red wrote them. */
 typedef struct redbin_scalar {
     redbin_value base;
     union {
@@ -58,6 +59,10 @@ typedef struct redbin_word {
     redbin_value base;
     const char *name;
 } redbin_word;
+
+/* At file scope: a global word! that is in no graph. */
+#define STATIC_WORD(text) \
+    (&(const redbin_word){{.type = REDBIN_WORD, .length = sizeof(text) - 1}, text}.base)
 
 /* The items of a function! are its spec and body; of a native!, its spec; of an op!, its parent. */
 typedef struct redbin_node {

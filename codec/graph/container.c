@@ -7,9 +7,9 @@ enum {
     MAX_ITEMS = 1 << 27 /* Red's cells take 16 bytes, and its buffers less than 2 GiB */
 };
 
-#define NAME(text) &(const redbin_word){{.type = REDBIN_WORD, .length = sizeof text - 1}, text}.base
 const redbin_value *const redbin_error_names[REDBIN_ERROR_FIELDS] = {
-    NAME("arg1"), NAME("arg2"), NAME("arg3"), NAME("near"), NAME("where"), NAME("stack")};
+    STATIC_WORD("arg1"), STATIC_WORD("arg2"),  STATIC_WORD("arg3"),
+    STATIC_WORD("near"), STATIC_WORD("where"), STATIC_WORD("stack")};
 
 bool redbin_expect(redbin_graph *graph, const redbin_value *value, uint64_t types, const char *what)
 {

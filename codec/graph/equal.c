@@ -38,8 +38,8 @@ static bool same_cell(const redbin_value *a, const redbin_value *b)
                d.has_time == e.has_time && d.time == e.time &&
                (!d.has_time || d.zone_minutes == e.zone_minutes);
     }
-    size_t skipped = offsetof(redbin_value, unit);
-    return memcmp(&a->unit, &b->unit, redbin_cell_size(a) - skipped) == 0;
+    redbin_key wanted = redbin_key_of(a), key = redbin_key_of(b);
+    return redbin_key_match(&wanted, &key) == MATCH_EXACT;
 }
 
 static double float_element(const uint8_t *at, unsigned width)

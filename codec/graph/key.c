@@ -15,7 +15,9 @@ redbin_key redbin_key_of(const redbin_value *value)
         return (redbin_key){node->bytes + head * unit, (node->base.length - head) * unit,
                             value->type == REDBIN_BINARY ? KEY_RAW : node->base.unit, value->type};
     }
-    /* From `unit` on, so that a tuple's size and money's sign count. */
+    if (value->type == REDBIN_TUPLE)
+        return (redbin_key){redbin_payload_of(value), value->unit, KEY_RAW, REDBIN_TUPLE};
+    /* From `unit` on, so that money's sign counts. */
     size_t skipped = offsetof(redbin_value, unit);
     return (redbin_key){(const uint8_t *)value + skipped, redbin_cell_size(value) - skipped,
                         KEY_RAW, value->type};

@@ -41,7 +41,7 @@ typedef struct redbin_found {
     size_t entry;
 } redbin_found;
 
-/* Of a value of KEY_TYPES. */
+/* Of a value of KEY_TYPES, or of any other that is no node. */
 redbin_key redbin_key_of(const redbin_value *value);
 redbin_key redbin_text_key(const char *text);
 redbin_match redbin_key_match(const redbin_key *wanted, const redbin_key *key);

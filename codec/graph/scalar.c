@@ -347,7 +347,7 @@ redbin_tuple redbin_get_tuple(const redbin_value *value)
     redbin_tuple tuple = {0};
     if (redbin_is(value, TYPE_BIT(TUPLE))) {
         tuple.size = value->unit;
-        memcpy(tuple.bytes, redbin_payload_of(value), sizeof tuple.bytes);
+        memcpy(tuple.bytes, redbin_payload_of(value), tuple.size);
     }
     return tuple;
 }

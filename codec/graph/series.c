@@ -96,13 +96,13 @@ const redbin_value *redbin_new_image(redbin_graph *graph, uint16_t width, uint16
 static const redbin_value *new_word(redbin_graph *graph, redbin_type type, const char *name,
                                     size_t size)
 {
-    if (size == 0 || size > REDBIN_MAX_LENGTH || memchr(name, 0, size))
+    if (size ? size > REDBIN_MAX_LENGTH || memchr(name, 0, size) : type != REDBIN_ISSUE)
         return redbin_graph_fail(graph, REDBIN_MISUSE,
                                  "the name of a word cannot be empty or hold a NUL");
     redbin_word *word = redbin_graph_take(graph, sizeof *word + size + 1);
     if (!word)
         return NULL;
-    char *own = memcpy(word + 1, name, size);
+    char *own = memcpy(word + 1, size ? name : "", size);
     own[size] = '\0';
     *word = (redbin_word){{.type = (uint8_t)type, .length = (uint32_t)size}, own};
     return &word->base;

@@ -6,6 +6,7 @@
 #include <redbin/build.h>
 #include <redbin/diff.h>
 #include <redbin/error.h>
+#include <redbin/explain.h>
 #include <redbin/format.h>
 #include <redbin/graph.h>
 #include <redbin/pack.h>

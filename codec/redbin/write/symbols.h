@@ -1,0 +1,55 @@
+/* The symbol table of a payload being written: each spelling once, in the order of first use. */
+#ifndef CODEC_REDBIN_WRITE_SYMBOLS_H
+#define CODEC_REDBIN_WRITE_SYMBOLS_H
+
+#include "codec/base/hash.h"
+#include "codec/base/memo.h"
+#include "codec/base/stack.h"
+#include "codec/graph/cell.h"
+
+enum {
+    SYMBOLS_UNHASHED = 8, /* so few are searched in order */
+    SYMBOLS_INLINE = 64,  /* so many need no allocation */
+    SHORT_SYMBOL = 16     /* up to this size, a key holds the whole name */
+};
+
+typedef struct symbol {
+    uint64_t key[2];
+    const char *name;
+    uint32_t size;
+} symbol;
+
+typedef struct symbol_table {
+    redbin_stack list;
+    size_t text_size;   /* with each name's NUL */
+    size_t padded_size; /* the same, with each name padded to 8 bytes */
+    uint32_t *slots;    /* numbers from 1; NULL while the list is short */
+    size_t mask;
+    redbin_hasher hasher;
+    redbin_memo long_names; /* by address, so that each is read only once */
+    symbol first[SYMBOLS_INLINE];
+    uint32_t first_slots[SYMBOLS_INLINE * 4];
+} symbol_table;
+
+#define NO_SYMBOL UINT32_MAX
+
+static inline void symbols_init(symbol_table *table)
+{
+    table->list = REDBIN_STACK_ON(table->first);
+    table->text_size = table->padded_size = 0;
+    table->slots = NULL;
+    redbin_memo_init(&table->long_names);
+}
+
+static inline void symbols_free(symbol_table *table)
+{
+    redbin_stack_free(&table->list);
+    redbin_memo_free(&table->long_names);
+    if (table->slots && table->slots != table->first_slots)
+        free(table->slots);
+}
+
+/* The number of the word's name, which is added if it is new; NO_SYMBOL when out of memory. */
+uint32_t redbin_symbol_number(symbol_table *table, const redbin_value *word);
+
+#endif
