@@ -35,6 +35,7 @@ static const char *const names[TYPESET_BITS] = {
     [REDBIN_GET_PATH] = "get-path!",
     [REDBIN_ROUTINE] = "routine!",
     [REDBIN_BITSET] = "bitset!",
+    [REDBIN_TRIPLE] = "triple!",
     [REDBIN_OBJECT] = "object!",
     [REDBIN_TYPESET] = "typeset!",
     [REDBIN_ERROR] = "error!",

@@ -6,7 +6,7 @@
 
 REDBIN_BEGIN_DECLS
 
-/* The numbers are current Red's. routine!, handle!, port! and event! only name datatypes. */
+/* The numbers are current Red's. routine!, triple!, handle!, port! and event! have no values. */
 typedef enum redbin_type {
     REDBIN_ABSENT = 0, /* the type of NULL */
     REDBIN_DATATYPE = 1,
@@ -37,6 +37,7 @@ typedef enum redbin_type {
     REDBIN_GET_PATH = 28,
     REDBIN_ROUTINE = 29,
     REDBIN_BITSET = 30,
+    REDBIN_TRIPLE = 31,
     REDBIN_OBJECT = 32,
     REDBIN_TYPESET = 33,
     REDBIN_ERROR = 34,

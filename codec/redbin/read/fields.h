@@ -146,9 +146,9 @@ static inline const char *record_name(uint32_t header)
 {
     unsigned type = HEADER_TYPE(header);
     const char *name = redbin_type_name((redbin_type)type);
-    return name                       ? name
+    return type == RECORD_V1_POINT    ? "point!"
+           : name                     ? name
            : type == RECORD_CONTEXT   ? "context!"
-           : type == RECORD_V1_POINT  ? "point!"
            : type == RECORD_REFERENCE ? "reference"
                                       : "unknown record";
 }
