@@ -12,3 +12,4 @@ redrpc_add_library(redrpc OBJECTS client proto INCLUDES client/include proto/inc
 if(REDRPC_BUILD_TESTS)
     add_subdirectory(examples)
 endif()
+add_subdirectory(cli)

@@ -1,0 +1,117 @@
+#include "client/cli/arguments.h"
+
+#include "client/cli/notation.h"
+#include "client/cli/output.h"
+
+#include <errno.h>
+#include <string.h>
+#include <strings.h>
+
+enum {
+    READ_STEP = 64 << 10
+};
+
+/* Returns 0, or an errno. */
+static int read_stream(FILE *stream, redbin_buffer *content)
+{
+    while (!feof(stream)) {
+        if (content->size > REDBIN_DEFAULT_MAX_SIZE)
+            return EFBIG;
+        if (!redbin_buffer_reserve(content, READ_STEP))
+            return ENOMEM;
+        content->size += fread(content->data + content->size, 1, READ_STEP, stream);
+        if (ferror(stream))
+            return errno;
+    }
+    return 0;
+}
+
+static redbin_format format_of_file(const char *path, const redbin_buffer *content, bool json)
+{
+    redbin_format detected = redbin_format_detect(content->data, content->size);
+    if (detected != REDBIN_FORMAT_RED && detected != REDBIN_FORMAT_JSON)
+        return detected;
+    const char *suffix = strrchr(path, '.');
+    if (suffix && strcasecmp(suffix, ".red") == 0)
+        return REDBIN_FORMAT_RED;
+    return json || (suffix && strcasecmp(suffix, ".json") == 0) ? REDBIN_FORMAT_JSON : detected;
+}
+
+static tool_status read_file(redbin_graph *graph, const char *path, bool json,
+                             const redbin_value **value)
+{
+    FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
+    redbin_buffer content = {0};
+    int fault = stream ? read_stream(stream, &content) : errno;
+    if (stream && stream != stdin)
+        fclose(stream);
+    if (fault) {
+        redbin_buffer_free(&content);
+        complain("cannot read %s: %s", path, strerror(fault));
+        return STATUS_TROUBLE;
+    }
+
+    redbin_read_options options = {.format = format_of_file(path, &content, json)};
+    redbin_error error;
+    *value = notation_read(graph, content.data, content.size, &options, &error);
+    redbin_buffer_free(&content);
+    if (*value)
+        return STATUS_OK;
+    complain("%s: %s", path, error.message);
+    return STATUS_FAILED;
+}
+
+/* Red would load most broken JSON as something, and never as what was meant. */
+static bool is_meant_as_json(const char *word)
+{
+    word += strspn(word, " \t\r\n");
+    return *word == '{' || *word == '"' || (*word == '[' && strpbrk(word, ",{"));
+}
+
+static const redbin_value *read_word(redbin_graph *graph, const char *word, bool json,
+                                     redbin_error *error)
+{
+    redbin_read_options options = {.format = REDBIN_FORMAT_JSON, .one_root = true};
+    if (json) {
+        const redbin_value *value = notation_read(graph, word, strlen(word), &options, error);
+        if (value || error->status != REDBIN_MALFORMED || is_meant_as_json(word))
+            return value;
+    }
+    options.format = REDBIN_FORMAT_RED;
+    return notation_resolve(graph, notation_read(graph, word, strlen(word), &options, error));
+}
+
+static tool_status read_argument(redbin_graph *graph, const char *word, size_t number, bool json,
+                                 const redbin_value **value)
+{
+    bool at_sign = word[0] == '@';
+    if (at_sign && word[1] != '@')
+        return read_file(graph, word + 1, json, value);
+
+    redbin_error error = {.message = "out of memory"};
+    if ((*value = read_word(graph, word + at_sign, json, &error)))
+        return STATUS_OK;
+    if (strpbrk(word, "\"'{[") || strlen(word) > 60)
+        complain("argument %zu: %s", number, error.message);
+    else
+        complain("argument %zu: %s\nFor a string, keep the quotes from the shell: '\"%s\"'", number,
+                 error.message, word);
+    return STATUS_TROUBLE;
+}
+
+tool_status read_arguments(redbin_graph *graph, char *const *words, bool json,
+                           const redbin_value **block)
+{
+    *block = redbin_new_block(graph);
+    for (size_t i = 0; words[i]; i++) {
+        const redbin_value *value;
+        tool_status status = read_argument(graph, words[i], i + 1, json, &value);
+        if (status != STATUS_OK)
+            return status;
+        *block = redbin_append(graph, *block, redbin_with_line(graph, value, false));
+    }
+    if (*block)
+        return STATUS_OK;
+    complain("%s", redbin_graph_error(graph)->message);
+    return STATUS_TROUBLE;
+}

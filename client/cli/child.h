@@ -1,0 +1,55 @@
+/* One run of a program, in a process group of its own, with pipes that never block its parent. */
+#ifndef CLIENT_CLI_CHILD_H
+#define CLIENT_CLI_CHILD_H
+
+#include <poll.h>
+#include <redbin/buffer.h>
+#include <sys/types.h>
+
+enum {
+    CHILD_PIPES = 3,
+    KEPT_ERRORS = 4096
+};
+
+typedef struct child_variable {
+    const char *name;  /* NULL ends a list */
+    const char *value; /* NULL removes it */
+} child_variable;
+
+/* Set `input` and `max_output`, and leave the rest zero. */
+typedef struct child {
+    redbin_buffer input; /* owned, as is the output */
+    size_t max_output;
+
+    pid_t pid;
+    int pipes[CHILD_PIPES]; /* our ends of its standard streams; -1 once closed */
+    size_t input_sent;
+    redbin_buffer output;
+    bool overflowed;              /* it wrote more than `max_output`, or than there is memory for */
+    char errors[KEPT_ERRORS + 1]; /* the end of its stderr, NUL-ended */
+    size_t errors_size;
+    bool exited;
+    int exit_status, fatal_signal;
+} child;
+
+/* Whether `child_start` would find a program of this name or path. */
+bool child_can_run(const char *program);
+
+/* Runs the NULL-ended command, never through a shell. False, with errno set, on failure. */
+bool child_start(child *self, char *const *command, const child_variable *variables);
+/* Fills in CHILD_PIPES entries to wait on. Its exit is told by SIGCHLD. */
+void child_watch(const child *self, struct pollfd *entries);
+/* Moves what can be moved through its pipes, and notes its exit. */
+void child_attend(child *self);
+/* Sends a signal to its whole process group. */
+void child_signal(const child *self, int signal_number);
+/* Waits for its exit, and frees what it holds. */
+void child_close(child *self);
+
+/* It has exited, and nothing that it started can write more output. */
+static inline bool child_finished(const child *self)
+{
+    return self->exited && self->pipes[1] < 0;
+}
+
+#endif

@@ -1,0 +1,160 @@
+#include "client/cli/job.h"
+
+#include "client/cli/notation.h"
+#include "proto/util/units.h"
+#include "proto/util/utf8.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double grace_seconds = 1;
+
+/* One line: a JSON array, or the values in Red text without their block's brackets. */
+static bool write_arguments(const job *self, redbin_buffer *input, redbin_error *error)
+{
+    if (!notation_write(self->recipe->json, redrpc_call_args(self->call), true, input, error))
+        return false;
+    if (self->recipe->json || input->size < 2 || input->data[0] != '[')
+        return redbin_buffer_append(input, "\n", 1);
+    memmove(input->data, input->data + 1, --input->size);
+    input->data[input->size - 1] = '\n';
+    return true;
+}
+
+static void kill_now(redrpc_call *call, void *context)
+{
+    (void)call;
+    job *self = context;
+    self->killed = true;
+    child_signal(&self->child, SIGKILL);
+}
+
+void job_stop(job *self)
+{
+    if (self->stopping)
+        return;
+    self->stopping = true;
+    child_signal(&self->child, SIGTERM);
+    redrpc_call_after(self->call, grace_seconds, kill_now, self);
+}
+
+static void on_cancel(redrpc_call *call, void *context)
+{
+    (void)call;
+    job_stop(context);
+}
+
+static bool launch(job *self)
+{
+    redrpc_call *call = self->call;
+    redbin_error error = {.message = "out of memory"};
+    if (!write_arguments(self, &self->child.input, &error)) {
+        redrpc_fail(call, REDRPC_BAD_ARGS, "the arguments cannot be written: %s", error.message);
+        return false;
+    }
+
+    char time_left[32];
+    snprintf(time_left, sizeof time_left, "%.3f", redrpc_call_time_left(call));
+    const child_variable variables[] = {{"REDRPC_METHOD", redrpc_call_method(call)},
+                                        {"REDRPC_CALLER", redrpc_call_key_name(call)},
+                                        {"REDRPC_TIME_LEFT", time_left},
+                                        {0}};
+    if (child_start(&self->child, self->recipe->command, variables))
+        return true;
+    redrpc_fail(call, REDRPC_BUSY, "cannot start %s: %s", self->recipe->command[0],
+                strerror(errno));
+    return false;
+}
+
+job *job_start(const job_recipe *recipe, redrpc_call *call)
+{
+    job *self = malloc(sizeof *self);
+    if (!self) {
+        redrpc_fail(call, REDRPC_BUSY, "out of memory");
+        return NULL;
+    }
+    *self = (job){.recipe = recipe, .call = call, .child.max_output = recipe->max_output};
+    if (!launch(self)) {
+        redbin_buffer_free(&self->child.input);
+        free(self);
+        return NULL;
+    }
+    redrpc_call_on_cancel(call, on_cancel, self);
+    return self;
+}
+
+static size_t without_final_breaks(const char *text, size_t size)
+{
+    while (size > 0 && (text[size - 1] == '\n' || text[size - 1] == '\r'))
+        size--;
+    return size;
+}
+
+static void report_exit(job *self)
+{
+    const child *run = &self->child;
+    size_t size = without_final_breaks(run->errors, run->errors_size);
+    char message[KEPT_ERRORS + 512];
+    snprintf(message, sizeof message, "%.255s %s %d%s%.*s", self->recipe->command[0],
+             run->fatal_signal ? "was ended by signal" : "exited with status",
+             run->fatal_signal ? run->fatal_signal : run->exit_status, size ? ": " : "", (int)size,
+             run->errors);
+    redrpc_utf8_mend(message);
+    redrpc_fail_with(self->call, REDRPC_ERROR, message, NULL);
+}
+
+static void reply_with_output(job *self)
+{
+    redbin_graph *graph = redrpc_call_graph(self->call);
+    const char *text = self->child.output.size ? (const char *)self->child.output.data : "";
+    size_t size = without_final_breaks(text, self->child.output.size);
+    if (self->recipe->text || size == 0) {
+        redrpc_reply(self->call, self->recipe->text
+                                     ? redbin_new_text(graph, REDBIN_STRING, text, size)
+                                     : redbin_new_none(graph));
+        return;
+    }
+
+    bool json = self->recipe->json;
+    redbin_read_options options = {.format = json ? REDBIN_FORMAT_JSON : REDBIN_FORMAT_RED};
+    redbin_error error;
+    const redbin_value *result = notation_read(graph, text, size, &options, &error);
+    if (result)
+        redrpc_reply(self->call, notation_resolve(graph, result));
+    else
+        redrpc_fail(self->call, REDRPC_ERROR, "the output of %s is not %s (see serve --text): %s",
+                    self->recipe->command[0], json ? "JSON" : "Red text", error.message);
+}
+
+static void end_call(job *self)
+{
+    const char *program = self->recipe->command[0];
+    if (self->child.overflowed)
+        redrpc_fail(self->call, REDRPC_TOO_LARGE, "%s wrote more than %s (--max-output)", program,
+                    redrpc_format_size(self->recipe->max_output).text);
+    else if (self->stopping)
+        redrpc_fail(self->call, REDRPC_CANCELLED, "%s was stopped", program);
+    else if (self->child.exit_status || self->child.fatal_signal)
+        report_exit(self);
+    else
+        reply_with_output(self);
+}
+
+bool job_attend(job *self)
+{
+    child_attend(&self->child);
+    if (self->child.overflowed)
+        job_stop(self);
+    if (!child_finished(&self->child) && !(self->killed && self->child.exited))
+        return false;
+
+    if (self->stopping)
+        child_signal(&self->child, SIGKILL); /* whatever it left behind */
+    end_call(self);
+    child_close(&self->child);
+    free(self);
+    return true;
+}

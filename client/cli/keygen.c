@@ -1,0 +1,211 @@
+/* redrpc keygen */
+#include "client/cli/output.h"
+#include "client/cli/tool.h"
+#include "proto/auth/keyring.h"
+#include "proto/auth/secret_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <signal.h>
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+typedef struct new_key {
+    const char *name, *may_call, *may_register;
+} new_key;
+
+/* Not through stdio, whose buffers would keep the secret. */
+static bool write_all(int file, const char *text, size_t size)
+{
+    while (size > 0) {
+        ssize_t count = write(file, text, size);
+        if (count < 0)
+            return false;
+        text += count;
+        size -= (size_t)count;
+    }
+    return true;
+}
+
+static bool write_key(int file, const new_key *key)
+{
+    struct {
+        uint8_t bytes[SECRET_SIZE];
+        char digits[2 * SECRET_SIZE + 1];
+    } *secret = sodium_malloc(sizeof *secret);
+    if (!secret)
+        return false;
+    randombytes_buf(secret->bytes, sizeof secret->bytes);
+    sodium_bin2hex(secret->digits, sizeof secret->digits, secret->bytes, sizeof secret->bytes);
+    bool written = dprintf(file, "[key %s]\nsecret = ", key->name) > 0 &&
+                   write_all(file, secret->digits, sizeof secret->digits - 1) &&
+                   dprintf(file, "\ncall = %s\n", key->may_call) > 0 &&
+                   (!key->may_register || dprintf(file, "register = %s\n", key->may_register) > 0);
+    int cause = errno;
+    sodium_free(secret);
+    errno = cause;
+    return written;
+}
+
+static bool cannot_write(const char *path)
+{
+    return complain("cannot write %s: %s", path, strerror(errno));
+}
+
+/* Whether the file is a key file that has this key, or lacks it. */
+static bool check_file(const char *path, const char *name, bool has_key)
+{
+    redrpc_error error;
+    redrpc_keyring *ring = redrpc_keyring_load(path, &error);
+    bool as_expected = ring && (redrpc_keyring_find(ring, name) != NULL) == has_key;
+    if (!ring)
+        complain("%s", error.message);
+    else if (!as_expected && has_key)
+        complain("a key can be added only to a file of UTF-8 text");
+    else if (!as_expected)
+        complain("%s already has a key named %s, and is left as it was", path, name);
+    redrpc_keyring_free(ring);
+    return as_expected;
+}
+
+static bool copy_keys(int draft, const char *path, const struct stat *status, const char *name)
+{
+    if (!S_ISREG(status->st_mode))
+        return complain("%s is not a file; for stdout, use --out -", path);
+    if (status->st_size == 0)
+        return true;
+    if (!check_file(path, name, false))
+        return false;
+
+    redrpc_error error;
+    size_t size;
+    char *text = redrpc_secret_file_read(path, &size, &error);
+    if (!text)
+        return complain("%s", error.message);
+    bool copied =
+        (write_all(draft, text, size) && write_all(draft, "\n", 1) &&
+         (status->st_uid == geteuid() || fchown(draft, status->st_uid, status->st_gid) == 0)) ||
+        cannot_write(path);
+    sodium_free(text);
+    return copied;
+}
+
+/* Writes a draft that only its owner can read, and gives it its name once it is whole. */
+static bool replace_file(const char *path, const new_key *key)
+{
+    char draft_path[PATH_MAX + 16];
+    snprintf(draft_path, sizeof draft_path, "%s.new-XXXXXX", path);
+    int draft = mkostemp(draft_path, O_CLOEXEC);
+    if (draft < 0)
+        return cannot_write(path);
+
+    struct stat status;
+    bool exists = lstat(path, &status) == 0;
+    bool done = (!exists || copy_keys(draft, path, &status, key->name)) &&
+                ((write_key(draft, key) && fsync(draft) == 0) || cannot_write(path)) &&
+                check_file(draft_path, key->name, true) &&
+                (rename(draft_path, path) == 0 || cannot_write(path));
+    close(draft);
+    if (!done)
+        unlink(draft_path);
+    return done;
+}
+
+/* Under a lock on the folder, so that two at once cannot lose a key; and deaf to signals. */
+static bool add_to_file(const char *given_path, const new_key *key)
+{
+    char path[PATH_MAX], folder_path[PATH_MAX];
+    if (!realpath(given_path, path))
+        snprintf(path, sizeof path, "%s", given_path);
+    memcpy(folder_path, path, strlen(path) + 1);
+    int folder = open(dirname(folder_path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder < 0)
+        return cannot_write(given_path);
+    flock(folder, LOCK_EX);
+
+    sigset_t all;
+    sigfillset(&all);
+    sigprocmask(SIG_BLOCK, &all, NULL);
+    bool done = replace_file(path, key);
+    fsync(folder);
+    close(folder);
+    if (done)
+        fprintf(stderr, "wrote the key %s to %s\n", key->name, given_path);
+    return done;
+}
+
+static bool print_key(const new_key *key)
+{
+    struct stat status;
+    bool is_file = fstat(STDOUT_FILENO, &status) == 0 && S_ISREG(status.st_mode);
+    return ((!is_file || fchmod(STDOUT_FILENO, S_IRUSR | S_IWUSR) == 0) &&
+            write_key(STDOUT_FILENO, key)) ||
+           cannot_write("the output");
+}
+
+static bool check_list(const char *option, const char *list)
+{
+    if (!list)
+        return true;
+    redrpc_patterns patterns = {0};
+    const char *fault = strpbrk(list, "\r\n;#") ? "a list cannot hold a line break, ; or #"
+                                                : redrpc_patterns_add(&patterns, list);
+    redbin_buffer_free(&patterns);
+    return !fault || complain("--%s: %s", option, fault);
+}
+
+static bool make_key(const new_key *key, const char *path)
+{
+    const char *fault = redrpc_key_name_check(key->name);
+    if (fault)
+        return complain("%s", fault);
+    if (!check_list("call", key->may_call) || !check_list("register", key->may_register))
+        return false;
+    if (sodium_init() < 0)
+        return complain("libsodium cannot start");
+    if (path)
+        return strcmp(path, "-") == 0 ? print_key(key) : add_to_file(path, key);
+    if (strchr(key->name, '/'))
+        return complain("%s is the key's name; give its file with --out FILE", key->name);
+
+    char own_path[MAX_KEY_NAME + sizeof ".key"];
+    snprintf(own_path, sizeof own_path, "%s.key", key->name);
+    return add_to_file(own_path, key);
+}
+
+static tool_status run(tool *self)
+{
+    const char *may_call = tool_option_value(self, "call");
+    new_key key = {.name = self->operands[0],
+                   .may_call = may_call ? may_call : "*",
+                   .may_register = tool_option_value(self, "register")};
+    return make_key(&key, tool_option_value(self, "out")) ? STATUS_OK : STATUS_TROUBLE;
+}
+
+const tool_command keygen_command = {
+    .name = "keygen",
+    .operands = "NAME",
+    .summary = "Make a key, in the file NAME.key",
+    .details = "The file serves the daemon (redrpcd --keys) and its clients (--key), and only you\n"
+               "can read it. A key is added to a file that exists, and never replaces another.\n"
+               "\n"
+               "Examples:\n"
+               "  redrpc keygen web\n"
+               "  redrpc keygen geo --call 'log/*' --register 'geo/*' --out keys.ini\n",
+    .options =
+        (const tool_option[]){
+            {"call", "LIST", "the methods that it may call (*)"},
+            {"register", "LIST", "the methods that it may serve (none)"},
+            {"out", "FILE", "the key file, or - for stdout (NAME.key)"},
+            {0},
+        },
+    .least_operands = 1,
+    .most_operands = 1,
+    .run = run,
+};
