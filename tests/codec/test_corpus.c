@@ -6,18 +6,6 @@
 
 #include <string.h>
 
-static redbin_graph *graph;
-
-static void setup(void)
-{
-    graph = redbin_graph_new();
-}
-
-static void teardown(void)
-{
-    redbin_graph_free(graph);
-}
-
 static bool is_malformed(corpus_writer writer, const corpus_case *c)
 {
     return writer == RED_0_6_6 && strcmp(c->name, "map-removed-key") == 0;
@@ -46,11 +34,11 @@ START_TEST(every_case_is_written_again_as_red_wrote_it)
             continue;
         redbin_error error;
         const redbin_value *value =
-            redbin_read(graph, c->payload.data, c->payload.size,
+            redbin_read(test_graph, c->payload.data, c->payload.size,
                         &(redbin_read_options){.dialect = options.dialect}, &error);
         ck_assert_msg(value, "%s: %s", c->name, error.message);
         assert_written_as(c->name, value, options, c->payload);
-        assert_written_as(c->name, redbin_copy(graph, value), options, c->payload);
+        assert_written_as(c->name, redbin_copy(test_graph, value), options, c->payload);
     }
 }
 END_TEST
@@ -61,9 +49,9 @@ START_TEST(each_form_converts_to_reds_bytes_of_the_other)
     const corpus_case *cases = corpus_cases(RED_2026_DEFAULT, &count);
     for (const corpus_case *c = cases; c < cases + count; c++) {
         redbin_buffer compact = corpus_find(RED_2026_COMPACT, c->name)->payload;
-        assert_written_as(c->name, payload_read(graph, c->payload),
+        assert_written_as(c->name, payload_read(test_graph, c->payload),
                           (redbin_write_options){.format = REDBIN_FORMAT_COMPACT}, compact);
-        assert_written_as(c->name, payload_read(graph, compact), (redbin_write_options){0},
+        assert_written_as(c->name, payload_read(test_graph, compact), (redbin_write_options){0},
                           c->payload);
     }
 }
@@ -73,7 +61,7 @@ START_TEST(a_map_with_a_removed_key_is_refused_with_the_likely_cause)
 {
     redbin_buffer payload = corpus_find(RED_0_6_6, "map-removed-key")->payload;
     redbin_error error;
-    ck_assert_ptr_null(redbin_read(graph, payload.data, payload.size, NULL, &error));
+    ck_assert_ptr_null(redbin_read(test_graph, payload.data, payload.size, NULL, &error));
     ck_assert_int_eq(error.status, REDBIN_MALFORMED);
     ck_assert_uint_gt(error.offset, 0);
     ck_assert_msg(strstr(error.message, "a key was removed"), "%s", error.message);
@@ -87,11 +75,11 @@ START_TEST(workloads_come_back_the_same_and_take_at_most_three_times_their_size)
     redbin_buffer path = {0};
     ck_assert(redbin_buffer_printf(&path, DATA_DIR "/workloads/%s.redbin", workloads[_i]));
     redbin_buffer payload = file_read((char *)path.data);
-    const redbin_value *value = payload_read(graph, payload);
-    ck_assert_uint_le(redbin_graph_size(graph), payload.size * 3);
+    const redbin_value *value = payload_read(test_graph, payload);
+    ck_assert_uint_le(redbin_graph_size(test_graph), payload.size * 3);
     assert_written_as(workloads[_i], value, (redbin_write_options){0}, payload);
     redbin_buffer compact = payload_write(value, REDBIN_FORMAT_COMPACT);
-    assert_same_graph(value, payload_read(graph, compact));
+    assert_same_graph(value, payload_read(test_graph, compact));
     redbin_buffer_free(&compact);
     redbin_buffer_free(&payload);
     redbin_buffer_free(&path);
@@ -101,8 +89,7 @@ END_TEST
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("corpus");
-    TCase *tests = suite_case(suite, "corpus");
-    tcase_add_checked_fixture(tests, setup, teardown);
+    TCase *tests = graph_case(suite, "corpus");
     tcase_add_loop_test(tests, every_case_is_written_again_as_red_wrote_it, 0, CORPUS_WRITERS);
     tcase_add_test(tests, each_form_converts_to_reds_bytes_of_the_other);
     tcase_add_test(tests, a_map_with_a_removed_key_is_refused_with_the_likely_cause);

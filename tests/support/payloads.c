@@ -2,9 +2,27 @@
 
 #include "codec/base/memo.h"
 #include "codec/graph/cell.h"
-#include "tests/support/suite.h"
 
 #include <string.h>
+
+redbin_graph *test_graph;
+
+static void make_test_graph(void)
+{
+    test_graph = redbin_graph_new();
+}
+
+static void free_test_graph(void)
+{
+    redbin_graph_free(test_graph);
+}
+
+TCase *graph_case(Suite *suite, const char *name)
+{
+    TCase *tests = suite_case(suite, name);
+    tcase_add_checked_fixture(tests, make_test_graph, free_test_graph);
+    return tests;
+}
 
 const redbin_value *payload_read(redbin_graph *graph, redbin_buffer payload)
 {
@@ -124,4 +142,38 @@ void assert_same_graph(const redbin_value *a, const redbin_value *b)
     redbin_memo partners = {0};
     compare_layout(&partners, a, b);
     redbin_memo_free(&partners);
+}
+
+redbin_buffer payload_mutate(redbin_buffer payload, uint64_t *seed)
+{
+    static const uint8_t edges[] = {0, 1, 2, 0x7F, 0x80, 0xFF, 0xF0};
+    redbin_buffer copy = {0};
+    if (payload.size < 12 || !redbin_buffer_append(&copy, payload.data, payload.size))
+        ck_abort_msg("cannot mutate a payload");
+    for (uint32_t count = 1 + random_below(seed, 3); count > 0; count--) {
+        uint8_t *at = copy.data + 8 + random_below(seed, (uint32_t)copy.size - 8);
+        const uint8_t *other = payload.data + 8 + random_below(seed, (uint32_t)copy.size - 11);
+        uint8_t *word = at - (at - copy.data) % 4;
+        switch (random_below(seed, 6)) {
+        case 0:
+            *at ^= (uint8_t)(1 << random_below(seed, 8));
+            break;
+        case 1:
+            *at = edges[random_below(seed, sizeof edges)];
+            break;
+        case 2:
+            *word = (uint8_t)random_below(seed, REDBIN_EVENT + 1);
+            break;
+        case 3:
+            *word += random_below(seed, 2) ? 1 : -1;
+            break;
+        case 4:
+            *at = (uint8_t)random_below(seed, 256);
+            break;
+        default:
+            if (word + 4 <= copy.data + copy.size)
+                memcpy(word, other - (other - payload.data) % 4, 4);
+        }
+    }
+    return copy;
 }
