@@ -464,15 +464,19 @@ redrpc: context [
 		make-shell: func [
 			"Returns a container's copy, and a block of the values that are yet to be made fit for it"
 			original [any-block! map! object! error!] return: [block!]
-			/local twin [any-block! object! error!] fields [block!] word [word!]
+			/local twin [any-block! object! error!] fields [block!] values [block!] word [word!]
 		][
 			case [
 				any-block? original [twin: copy original reduce [twin twin]]
 				map? original [reduce [make map! length? original new-line/all body-of original off]]
 				object? original [
 					fields: make block! 8
-					foreach word words-of original [append fields to set-word! word]
-					reduce [construct append fields none values-of original]
+					values: make block! 8				;-- VALUES-OF misses unset fields of a loaded object
+					foreach word words-of original [
+						append fields to set-word! word
+						append/only values get/any word
+					]
+					reduce [construct append fields none values]
 				]
 				true [
 					twin: copy original
@@ -576,7 +580,7 @@ redrpc: context [
 			answer: try [write/binary/info url reduce ['post headers channel/outbox]]
 			clear channel/outbox
 			status: either block? answer [answer/1][0]
-			unless find [403 404 503] status [channel/unsent: none]
+			unless find [400 403 404 413 503] status [channel/unsent: none]
 			if all [status = 201 string? place: select answer/2 'Location][channel/session: place]
 			case [
 				all [channel/session find [200 201] status][append channel/inbox answer/3 none]
@@ -673,6 +677,7 @@ redrpc: context [
 			link: address: none
 			state: 'open								;-- then 'leaving, once either side said bye; then 'closed
 			trouble: none								;-- why it closed: a code and a message
+			complaint: none								;-- the text of the daemon's last `fail 0`
 			socket: origin: session: none				;-- for TCP; for HTTP
 			inbox: outbox: none
 			hello: greeting: none						;-- the first payload each way
@@ -733,21 +738,17 @@ redrpc: context [
 		drop: func [
 			"Closes a channel at once, and ends its requests"
 			channel [object!] code [word!] reason [string!]
-			/local message [string!] culprit? [logic!] request [object!] id [integer!]
+			/local message [string!] request [object!] id [integer!]
 		][
 			if channel/state = 'closed [exit]
 			channel/state: 'closed
 			#if redrpc-native? [if channel/socket [_tcp/hang-up channel/socket]]
 			remove find/same channel/link/channels channel
 			message: rejoin ["the daemon at " channel/address/1 " " reason]
+			if channel/complaint [append message rejoin [" (it last said: " channel/complaint ")"]]
 			channel/trouble: reduce [code message]
-			culprit?: 2 = length? channel/requests		;-- of several, any may have run
 			foreach [id request] copy channel/requests [
-				end-request request case [
-					same? request channel/unsent ['closing]
-					culprit? [code]
-					true ['lost]
-				] message none
+				end-request request either same? request channel/unsent ['closing]['lost] message none
 			]
 		]
 
@@ -788,6 +789,13 @@ redrpc: context [
 			none
 		]
 
+		take-complaint: func [
+			"Acts on a failure of no call: of the hello, of a cast, or of the connection, which then closes"
+			channel [object!] code [word!] text [string!]
+		][
+			either channel/trusted? [channel/complaint: text][drop channel code rejoin ["says: " text]]
+		]
+
 		take-message: func [
 			"Acts on a message. It runs no handler, so nothing here is entered twice"
 			channel [object!] message [block!]
@@ -801,7 +809,7 @@ redrpc: context [
 				item  [if request [append/only request/items pick message 3 request/started?: yes]]
 				fail  [
 					if request [end-request request pick message 3 pick message 4 pick message 5]
-					if id = 0 [drop channel pick message 3 rejoin ["says: " pick message 4]]
+					if id = 0 [take-complaint channel pick message 3 pick message 4]
 				]
 				more   [if job: find-job channel id [job/credit: min 1000000 job/credit + min 1000000 pick message 3]]
 				cancel [if job: find-job channel id [job/cancelled?: yes]]
@@ -816,6 +824,8 @@ redrpc: context [
 
 		take-payload: func [channel [object!] payload [binary!] /local message [block! none!]][
 			either message: decode payload [take-message channel message][
+				leave channel							;-- or a session would be given calls until it expired
+				if channel/session [_http/exchange channel 0:00:00]
 				drop channel 'lost "sent a message that this Red cannot load"
 			]
 		]
@@ -965,33 +975,56 @@ redrpc: context [
 			any [current _base/raise 'error "only a function that is being served can do this" none]
 		]
 
-		describe-method: func [
-			"Returns a function's word, its number of arguments, and its options for rpc/register"
-			word [word!] return: [block!]
-			/local spec [block!] arity [integer!] value [any-type!] options [map!]
+		standard-types: [
+			any-type! default! internal! external! immediate! scalar! number! planar! any-point!
+			series! any-string! any-block! any-list! any-path! any-word! all-word! any-object! any-function!
+		]
+
+		plain-types: func [
+			"Returns a spec's block of types with the program's own typesets spelt out, for the daemon"
+			types [block!] return: [block!]
+			/local plain [block!] type [any-type!]
 		][
-			spec: spec-of get word
-			spec: copy/part spec any [find spec refinement! tail spec]
-			arity: 0
-			foreach value spec [
+			plain: make block! length? types
+			foreach type types [
+				append plain either all [word? type not find standard-types type][
+					to block! make typeset! reduce [get type]
+				][type]
+			]
+			plain
+		]
+
+		describe-method: func [
+			"Returns a function's word, its number of arguments and refinements, and its rpc/register options"
+			word [word!] return: [block!]
+			/local spec [block!] count [integer!] value [any-type!] options [map!]
+		][
+			spec: make block! 8
+			count: 0
+			foreach value spec-of get word [
+				if value == /local [break]
 				if get-word? value [
 					_base/raise 'bad-args rejoin [form word " cannot be served: its argument " mold value " is a get-word"] none
 				]
-				if any [word? value lit-word? value][arity: arity + 1]
+				if any [word? value lit-word? value refinement? value][count: count + 1]
+				append/only spec either all [block? value count > 0][plain-types value][value]
 			]
 			options: make map! reduce ['spec spec]
 			if string? spec/1 [put options 'doc spec/1]
-			reduce [word arity options]
+			reduce [word count options]
 		]
 
 		invoke: func [
-			"Applies a function to arguments without evaluating them"
+			"Applies a function to arguments without evaluating them. A refinement is a logic! in its place"
 			word [word!] args [block!] return: [any-type!]
-			/local code [block!]
+			/local fetchers [block!]
 		][
-			code: reduce [word]
-			forall args [append/only code as paren! reduce ['first args]]
-			do code
+			fetchers: make block! length? args
+			loop length? args [
+				append/only fetchers as paren! reduce ['first args]
+				args: next args
+			]
+			apply/all word fetchers
 		]
 
 		objection: func [
@@ -1001,8 +1034,8 @@ redrpc: context [
 			case [
 				any [job/cancelled? job/channel/state = 'closed][[cancelled "cancelled before it began"]]
 				not method [reduce ['no-method rejoin ["this worker does not serve " job/method]]]
-				method/2 <> length? job/args [
-					reduce ['bad-args rejoin [job/method " takes " method/2 " arguments, not " length? job/args]]
+				method/2 < length? job/args [			;-- another worker's spec may be the one in force
+					reduce ['bad-args rejoin [job/method " takes at most " method/2 " arguments here"]]
 				]
 				true [none]
 			]

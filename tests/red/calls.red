@@ -10,6 +10,9 @@ calls: context [
 	values: func [link [object!] /local value entry][
 		checks/same "a call" redrpc/call link 'test/add [2 3] 5
 		checks/same "a method as a string" redrpc/call link "TEST/Add" [2 0.5] 2.5
+		checks/same "no refinement" redrpc/call link 'test/cut ["abc"] "abc"
+		checks/same "a refinement" redrpc/call link 'test/cut reduce ["abc" yes 2] "ab"
+		checks/fails "no way to a local" 'bad-args "at most" [redrpc/call link 'test/cut reduce ["a" no 0 yes 1]]
 		foreach value [quit (quit) system/version :quit 'quit quit: [quit]][
 			checks/same "an argument is data" redrpc/call link 'test/echo reduce [value] value
 			checks/same "a quoted one too" redrpc/call link 'test/quoted reduce [value] value
@@ -38,8 +41,8 @@ calls: context [
 		checks/fails "a handler's error" 'error "divide by zero" [redrpc/call link 'test/divide [1 0]]
 		checks/fails "a handler's throw" 'error "no catch" [redrpc/call link 'test/escape []]
 		checks/fails "a handler's failed call" 'error "no-method" [redrpc/call link 'test/relay [no/such []]]
-		checks/fails "code in a call" 'denied "" [redrpc/call link 'test/echo reduce [func [x][x]]]
-		checks/fails "code in a result" 'denied "" [redrpc/call link 'test/code []]
+		checks/fails "code in a call" 'denied "code" [redrpc/call link 'test/echo reduce [func [x][x]]]
+		checks/fails "code in a result" 'denied "code" [redrpc/call link 'test/code []]
 		checks/fails "a timeout" 'timeout "test/nap" [redrpc/call/timeout link 'test/nap [0.3] 0.05]
 		checks/fails "EMIT with no call" 'error "served" [redrpc/emit 1]
 		checks/same "the worker goes on" redrpc/call link 'test/relay [math/add [4 5]] 9
@@ -96,7 +99,7 @@ calls: context [
 		checks/same "the caller's key" redrpc/call link 'test/who [] "web"
 		checks/same "a stream with a key" items-of redrpc/start link 'test/count [3] [1 2 3]
 		checks/fails "outside the key's list" 'denied "math/add" [redrpc/call link 'math/add [2 3]]
-		checks/fails "serving without leave" 'denied "" [redrpc/publish link 'own object [one: does [1]]]
+		checks/fails "serving without leave" 'denied "own/one" [redrpc/publish link 'own object [one: does [1]]]
 		checks/that "the link does not show the secret" not find mold/all link enbase/base get link/key/2 16
 	]
 
@@ -127,7 +130,7 @@ calls: context [
 			name: copy/part line find line tab
 			value: reduce [do load/all find/tail line tab]
 			either find code-cases name [
-				checks/fails name 'denied "" [redrpc/call link 'test/echo value]
+				checks/fails name 'denied "code" [redrpc/call link 'test/echo value]
 			][checks/that name alike? name value reduce [redrpc/call link 'test/echo value]]
 		]
 	]

@@ -125,6 +125,14 @@ pure: context [
 		checks/same "even a function or unset" mold redrpc/_jobs/invoke in target 'pair values mold values
 	]
 
+	specs: func [/local options][
+		do load {cuttable!: make typeset! [string! binary!]
+			cut: func ["Cuts" text [cuttable! number!] /part size /local secret][]}
+		options: third redrpc/_jobs/describe-method load "cut"
+		checks/same "a spec, with a typeset of the program's own" mold/flat select options 'spec
+			{["Cuts" text [string! binary! number!] /part size]}
+	]
+
 	framing: func [/local link channel stream byte][
 		link: redrpc/_links/make-link "localhost"
 		channel: redrpc/_wire/make-channel link link/addresses/1
@@ -162,7 +170,7 @@ pure: context [
 
 	run: func [scratch [file!]][
 		digests macs tags key-files scratch
-		bindings maps sharing applying
+		bindings maps sharing applying specs
 		framing addresses
 	]
 ]

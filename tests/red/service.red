@@ -7,6 +7,9 @@ service: context [
 
 	methods: object [
 		add:    func ["Adds two numbers" a [number!] b [number!] /local sum][sum: a + b]
+		cut:    func [text [string!] /part size [integer!] /local secret][
+			either part [copy/part text size][text]
+		]
 		echo:   func [value [any-type!]][:value]
 		quoted: func ['value [any-type!]][:value]
 		touch:  func ["Looks all over a value" value [any-type!]][
