@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(redrpc VERSION 0.1.0 LANGUAGES C DESCRIPTION "RPC with Red values, for Red and C programs")
 
 option(REDRPC_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(REDRPC_INSTALL "Make the install rules and manual pages" ${PROJECT_IS_TOP_LEVEL})
 option(REDRPC_WERROR "Treat warnings as errors" OFF)
 set(REDRPC_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -11,6 +12,7 @@ endif()
 
 include(GNUInstallDirs)
 include(.cmake/compiler.cmake)
+include(.cmake/install.cmake)
 include(.cmake/library.cmake)
 
 find_package(PkgConfig REQUIRED)
@@ -23,9 +25,12 @@ add_subdirectory(proto)
 add_subdirectory(server)
 add_subdirectory(client)
 
+redrpc_install_the_rest()
+
 if(PROJECT_IS_TOP_LEVEL)
     add_custom_target(product)
     redrpc_depend_on_folder(product ${PROJECT_SOURCE_DIR})
+    include(.cmake/package.cmake)
 endif()
 
 if(REDRPC_BUILD_TESTS)

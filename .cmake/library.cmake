@@ -11,6 +11,7 @@ endfunction()
 # USES are libraries of this project that its users also see; NEEDS are private dependencies.
 function(redrpc_add_library name)
     cmake_parse_arguments(arg "" "" "OBJECTS;INCLUDES;USES;NEEDS" ${ARGN})
+    set(includes ${arg_INCLUDES})
     list(TRANSFORM arg_OBJECTS REPLACE "(.+)" "$<TARGET_OBJECTS:\\1_objects>")
     list(TRANSFORM arg_INCLUDES REPLACE "(.+)" "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/\\1>")
     list(TRANSFORM arg_USES APPEND _static OUTPUT_VARIABLE static_uses)
@@ -27,6 +28,7 @@ function(redrpc_add_library name)
         target_include_directories(${target} INTERFACE ${arg_INCLUDES})
         add_library(redrpc::${target} ALIAS ${target})
     endforeach()
+    redrpc_install_library(${name} "${includes}" "${arg_USES}" "${arg_NEEDS}")
 endfunction()
 
 # redrpc_depend_on_folder(TARGET FOLDER): on every target that is defined so far in or below it.

@@ -2,7 +2,8 @@ pkg_check_modules(SYSTEMD QUIET IMPORTED_TARGET libsystemd)
 option(REDRPC_SYSTEMD "Build redrpcd with socket activation and notification" ${SYSTEMD_FOUND})
 
 # The objects are linked in whole, since a module may use any public function of either library.
-add_executable(redrpcd main.c arguments.c check.c help.c log.c signals.c ../systemd/credential.c)
+add_executable(redrpcd main.c arguments.c check.c health.c help.c log.c signals.c
+               ../systemd/credential.c)
 set_target_properties(redrpcd PROPERTIES ENABLE_EXPORTS ON)
 target_link_libraries(redrpcd PRIVATE server_objects proto_objects redbin_objects
                       redrpc-server_static)

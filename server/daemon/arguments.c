@@ -12,6 +12,15 @@ typedef struct option {
     const char *value; /* after "=", or NULL */
 } option;
 
+static const struct {
+    const char *name;
+    size_t offset;
+} own_switches[] = {
+    {"check", offsetof(command_line, check)},     {"quiet", offsetof(command_line, quiet)},
+    {"health", offsetof(command_line, health)},   {"help", offsetof(command_line, help)},
+    {"version", offsetof(command_line, version)},
+};
+
 static option split(const char *word)
 {
     static const char *const short_forms[][2] = {
@@ -29,10 +38,10 @@ static option split(const char *word)
 
 static bool refuse_option(const char *word, const option *given, redrpc_error *error)
 {
-    static const char *const own[] = {"config", "check", "help", "version"};
     redrpc_nearest search = {.given = given->name};
-    for (size_t i = 0; i < sizeof own / sizeof *own; i++)
-        redrpc_nearest_offer(&search, own[i]);
+    redrpc_nearest_offer(&search, "config");
+    for (size_t i = 0; i < sizeof own_switches / sizeof *own_switches; i++)
+        redrpc_nearest_offer(&search, own_switches[i].name);
     const char *nearest = redrpc_setting_nearest(&search);
     return redrpc_error_set(error, REDRPC_ERROR, "unknown option %.*s%s%s%s",
                             (int)strcspn(word, "="), word, nearest ? "; did you mean --" : "",
@@ -41,10 +50,10 @@ static bool refuse_option(const char *word, const option *given, redrpc_error *e
 
 static bool *own_switch(command_line *line, const char *name)
 {
-    return strcmp(name, "check") == 0     ? &line->check
-           : strcmp(name, "help") == 0    ? &line->help
-           : strcmp(name, "version") == 0 ? &line->version
-                                          : NULL;
+    for (size_t i = 0; i < sizeof own_switches / sizeof *own_switches; i++)
+        if (strcmp(name, own_switches[i].name) == 0)
+            return (bool *)((char *)line + own_switches[i].offset);
+    return NULL;
 }
 
 /* Takes one option with its value, and gives the word after them; or NULL. */

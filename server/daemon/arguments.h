@@ -6,7 +6,7 @@
 
 typedef struct command_line {
     const char *config; /* or NULL */
-    bool check, help, version;
+    bool check, quiet, health, help, version;
 } command_line;
 
 /* Reads the NULL-ended words after the program's name. Their lists replace those in `settings`. */

@@ -53,6 +53,7 @@ static void print_text(const redrpc_setting *row, const char *text)
 
 void check_print_settings(const redrpc_settings *settings)
 {
+    puts("# The settings, keys and modules are in order.");
     for (const redrpc_setting *row = redrpc_setting_table; row->name; row++) {
         const void *field = redrpc_setting_field(row, settings);
         if (redrpc_setting_is_list(row)) {

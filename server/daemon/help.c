@@ -34,6 +34,8 @@ bool help_print(void)
          "\n"
          "  -c, --config FILE         read settings from an INI file (also REDRPCD_CONFIG)\n"
          "  --check                   test the settings, keys and modules, and exit\n"
+         "  --quiet                   with --check: do not print the settings\n"
+         "  --health                  ask a running daemon whether it is well, and exit\n"
          "  -h, --help                show this text\n"
          "  -V, --version             show the version\n"
          "\n"

@@ -2,6 +2,7 @@
 #include "server/core/server.h"
 #include "server/daemon/arguments.h"
 #include "server/daemon/check.h"
+#include "server/daemon/health.h"
 #include "server/daemon/help.h"
 #include "server/daemon/log.h"
 #include "server/daemon/signals.h"
@@ -76,15 +77,6 @@ static redrpc_server *make_server(const redrpc_settings *settings, redrpc_error 
     return server;
 }
 
-static bool check(redrpc_server *server, const redrpc_settings *settings, redrpc_error *error)
-{
-    if (!check_addresses(server, error))
-        return false;
-    check_print_settings(settings);
-    puts("# The settings, keys and modules are in order.");
-    return true;
-}
-
 static bool serve(redrpc_server *server, redrpc_error *error)
 {
     bool started = signals_attach(server, error) && service_listen(server, error);
@@ -104,19 +96,31 @@ static bool serve(redrpc_server *server, redrpc_error *error)
     return started;
 }
 
+static bool check_or_serve(const command_line *line, const redrpc_settings *settings,
+                           redrpc_error *error)
+{
+    if (!log_open(error))
+        return false;
+    redrpc_server *server = make_server(settings, error);
+    bool ok = server && (line->check ? check_addresses(server, error) : serve(server, error));
+    redrpc_server_free(server);
+    log_close();
+    if (ok && line->check && !line->quiet)
+        check_print_settings(settings);
+    return ok;
+}
+
 static int run(command_line *line, char *const *words)
 {
     redrpc_error error = {.message = "out of memory"};
     redrpc_settings *settings = redrpc_settings_new();
-    bool ok = settings && gather(settings, line, words, &error) && log_open(&error);
-    if (ok) {
-        redrpc_server *server = make_server(settings, &error);
-        ok = server && (line->check ? check(server, settings, &error) : serve(server, &error));
-        redrpc_server_free(server);
-        log_close();
-    }
+    bool ok =
+        settings && gather(settings, line, words, &error) &&
+        (line->health ? health_probe(settings, &error) : check_or_serve(line, settings, &error));
     redrpc_settings_free(settings);
-    return ok ? EXIT_SUCCESS : complain(line->check ? EXIT_INVALID : EXIT_TROUBLE, error.message);
+    if (ok)
+        return EXIT_SUCCESS;
+    return complain(line->check || line->health ? EXIT_INVALID : EXIT_TROUBLE, error.message);
 }
 
 int main(int count, char **words)

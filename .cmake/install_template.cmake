@@ -1,0 +1,20 @@
+# Runs at install time, for redrpc_install_template: fills in TEMPLATE and writes it to TO.
+cmake_policy(VERSION 3.21)
+
+cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_PREFIX OUTPUT_VARIABLE PREFIX)
+if(PREFIX STREQUAL /usr AND NOT IS_ABSOLUTE "${SYSCONFDIR}")
+    set(SYSCONFDIR /${SYSCONFDIR})
+endif()
+string(CONFIGURE "${TO}" TO @ONLY)
+foreach(path BINDIR LIBDIR INCLUDEDIR SYSCONFDIR TO)
+    cmake_path(ABSOLUTE_PATH ${path} BASE_DIRECTORY "${PREFIX}")
+endforeach()
+
+if(KEEP_EXISTING AND EXISTS "$ENV{DESTDIR}${TO}")
+    message(STATUS "Keeping: $ENV{DESTDIR}${TO}")
+else()
+    message(STATUS "Installing: $ENV{DESTDIR}${TO}")
+    configure_file("${TEMPLATE}" "$ENV{DESTDIR}${TO}" @ONLY NO_SOURCE_PERMISSIONS)
+    list(APPEND CMAKE_INSTALL_MANIFEST_FILES "${TO}")
+endif()
+unset(KEEP_EXISTING)
