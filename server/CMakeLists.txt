@@ -24,3 +24,6 @@ redrpc_add_library(redrpc-server OBJECTS server proto INCLUDES server/include pr
 
 add_subdirectory(daemon)
 add_subdirectory(modules)
+if(REDRPC_BUILD_TESTS)
+    add_subdirectory(examples)
+endif()

@@ -61,7 +61,7 @@ static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *
     if (!may_hold_message(options.format)) {
         *message = (redrpc_message){.kind = KIND_UNKNOWN};
         return redrpc_error_set(why, REDRPC_BAD_MESSAGE,
-                                "not Redbin version 2 or Preserves, at byte offset 0");
+                                "not Redbin version 2 or Preserves at byte 0");
     }
 
     redbin_error cause;

@@ -1,3 +1,7 @@
 redrpc_add_suite(settings LIBRARIES server_objects proto_objects)
 redrpc_add_suite(auth SOURCES keyed.c LIBRARIES PkgConfig::SODIUM)
 redrpc_add_suite(lobby SOURCES keyed.c LIBRARIES PkgConfig::SODIUM)
+redrpc_add_suite(calls)
+redrpc_add_suite(embedding LIBRARIES redrpc-server_static LABELS threads)
+redrpc_add_suite(routing)
+redrpc_add_suite(simulation)
