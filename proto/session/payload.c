@@ -70,7 +70,6 @@ static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *
     if (!root) {
         explain(why, &cause, limits);
         options.first_items = 2;
-        options.max_depth = options.max_size = 0;
         redbin_graph_reset(holder->graph);
         redrpc_message_parse(message, redbin_read(holder->graph, payload, size, &options, NULL));
     } else if (fault) {
