@@ -1,0 +1,262 @@
+/* The client's frames, seen from a scripted daemon that does what a real one will not on cue. */
+#include "tests/client/fixture.h"
+
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+static int listener;
+static redrpc_client *client;
+static wire *peer;
+static redrpc_error last_trouble;
+
+static void on_status(const redrpc_error *trouble, void *context)
+{
+    (void)context;
+    last_trouble = trouble ? *trouble : (redrpc_error){0};
+}
+
+static const redbin_value *hear(wire *from, const char *pattern)
+{
+    STEP_UNTIL(client, wire_ready(from, 0));
+    return wire_expect(from, "%s", pattern);
+}
+
+static wire *take_connection(void)
+{
+    STEP_UNTIL(client, poll(&(struct pollfd){.fd = listener, .events = POLLIN}, 1, 0) == 1);
+    wire *accepted = wire_adopt(accept(listener, NULL, NULL));
+    hear(accepted, "[hello 0 *");
+    return accepted;
+}
+
+static void greet(wire *to, const char *limits)
+{
+    wire_say(to, "[hello 0 #[version: 1 %s]]", limits);
+    redrpc_client_step(client, 0);
+}
+
+static void set_up(void)
+{
+    const char *address = scratch_address("socket");
+    struct sockaddr_un name = {.sun_family = AF_UNIX};
+    snprintf(name.sun_path, sizeof name.sun_path, "%s", strchr(address, ':') + 1);
+    listener = socket(AF_UNIX, SOCK_STREAM, 0);
+    ck_assert(bind(listener, (struct sockaddr *)&name, sizeof name) == 0 && !listen(listener, 8));
+    signal(SIGPIPE, SIG_DFL);
+    client = redrpc_client_new(OPTIONS(.address = address, .on_status = on_status), NULL);
+    peer = take_connection();
+}
+
+static void tear_down(void)
+{
+    wire_close(peer);
+    redrpc_client_close(client);
+    close(listener);
+}
+
+static void hang_up_and_accept_again(void)
+{
+    wire_close(peer);
+    peer = take_connection();
+    greet(peer, "");
+}
+
+START_TEST(an_answer_that_came_survives_the_end_of_the_connection)
+{
+    greet(peer, "");
+    record answered, unanswered, unwritten;
+    start_recorded(client, &answered, "a", "");
+    start_recorded(client, &unanswered, "b", "");
+    hear(peer, "[call 1 \"a\" []]");
+    hear(peer, "[call 2 \"b\" []]");
+    start_recorded(client, &unwritten, "c", "");
+    ck_assert(redrpc_client_cast(client, "d", NULL, ""));
+    wire_say(peer, "[item 1 1]");
+    wire_say(peer, "[reply 1 done]");
+    hang_up_and_accept_again();
+
+    EXPECT(await_record(client, &answered), "done");
+    ck_assert_int_eq(answered.items, 1);
+    EXPECT(await_record(client, &unanswered), "lost: *");
+    hear(peer, "[call 1 \"c\" [] #[timeout: *");
+    hear(peer, "[cast 0 \"d\" []*");
+    wire_say(peer, "[fail 1 sold-out \"none left\"]");
+    EXPECT(await_record(client, &unwritten), "sold-out: none left");
+}
+END_TEST
+
+START_TEST(only_what_never_started_is_tried_again)
+{
+    static const struct {
+        const char *code;
+        bool after_item, again;
+    } cases[] = {{"busy", false, true},      {"closing", false, true},  {"busy", true, false},
+                 {"lost", false, false},     {"timeout", false, false}, {"error", false, false},
+                 {"no-method", false, false}};
+    greet(peer, "");
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        record seen;
+        start_recorded(client, &seen, "a", "7");
+        int32_t id = message_id(hear(peer, "[call * \"a\" [7]]"));
+        if (cases[i].after_item)
+            wire_say(peer, "[item %d 1]", id);
+        wire_say(peer, "[fail %d %s \"no\"]", id, cases[i].code);
+        if (cases[i].again)
+            wire_say(peer, "[reply %d 1]", message_id(hear(peer, "[call * \"a\" [7] *")));
+        EXPECT(await_record(client, &seen), cases[i].again ? "1" : "*: no");
+    }
+}
+END_TEST
+
+START_TEST(retries_end_with_the_deadline)
+{
+    greet(peer, "");
+    record seen = {0};
+    redrpc_client_start(
+        client, REQUEST(.method = "a", .timeout = 0.2, .on_end = record_end, .context = &seen),
+        NULL);
+    int tries = 0;
+    for (; !seen.ends; redrpc_client_step(client, 0.001)) {
+        if (!wire_ready(peer, 0))
+            continue;
+        wire_say(peer, "[fail %d busy \"full\"]", message_id(wire_receive(peer)));
+        tries++;
+    }
+    ck_assert_int_le(tries, 10);
+    redrpc_code code = redrpc_result_code(seen.result);
+    ck_assert(code == REDRPC_BUSY || code == REDRPC_TIMEOUT);
+    redrpc_result_free(seen.result);
+}
+END_TEST
+
+START_TEST(a_missing_method_gets_time_to_return_after_a_restart)
+{
+    greet(peer, "");
+    wire_close(peer);
+    peer = take_connection();
+    record seen;
+    start_recorded(client, &seen, "a", "");
+    sleep_ms(300);
+    greet(peer, "");
+    wire_say(peer, "[fail %d no-method \"not yet\"]", message_id(hear(peer, "[call *")));
+    wire_say(peer, "[reply %d 1]", message_id(hear(peer, "[call *")));
+    EXPECT(await_record(client, &seen), "1");
+}
+END_TEST
+
+START_TEST(after_bye_old_calls_finish_and_new_ones_go_to_the_next_daemon)
+{
+    greet(peer, "");
+    record old, crossed;
+    start_recorded(client, &old, "old", "");
+    start_recorded(client, &crossed, "crossed", "");
+    hear(peer, "[call 1 *");
+    hear(peer, "[call 2 *");
+    wire_say(peer, "[bye 0 \"upgrading\"]");
+    wire_say(peer, "[fail 2 closing \"draining\"]");
+    wire *next = take_connection();
+    expect_error(&last_trouble, "closing: *said bye: upgrading");
+    greet(next, "");
+    hear(next, "[call 1 \"crossed\" *");
+    wire_say(next, "[reply 1 new]");
+    EXPECT(await_record(client, &crossed), "new");
+
+    wire_say(peer, "[reply 1 old]");
+    EXPECT(await_record(client, &old), "old");
+    wire_expect_end(peer);
+    wire_close(next);
+}
+END_TEST
+
+START_TEST(the_window_follows_the_consumer_and_is_enforced)
+{
+    greet(peer, "");
+    record seen = {0};
+    redrpc_ticket ticket =
+        redrpc_client_start(client,
+                            REQUEST(.method = "a", .window = 2, .on_item = record_item,
+                                    .on_end = record_end, .context = &seen),
+                            NULL);
+    hear(peer, "[call 1 \"a\" [] #[window: 2]]");
+    wire_say(peer, "[item 1 1]");
+    hear(peer, "[more 1 1]");
+    redrpc_client_pause(client, ticket, true);
+    for (int item = 2; item <= 4; item++)
+        wire_say(peer, "[item 1 %d]", item);
+    hear(peer, "[cancel 1]");
+    redrpc_client_pause(client, ticket, false);
+    EXPECT(await_record(client, &seen), "error: *window*");
+    ck_assert_int_eq(seen.items, 3);
+}
+END_TEST
+
+START_TEST(it_answers_pings_and_drops_a_daemon_that_does_not)
+{
+    greet(peer, "ping: 0:00:00.1");
+    wire_say(peer, "[call 7 rpc/ping []]");
+    hear(peer, "[reply 7 pong]");
+    wire_say(peer, "[reply %d pong]", message_id(hear(peer, "[call * \"rpc/ping\" []]")));
+    hear(peer, "[call * \"rpc/ping\" []]");
+    STEP_UNTIL(client, last_trouble.code);
+    expect_error(&last_trouble, "lost: *no answer in 0.1 s");
+    wire_expect_end(peer);
+}
+END_TEST
+
+START_TEST(a_stranger_is_not_taken_for_a_daemon)
+{
+    static const char web[] = "HTTP/1.1 400 Bad Request\r\n\r\n";
+    if (_i == 0)
+        wire_send_bytes(peer, web, sizeof web);
+    else if (_i == 1)
+        wire_send_payload(peer, web, sizeof web);
+    else
+        wire_say(peer, "[hello 0 #[version: 2]]");
+    STEP_UNTIL(client, last_trouble.code);
+    expect_error(&last_trouble, _i < 2 ? "lost: *not a redrpc daemon" : "lost: *version 2*");
+}
+END_TEST
+
+START_TEST(bad_frames_cost_only_themselves)
+{
+    greet(peer, "");
+    record seen;
+    start_recorded(client, &seen, "a", "");
+    hear(peer, "[call 1 *");
+    wire_send_payload(peer, "noise", 5);
+    hear(peer, "[fail 0 bad-message *");
+    wire_say(peer, "[reply 99 stray]");
+    wire_say(peer, "[hello 0 #[version: 9]]");
+    wire_say(peer, "[call 1 not/served []]");
+    hear(peer, "[fail 1 no-method *");
+    wire_say(peer, "[reply 1 fine]");
+    EXPECT(await_record(client, &seen), "fine");
+
+    start_recorded(client, &seen, "a", "");
+    hear(peer, "[call 2 *");
+    wire_send_bytes(peer, "\x3f\xff\xff\xff", 4);
+    EXPECT(await_record(client, &seen), "lost: *max-frame*");
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    Suite *suite = suite_create("client wire");
+    TCase *tests = suite_case(suite, "wire");
+    tcase_add_checked_fixture(tests, set_up, tear_down);
+    tcase_add_test(tests, an_answer_that_came_survives_the_end_of_the_connection);
+    tcase_add_test(tests, only_what_never_started_is_tried_again);
+    tcase_add_test(tests, retries_end_with_the_deadline);
+    tcase_add_test(tests, a_missing_method_gets_time_to_return_after_a_restart);
+    tcase_add_test(tests, after_bye_old_calls_finish_and_new_ones_go_to_the_next_daemon);
+    tcase_add_test(tests, the_window_follows_the_consumer_and_is_enforced);
+    tcase_add_test(tests, it_answers_pings_and_drops_a_daemon_that_does_not);
+    tcase_add_loop_test(tests, a_stranger_is_not_taken_for_a_daemon, 0, 3);
+    tcase_add_test(tests, bad_frames_cost_only_themselves);
+    return suite;
+}
