@@ -45,8 +45,9 @@ bool redbin_error_names_of(int32_t code, const char **type, const char **id, siz
     const char *ids = catalog[code / CODES_A_TYPE].ids;
     for (int32_t skipped = 0; skipped < code % CODES_A_TYPE; skipped++) {
         ids = strchr(ids, ' ');
-        if (!ids++)
+        if (!ids)
             return false;
+        ids++;
     }
     *type = catalog[code / CODES_A_TYPE].type;
     *id = ids;
