@@ -19,9 +19,10 @@ target_sources(redbin_objects PRIVATE text/catalog.c text/construct.c text/const
                text/syntax.c text/text.c)
 target_sources(redbin_objects PRIVATE foreign/number.c foreign/spelling.c foreign/trail.c
                json/token.c preserves/released.c preserves_draft/draft.c
-               preserves_model/from_red.c preserves_model/leaves.c preserves_model/order.c
-               preserves_model/to_red.c preserves_model/tree.c preserves_zc/cursor.c
-               preserves_zc/read.c preserves_zc/write.c ron/read.c ron/uuid.c ron/write.c)
+               preserves_model/from_red.c preserves_model/keys.c preserves_model/leaves.c
+               preserves_model/order.c preserves_model/to_red.c preserves_model/tree.c
+               preserves_zc/cursor.c preserves_zc/read.c preserves_zc/write.c ron/read.c
+               ron/uuid.c ron/write.c)
 
 redrpc_add_library(redbin OBJECTS redbin INCLUDES codec/include NEEDS m)
 add_subdirectory(json)

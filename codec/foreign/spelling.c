@@ -194,11 +194,21 @@ static bool starts_with_wide_blank(const char *text, size_t size)
            first == 0xE38080 || first == 0xEFBBBF;
 }
 
+/* As -.5 and FFh do, and to Red also .+ */
+static bool starts_like_a_number(const char *text, size_t size)
+{
+    size_t at = text[0] == '+' || text[0] == '-', hex = 0;
+    if (at + 1 < size && text[at] == '.' && (text[at + 1] == '+' || text[at + 1] == '-'))
+        return true;
+    at += at < size && text[at] == '.';
+    while (hex < size && (is_digit(text[hex]) || (text[hex] >= 'A' && text[hex] <= 'F')))
+        hex++;
+    return (at < size && is_digit(text[at])) || (hex > 0 && hex + 1 == size && text[hex] == 'h');
+}
+
 bool redbin_is_plain_segment(const char *text, size_t size)
 {
-    size_t number = size > 0 && (text[0] == '+' || text[0] == '-');
-    number += number < size && text[number] == '.';
-    if (size == 0 || (number < size && is_digit(text[number])))
+    if (size == 0 || starts_like_a_number(text, size))
         return false;
     for (size_t i = 0; i < size; i++) {
         char c = text[i];

@@ -144,14 +144,29 @@ static const redbin_value *vector_from(redbin_graph *graph, const redbin_value *
     return redbin_new_vector(graph, field_type(graph, redbin_at(fields, 0)), units);
 }
 
+/* The size is that of the whole image, so the pixels before its head go too. */
+static const redbin_value *image_fields(redbin_graph *graph, const redbin_value *image)
+{
+    size_t head = redbin_head(image), size;
+    const uint8_t *pixels =
+        redbin_get_bytes(head ? redbin_skip(graph, image, -(ptrdiff_t)head) : image, &size);
+    redbin_pair extent = redbin_get_image_size(image);
+    if (head && !pixels)
+        return NULL;
+    return redbin_pack(graph, head ? "[iiyi]" : "[iiy]", extent.x, extent.y, pixels, size,
+                       (int32_t)head);
+}
+
 static const redbin_value *image_from(redbin_graph *graph, const redbin_value *fields)
 {
     uint16_t width = (uint16_t)redbin_get_integer(redbin_at(fields, 0));
     uint16_t height = (uint16_t)redbin_get_integer(redbin_at(fields, 1));
     size_t size;
     const uint8_t *pixels = redbin_get_bytes(redbin_at(fields, 2), &size);
-    return size == (uint64_t)width * height * 4 ? redbin_new_image(graph, width, height, pixels)
-                                                : NULL;
+    if (size != (uint64_t)width * height * 4)
+        return NULL;
+    return redbin_skip(graph, redbin_new_image(graph, width, height, pixels),
+                       redbin_get_integer(redbin_at(fields, 3)));
 }
 
 static const redbin_value *ipv6_from(redbin_graph *graph, const redbin_value *fields)
@@ -213,8 +228,7 @@ const redbin_value *redbin_leaf_fields(redbin_graph *scratch, const redbin_value
     case REDBIN_VECTOR:
         return vector_fields(scratch, leaf);
     case REDBIN_IMAGE:
-        return redbin_pack(scratch, "[iiy]", redbin_get_image_size(leaf).x,
-                           redbin_get_image_size(leaf).y, bytes, size);
+        return image_fields(scratch, leaf);
     default:
         return text_fields(scratch, leaf);
     }

@@ -9,6 +9,7 @@
 #include "codec/foreign/trail.h"
 #include "codec/format.h"
 #include "codec/graph/arena.h"
+#include "codec/preserves_model/keys.h"
 #include "codec/preserves_model/leaves.h"
 
 typedef struct mapper {
@@ -74,18 +75,15 @@ static const redbin_value *try_symbol(const mapper *m, const tree_node *node)
                : try_path(m->graph, text, node->size);
 }
 
-/* Red takes other types for no key, or forgets their kind. */
-static bool is_map_key(const redbin_value *key)
-{
-    redbin_type type = redbin_type_of(key);
-    return type == REDBIN_WORD || !redbin_is_word_key(type);
-}
-
 static const redbin_value *try_map(const mapper *m, const tree_node *node)
 {
+    redbin_mark mark = redbin_graph_mark(m->graph);
+    const redbin_value *seen = NULL;
     for (const tree_node *key = first_of(m, node); key; key = next_of(m, next_of(m, key)))
-        if (!is_map_key(key->value))
+        if (!redbin_key_stays_itself(m->graph, &seen, key->value))
             return NULL;
+    redbin_graph_rewind(m->graph, mark);
+
     const redbin_value *map = redbin_new_map(m->graph);
     for (const tree_node *key = first_of(m, node); map && key; key = next_of(m, next_of(m, key)))
         map = redbin_put(m->graph, map, key->value, next_of(m, key)->value);
