@@ -1,0 +1,37 @@
+/* JSON, with the Red text in it, and its detection. Links with libredbin-json. */
+#include "tests/fuzz/siblings.h"
+
+#include <redbin/json.h>
+
+static const redbin_value *through_json(redbin_graph *graph, const redbin_value *value, bool flat)
+{
+    redbin_buffer text = {0};
+    redbin_error error;
+    require(redbin_json_write(value, &(redbin_write_options){.flat = flat}, &text, &error),
+            error.message);
+    value = redbin_json_read(graph, text.data, text.size, NULL, &error);
+    require(value != NULL, error.message);
+    redbin_buffer_free(&text);
+    return value;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    redbin_graph *graph = redbin_graph_new();
+    redbin_read_options options = {.max_depth = FUZZ_MAX_DEPTH, .max_size = FUZZ_MAX_SIZE};
+    redbin_error error = {0};
+    const redbin_value *value = redbin_json_read(graph, data, size, &options, &error);
+    require(value || (error.status != REDBIN_NO_MEMORY && error.line > 0 && error.offset <= size),
+            "a refusal is explained");
+    if (value) {
+        const redbin_value *back = through_json(graph, value, size % 2);
+        /* Red text may hold what JSON does not tell apart, such as an object! and a map!. */
+        bool is_plain = !memmem(data, size, "red", 3) && !memmem(data, size, "\\u", 2);
+        require(!is_plain || redbin_equal(back, value), "plain JSON comes back equal");
+        require(redbin_equal(through_json(graph, back, true), back),
+                "a second trip changes nothing");
+    }
+    redbin_format_detect(data, size);
+    redbin_graph_free(graph);
+    return 0;
+}
