@@ -1,0 +1,2 @@
+redrpc_add_suite(preserves)
+redrpc_add_suite(preserves_library)
