@@ -5,6 +5,7 @@
 #include "codec/json/mapping.h"
 
 #include "codec/base/fail.h"
+#include "codec/base/utf8.h"
 #include "codec/foreign/spelling.h"
 #include "codec/foreign/trail.h"
 
@@ -42,10 +43,28 @@ static bool put_text(writer *w, const char *text)
     return put(w, text, strlen(text));
 }
 
+/* Jansson escapes only what JSON must. DEL, C1 and changes of direction would reach a terminal. */
+static bool put_disarmed(writer *w, const char *text, size_t size)
+{
+    size_t start = 0;
+    for (size_t at = 0, length; at < size; at += length ? length : 1) {
+        uint32_t c = (uint8_t)text[at];
+        length = c < 0x80 ? 1 : redbin_utf8_decode((const uint8_t *)text + at, size - at, &c);
+        if (length == 0 || !redbin_is_unsafe(c))
+            continue;
+        char escape[16];
+        snprintf(escape, sizeof escape, "\\u%04X", (unsigned)c);
+        if (!put(w, text + start, at - start) || !put_text(w, escape))
+            return false;
+        start = at + length;
+    }
+    return put(w, text + start, size - start);
+}
+
 static int put_for_jansson(const char *text, size_t size, void *context)
 {
     writer *w = context;
-    w->refused = !put(w, text, size);
+    w->refused = !put_disarmed(w, text, size);
     return w->refused ? -1 : 0;
 }
 

@@ -123,7 +123,11 @@ const redbin_value *redbin_construct_bitset(scanner *s, const redbin_value *bina
         return NULL;
     size_t size;
     const uint8_t *bytes = redbin_get_bytes(binary, &size);
-    return redbin_new_bitset(s->graph, bytes, size, negated);
+    if (!reserve(s, size))
+        return NULL;
+    for (size_t i = 0; i < size; i++)
+        s->scratch.data[i] = negated ? (uint8_t)~bytes[i] : bytes[i];
+    return redbin_new_bitset(s->graph, s->scratch.data, size, negated);
 }
 
 /* Names, and the numbers of types that have none. */

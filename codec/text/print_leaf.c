@@ -66,6 +66,11 @@ static void put_byte(printer *p, const uint8_t *bytes, size_t index)
     put_hex(p, bytes[index]);
 }
 
+static void put_inverse(printer *p, const uint8_t *bytes, size_t index)
+{
+    put_hex(p, 255U - bytes[index]);
+}
+
 static void put_colour(printer *p, const uint8_t *pixels, size_t index)
 {
     for (size_t channel = 3; channel-- > 0;)
@@ -94,18 +99,19 @@ static void print_hex(printer *p, const uint8_t *bytes, size_t count, size_t a_l
     put_char(p, '}');
 }
 
-static void print_bytes(printer *p, const redbin_value *value)
+static void print_bytes(printer *p, const redbin_value *value, element_writer *put_element)
 {
     size_t size;
     const uint8_t *bytes = redbin_get_bytes(value, &size);
-    print_hex(p, bytes, size, BYTES_A_LINE, put_byte);
+    print_hex(p, bytes, size, BYTES_A_LINE, put_element);
 }
 
+/* A complemented one holds its members, and `not` is followed by the others. */
 static void print_bitset(printer *p, const redbin_value *bitset)
 {
     bool complemented = redbin_is_complemented(bitset);
     put_text(p, complemented ? "make bitset! [not " : "make bitset! ");
-    print_bytes(p, bitset);
+    print_bytes(p, bitset, complemented ? put_inverse : put_byte);
     put_text(p, complemented ? "]" : "");
 }
 
@@ -309,7 +315,7 @@ void redbin_print_leaf(printer *p, const redbin_value *value)
         print_ipv6(p, redbin_get_ipv6(value));
         break;
     case REDBIN_BINARY:
-        print_bytes(p, value);
+        print_bytes(p, value, put_byte);
         break;
     case REDBIN_BITSET:
         print_bitset(p, value);

@@ -65,7 +65,9 @@ void redbin_print_narrow_float(printer *p, float number, bool terse)
     if (print_special(p, number))
         return;
     put_sign(p, number);
-    put_decimal(p, redbin_decimal_of_float(fabsf(number)), terse);
+    /* Red takes -0 for 0. */
+    put_decimal(p, redbin_decimal_of_float(fabsf(number)),
+                terse && !(number == 0 && signbit(number)));
 }
 
 static void print_unusual_number(printer *p, redbin_type type, double number)

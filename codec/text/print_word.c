@@ -61,6 +61,8 @@ static bool has_literal(redbin_type type, const char *name, size_t size)
         return name[0] != '>' && is_made_of(name, size, name[0] == '<' ? "" : "<#$%");
     if (type == REDBIN_REFINEMENT)
         return is_made_of(name, size, "<$%");
+    if (type == REDBIN_SET_WORD && strcmp(name, "=") == 0)
+        return false;
     return is_ordinary_word(name, size) || is_operator(name, size);
 }
 

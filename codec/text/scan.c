@@ -119,6 +119,8 @@ static void skip_name(scanner *s)
         s->at += count_run(s, 0, first);
     if (first == '%')
         return;
+    if (is_one_of(first, "=+-.") && peek(s, 1) == '<')
+        s->at += 2;
     for (uint8_t c; (c = peek(s, 0)) != 0; s->at++) {
         bool belongs = c < 0x7F ? is_word_character(c) || (c == '<' && s->in_path)
                                 : !redbin_scan_wide_space(s, s->at);
@@ -170,7 +172,7 @@ static bool starts_number(const scanner *s)
 {
     size_t at = peek(s, 0) == '+' || peek(s, 0) == '-';
     uint8_t c = peek(s, at);
-    return is_digit(c) || c == '$' || (c == '.' && is_digit(peek(s, at + 1)));
+    return is_digit(c) || c == '$' || (c == '.' && !s->in_path && is_digit(peek(s, at + 1)));
 }
 
 /* The operators %, / and <, and longer ones, start as files, refinements and tags do. */
@@ -204,7 +206,7 @@ const redbin_value *redbin_scan_literal(scanner *s)
     case '%':
         return scan_after_percent(s);
     case '/':
-        if (peek(s, 1) == '/' || is_operator(s, 1))
+        if (is_one_of(peek(s, 1), "/#") || is_operator(s, 1))
             return scan_word(s);
         return scan_marked_name(s, REDBIN_REFINEMENT);
     case '<': {

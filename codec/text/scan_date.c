@@ -43,7 +43,8 @@ bool redbin_read_time(const char *at, const char *end, double *seconds)
 
     cursor whole = second;
     take_grouped(&whole, &minutes);
-    if (!at_end(&whole)) { /* with decimals, 1:30.5 means minutes and seconds */
+    if (skip(&whole, '.') &&
+        !at_end(&whole)) { /* with decimals, 1:30.5 means minutes and seconds */
         minutes = hours;
         hours = 0;
         third = second;

@@ -178,8 +178,11 @@ static const redbin_value *any_entries(odd_source *source, const redbin_value *c
 {
     for (uint32_t count = below(source, 4); count > 0; count--) {
         const redbin_value *value = any_item(source);
+        const redbin_value *key = any_key(source);
+        if (redbin_type_of(key) == REDBIN_PERCENT || redbin_type_of(key) == REDBIN_DATE)
+            continue; /* Red may load these a bit off, and then as another key */
         if (redbin_type_of(container) == REDBIN_MAP)
-            redbin_put(source->graph, container, any_key(source), value);
+            redbin_put(source->graph, container, key, value);
         else if (redbin_type_of(container) == REDBIN_ERROR)
             redbin_set(source->graph, container, "arg2", value);
         else

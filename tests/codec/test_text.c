@@ -1,4 +1,6 @@
 /* Red text by example: spellings, refusals, layout, cycles and limits. */
+#include "tests/support/files.h"
+#include "tests/support/process.h"
 #include "tests/support/suite.h"
 
 #include <redbin.h>
@@ -67,6 +69,8 @@ static const char *const spellings[][2] = {
     {"[$0 $5 $19.99 $0.50 -$0.00001 EUR$250.125 -USD$3 $99999999999999999.99999]"},
     {"[+$1'000.5 eur$1]", "[$1000.50 EUR$1]"},
     {"[0x0 -5x-7 (1.5, -2) (0.1, 1.0e30, 1.#INF) 1.2.3 1.2.3.4.5.6.7.8.9.10.11.12]"},
+    {"[(-0.0, 0) =< a/.5 #(set-word! \"=\") #(issue! \"\")]",
+     "[(-0.0, 0) #(word! \"=<\") #(path! [a #(word! \".5\")]) #(set-word! \"=\") #(issue! \"\")]"},
     {"[1X2 ( 1 ,2 )]", "[1x2 (1, 2)]"},
     {"[#\"a\" #\"^\"\" #\"^^\" #\"^/\" #\"^-\" #\"^@\" #\"^[\" #\"^(1E)\" #\"^~\" #\"語\" "
      "#\"^(D800)\"]"},
@@ -136,10 +140,20 @@ START_TEST(reads_and_prints_each_spelling)
 
 START_TEST(minds_no_locale)
 {
-    if (!setlocale(LC_ALL, "de_DE.UTF-8") && !setlocale(LC_ALL, "tr_TR.UTF-8")) {
-        fputs("skipped in part: no locale with a decimal comma is installed\n", stderr);
-        setlocale(LC_ALL, "C.UTF-8");
+    const char *source =
+        scratch_file("source", "LC_NUMERIC\ndecimal_point \",\"\nthousands_sep \".\"\n"
+                               "grouping 3\nEND LC_NUMERIC\n");
+    if (program_exists("localedef")) {
+        outcome made =
+            process_run(COMMAND("localedef", "-c", "-i", source, scratch_path("comma")), NULL);
+        outcome_free(&made);
     }
+    setenv("LOCPATH", scratch_path(""), 1);
+    if (!setlocale(LC_NUMERIC, "comma")) {
+        puts("SKIPPED: text under a decimal comma, since localedef could not make such a locale");
+        return;
+    }
+    ck_assert_str_eq(localeconv()->decimal_point, ",");
     check_spellings();
 }
 
@@ -153,6 +167,8 @@ START_TEST(literals_hold_the_right_values)
     redbin_money money = redbin_get_money(load("-EUR$12.034"));
     ck_assert(money.negative && money.units == 12 && money.fractions == 3400);
     ck_assert_int_eq(redbin_type_of(redbin_get(load("make object! [a: 'b]"), "a")), REDBIN_WORD);
+    ck_assert_uint_eq(redbin_get_units(load("\"é\"")).width, 1);
+    ck_assert_uint_eq(redbin_get_units(load("\"až\"")).width, 2);
     ck_assert_int_eq(redbin_type_of(load("make hash! []")), REDBIN_HASH);
 
     /* Just above halfway between two floats, by a digit far beyond the 17th. */

@@ -1,2 +1,3 @@
 redrpc_add_suite(preserves)
 redrpc_add_suite(preserves_library)
+redrpc_add_suite(redbin_tool)
