@@ -3,6 +3,8 @@ project(redrpc VERSION 0.1.0 LANGUAGES C DESCRIPTION "RPC with Red values, for R
 
 option(REDRPC_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(REDRPC_INSTALL "Make the install rules and manual pages" ${PROJECT_IS_TOP_LEVEL})
+option(REDRPC_HTTP "Serve HTTP and metrics; needs llhttp" ON)
+option(REDRPC_JSON "Read and write JSON; needs jansson" ON)
 option(REDRPC_WERROR "Treat warnings as errors" OFF)
 set(REDRPC_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 

@@ -25,5 +25,7 @@ target_sources(redbin_objects PRIVATE foreign/number.c foreign/spelling.c foreig
                ron/uuid.c ron/write.c)
 
 redrpc_add_library(redbin OBJECTS redbin INCLUDES codec/include NEEDS m)
-add_subdirectory(json)
+if(REDRPC_JSON)
+    add_subdirectory(json)
+endif()
 add_subdirectory(cli)

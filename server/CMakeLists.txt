@@ -1,3 +1,7 @@
+if(REDRPC_HTTP)
+    include(${PROJECT_SOURCE_DIR}/.cmake/llhttp.cmake)
+endif()
+
 add_compile_options(${REDRPC_STRICT_WARNINGS})
 
 pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
@@ -19,8 +23,24 @@ target_sources(server_objects PRIVATE transport/connection.c transport/endpoint.
 
 set(SERVER_NEEDS ${PROTO_NEEDS} PkgConfig::UV ${CMAKE_DL_LIBS})
 
-redrpc_add_library(redrpc-server OBJECTS server proto INCLUDES server/include proto/include
-                   USES redbin NEEDS ${SERVER_NEEDS})
+if(REDRPC_HTTP)
+    target_sources(server_objects PRIVATE http/connection.c http/door.c http/frames.c http/request.c
+                   http/response.c http/routes.c http/rpc.c http/session.c http/single.c
+                   http/target.c metrics/metrics.c)
+    target_compile_definitions(server_objects PRIVATE REDRPC_JSON=$<BOOL:${REDRPC_JSON}>)
+    target_link_libraries(server_objects PUBLIC http_parser)
+    list(APPEND SERVER_NEEDS ${HTTP_PARSER_NEEDS})
+else()
+    target_sources(server_objects PRIVATE http/absent.c)
+endif()
+if(REDRPC_HTTP AND REDRPC_JSON)
+    target_sources(server_objects PRIVATE http/call.c)
+    target_link_libraries(server_objects PUBLIC redbin-json_static)
+    set(SERVER_USES redbin-json)
+endif()
+
+redrpc_add_library(redrpc-server OBJECTS server proto ${HTTP_PARSER_OBJECTS} INCLUDES server/include proto/include
+                   USES redbin ${SERVER_USES} NEEDS ${SERVER_NEEDS})
 
 add_subdirectory(daemon)
 add_subdirectory(modules)

@@ -3,6 +3,7 @@
 #include "server/auth/gate.h"
 #include "server/auth/lobby.h"
 #include "server/core/dispatch.h"
+#include "server/http/http.h"
 #include "server/routing/router.h"
 #include "server/transport/transport.h"
 
@@ -152,6 +153,8 @@ static void end(redrpc_peer *peer)
 
     redbin_buffer last_output = redrpc_session_take_output(session);
     redrpc_router_withdraw(peer);
+    if (peer->carrier->ending)
+        peer->carrier->ending(peer);
     redrpc_session_end(session, "the connection has ended");
     redrpc_router_forget(peer);
     redrpc_lobby_leave(peer);
@@ -203,7 +206,8 @@ static void evict_largest(redrpc_server *server)
         if (!largest || peer->buffered_bytes > largest->buffered_bytes)
             largest = peer;
     }
-    if (!largest || largest->buffered_bytes == 0)
+    size_t most = largest ? largest->buffered_bytes : 0;
+    if (redrpc_http_evict(server, most) || most == 0)
         return;
     largest->evicted = redrpc_session_queued(&largest->session) > 0;
     redrpc_session_break(&largest->session, REDRPC_TOO_LARGE,
@@ -214,6 +218,10 @@ static void evict_largest(redrpc_server *server)
 
 void redrpc_peers_attend(redrpc_server *server)
 {
+    /* HTTP requests can fill the buffers while no peer asks for attention. */
+    while (list_empty(&server->attention) &&
+           server->buffered_bytes > server->settings->max_queued_total)
+        evict_largest(server);
     for (unsigned round = 0; !list_empty(&server->attention); round++) {
         if (round == ROUNDS_A_TURN) {
             redrpc_transport_wake(server);

@@ -12,10 +12,14 @@ typedef struct redrpc_peer redrpc_peer;
 typedef struct redrpc_carrier {
     /* Send what `session.out` holds, if it can; read on unless `session.held`. */
     void (*attend)(redrpc_peer *peer);
+    /* The session is about to end, and free its cipher. May be NULL. */
+    void (*ending)(redrpc_peer *peer);
     /* The peer has ended. Send `last_output` if it can, give that buffer back, free the peer. */
     void (*close)(redrpc_peer *peer, redbin_buffer last_output);
     /* Its peers connect anew for each exchange, so a drain must keep listening for them. */
     bool reconnects;
+    /* Its peers send one message and leave with the answer, so they cannot be workers. */
+    bool single_message;
 } redrpc_carrier;
 
 struct redrpc_peer {

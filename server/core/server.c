@@ -4,6 +4,7 @@
 #include "server/auth/gate.h"
 #include "server/core/builtin.h"
 #include "server/core/dispatch.h"
+#include "server/http/http.h"
 #include "server/routing/router.h"
 #include "server/transport/transport.h"
 
@@ -45,7 +46,7 @@ static redrpc_server *allocate(const redrpc_settings *settings)
 static bool equip(redrpc_server *server, redrpc_error *error)
 {
     if (!server || !(server->registry = redrpc_registry_new()) ||
-        !(server->router = redrpc_router_new()))
+        !(server->router = redrpc_router_new()) || !redrpc_http_open(server))
         return redrpc_error_set(error, REDRPC_ERROR, "out of memory");
     if (!redrpc_transport_open(server, error) || !redrpc_gate_open(server, error) ||
         !redrpc_builtin_add(server, error))
@@ -102,7 +103,7 @@ static void drain(redrpc_server *server)
 static bool has_drained(const redrpc_server *server)
 {
     return list_empty(&server->peers) && server->hub.live_count == 0 &&
-           !redrpc_transport_busy(server);
+           server->reconnecting_peers == 0 && !redrpc_transport_busy(server);
 }
 
 void redrpc_server_turn(redrpc_server *server)
@@ -161,6 +162,7 @@ void redrpc_server_free(redrpc_server *server)
     }
     if (server->transport)
         redrpc_transport_close(server);
+    redrpc_http_close(server);
     redrpc_hub_close(&server->hub);
     redrpc_gate_close(server);
     redrpc_router_free(server->router);

@@ -17,6 +17,7 @@ struct redrpc_server {
     redrpc_settings *settings;
     struct redrpc_transport *transport; /* the loop, listeners and sockets */
     struct redrpc_registry *registry;   /* the methods */
+    struct redrpc_http *http;           /* HTTP connections and sessions */
     redrpc_phase phase;
     _Atomic redrpc_phase wanted_phase; /* set from any thread */
     redrpc_timer drain_timer, tidy_timer;

@@ -132,6 +132,8 @@ static bool may_offer(const redrpc_peer *peer, const redrpc_name *name, redrpc_e
 {
     const redrpc_server *server = peer->server;
     const redrpc_settings *settings = server->settings;
+    if (peer->carrier->single_message)
+        return redrpc_error_set(error, REDRPC_DENIED, "a worker needs a connection or a session");
     if (redrpc_name_is_reserved(name->text))
         return redrpc_error_set(error, REDRPC_DENIED, "no worker may register under rpc/");
     if (!redrpc_gate_may_register(peer, name->text))

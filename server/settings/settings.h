@@ -28,6 +28,12 @@ struct redrpc_settings {
     redrpc_time ping_timeout; /* for an idle worker to answer a ping */
     redrpc_time drain_time;
 
+    size_t max_sessions;      /* over HTTP */
+    redrpc_time session_wait; /* the longest that a request waits for a frame */
+    redrpc_time session_idle;
+    bool metrics; /* even with keys */
+    size_t metrics_methods;
+
     redrpc_log_level log_level;
     bool log_calls;
 };

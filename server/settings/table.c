@@ -59,6 +59,18 @@ const redrpc_setting redrpc_setting_table[] = {
     {"drain-time", SETTING_TIME, FIELD(drain_time), .help = "for running calls to end at a stop",
      ANY_TIME, .initial = 30 * SECOND},
 
+    {"max-sessions", SETTING_COUNT, FIELD(max_sessions), .help = "HTTP sessions at once", ANY_COUNT,
+     .initial = 16384},
+    {"session-wait", SETTING_TIME, FIELD(session_wait),
+     .help = "the longest that an HTTP request waits for a frame", ANY_TIME,
+     .initial = 20 * SECOND},
+    {"session-idle", SETTING_TIME, FIELD(session_idle),
+     .help = "for an HTTP session or connection to send a request", ANY_TIME,
+     .initial = 60 * SECOND},
+    {"metrics", SETTING_SWITCH, FIELD(metrics), .help = "serve GET /metrics even with keys"},
+    {"metrics-methods", SETTING_COUNT, FIELD(metrics_methods),
+     .help = "methods that have their own series in /metrics", .most = 1 << 16, .initial = 256},
+
     {"log-level", SETTING_LEVEL, FIELD(log_level), .help = "error, warning, info or debug",
      .initial = REDRPC_LOG_INFO},
     {"log-calls", SETTING_SWITCH, FIELD(log_calls), .help = "log a line for each call"},

@@ -1,19 +1,29 @@
 /* The plainest carrier: one socket, one session, frames as they are. */
 #include "server/auth/lobby.h"
 #include "server/core/peer.h"
+#include "server/http/http.h"
 #include "server/transport/loop.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+/* The first byte tells frames from HTTP, so for this long nothing is said before it comes. */
+#define FIRST_BYTE_TIME (100 * MILLISECOND)
 
 typedef struct connection {
     redrpc_peer peer;
-    redrpc_socket *socket;
+    redrpc_socket *socket; /* NULL once HTTP has it */
+    redrpc_timer first_byte_timer;
+    bool heard;
+    char refusal[]; /* empty if it is welcome */
 } connection;
 
 static void attend(redrpc_peer *peer)
 {
     redrpc_socket *socket = OWNER(peer, connection, peer)->socket;
     redrpc_session *session = &peer->session;
+    if (OWNER(peer, connection, peer)->first_byte_timer.callback)
+        return;
     /* Behind a write that is stuck, frames gather in one buffer and then leave in one write. */
     if (session->out.data && redrpc_socket_backlog(socket) == 0)
         redrpc_socket_send(socket, redrpc_session_take_output(session));
@@ -24,7 +34,10 @@ static void attend(redrpc_peer *peer)
 static void close_connection(redrpc_peer *peer, redbin_buffer last_output)
 {
     connection *closed = OWNER(peer, connection, peer);
-    if (peer->evicted) {
+    redrpc_timer_stop(&peer->server->hub.timers, &closed->first_byte_timer);
+    if (!closed->socket) {
+        redbin_buffer_free(&last_output);
+    } else if (peer->evicted) {
         redbin_buffer_free(&last_output);
         redrpc_socket_abort(closed->socket);
     } else {
@@ -44,9 +57,36 @@ static uint8_t *on_space(void *owner, size_t *size)
     return *size == SIZE_MAX ? redrpc_session_input_space(&self->peer.session, size) : NULL;
 }
 
+static void speak_in_frames(redrpc_timer *first_byte_timer)
+{
+    connection *self = OWNER(first_byte_timer, connection, first_byte_timer);
+    if (*self->refusal)
+        redrpc_session_break(&self->peer.session, REDRPC_BUSY, "%s", self->refusal);
+    redrpc_peer_wake(&self->peer);
+}
+
+/* Returns whether the first bytes are frames; if not, the socket has a new owner. */
+static bool choose_protocol(connection *self, const uint8_t *data, size_t size)
+{
+    redrpc_server *server = self->peer.server;
+    self->heard = true;
+    redrpc_timer_stop(&server->hub.timers, &self->first_byte_timer);
+    if (!redrpc_http_starts_with(*data)) {
+        speak_in_frames(&self->first_byte_timer);
+        return true;
+    }
+    redrpc_lobby_leave(&self->peer);
+    redrpc_http_adopt(server, self->socket, data, size, *self->refusal ? self->refusal : NULL);
+    self->socket = NULL;
+    redrpc_peer_close(&self->peer, "it goes on in HTTP");
+    return false;
+}
+
 static void on_data(void *owner, uint8_t *data, size_t size)
 {
     connection *self = owner;
+    if (!self->heard && !choose_protocol(self, data, size))
+        return;
     redrpc_peer_receive(&self->peer, data, size);
     if (redrpc_lobby_allowance(&self->peer) == 0) /* now, since the loop may read again at once */
         redrpc_socket_set_reading(self->socket, false);
@@ -70,7 +110,8 @@ void redrpc_connection_open(redrpc_server *server, redrpc_socket *socket, const 
     static const redrpc_socket_events events = {
         .space = on_space, .data = on_data, .sent = on_sent, .ended = on_ended};
 
-    connection *opened = malloc(sizeof *opened);
+    size_t refusal_size = refusal ? strlen(refusal) : 0;
+    connection *opened = calloc(1, sizeof *opened + refusal_size + 1);
     if (!opened) {
         redrpc_socket_abort(socket);
         return;
@@ -79,8 +120,11 @@ void redrpc_connection_open(redrpc_server *server, redrpc_socket *socket, const 
     redrpc_peer_open(&opened->peer, server, &carrier, redrpc_socket_address(socket));
     redrpc_socket_set_owner(socket, &events, opened);
     redrpc_socket_set_reading(socket, true);
+    redrpc_hub_after(&server->hub, &opened->first_byte_timer, FIRST_BYTE_TIME, speak_in_frames);
     if (refusal) {
-        redrpc_session_break(&opened->peer.session, REDRPC_BUSY, "%s", refusal);
+        memcpy(opened->refusal, refusal, refusal_size + 1);
         redrpc_lobby_leave(&opened->peer); /* it has no place to give up to another */
+    } else if (server->phase != PHASE_SERVING) {
+        redrpc_peer_dismiss(&opened->peer, "shutting down");
     }
 }

@@ -1,6 +1,7 @@
 /* Listening sockets. They accept by themselves, since libuv hides running out of descriptors. */
 #include "proto/util/address.h"
 #include "server/auth/lobby.h"
+#include "server/http/http.h"
 #include "server/transport/endpoint.h"
 #include "server/transport/loop.h"
 
@@ -59,7 +60,7 @@ static void welcome(const listener *door, int descriptor, const redrpc_endpoint 
     /* Neither the dead nor those without a key may keep a client out. */
     while (over && redrpc_sockets_drop_lingering(server))
         over--;
-    if (over && redrpc_lobby_make_way(server))
+    if (over && (redrpc_lobby_make_way(server) || redrpc_http_make_way(server)))
         over = 0;
     ++*(over ? &server->counters.connections_refused : &server->counters.connections_accepted);
     if (over > MOST_REFUSALS) {

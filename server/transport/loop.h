@@ -30,7 +30,7 @@ void redrpc_sockets_abort(redrpc_server *server);
 /* Closes one lingering socket. False if there is none. */
 bool redrpc_sockets_drop_lingering(redrpc_server *server);
 
-/* Makes a new socket a peer. With a `refusal`, that is all it is told. */
+/* Makes a new socket a peer, or gives it to HTTP. With a `refusal`, that is all it is told. */
 void redrpc_connection_open(redrpc_server *server, redrpc_socket *socket, const char *refusal);
 
 /* Frees what redrpc_transport_stop_listening keeps for redrpc_server_address. */

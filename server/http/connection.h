@@ -1,0 +1,60 @@
+/* One HTTP connection: it reads a request, has a route answer it, and only then reads the next. */
+#ifndef SERVER_HTTP_CONNECTION_H
+#define SERVER_HTTP_CONNECTION_H
+
+#include "server/http/door.h"
+#include "server/http/response.h"
+#include "server/transport/socket.h"
+
+typedef struct redrpc_http_connection redrpc_http_connection;
+
+/* For a route that answers later. None runs once it has sent the end of its answer. */
+typedef struct redrpc_http_waiter {
+    /* The client has gone, and the connection with it. */
+    void (*dropped)(struct redrpc_http_waiter *waiter);
+    /* A streamed answer has no backlog any more. May be NULL. */
+    void (*drained)(struct redrpc_http_waiter *waiter);
+} redrpc_http_waiter;
+
+typedef enum redrpc_http_state {
+    HTTP_IDLE,
+    HTTP_READING,
+    HTTP_ANSWERING, /* a route has the request */
+    HTTP_SENDING,   /* the whole answer is with the socket */
+    HTTP_CLOSING
+} redrpc_http_state;
+
+struct redrpc_http_connection {
+    redrpc_server *server;
+    redrpc_socket *socket;
+    redrpc_http_waiter *waiter;
+    const struct redrpc_http_route *route; /* NULL until it is known */
+
+    redrpc_http_state state;
+    redrpc_timer timer;
+    redbin_buffer ahead; /* bytes of later requests */
+    redrpc_http_holding holding;
+    redrpc_link stranger_link;
+    /* Its body starts after FRAME_HEADER_SIZE spare bytes, and lasts until the route returns. */
+    redrpc_http_request request;
+};
+
+/*
+ * Sends the answer, or the start of a streamed one; the request is gone once it has ended. These
+ * never free the connection or call its waiter. Should they fail, the connection drops later.
+ */
+void redrpc_http_respond(redrpc_http_connection *connection, const redrpc_http_response *response);
+void redrpc_http_send_piece(redrpc_http_connection *connection, const void *piece, size_t size,
+                            bool last);
+/* Drops the connection instead of ending the answer, so that the client sees it cut short. */
+void redrpc_http_cut_short(redrpc_http_connection *connection);
+
+/* Lifts the limits on peers without a key: it speaks for a session that has proved one. */
+void redrpc_http_vouch_for(redrpc_http_connection *connection);
+
+static inline uint8_t *redrpc_http_body(const redrpc_http_connection *connection)
+{
+    return connection->request.body.data + FRAME_HEADER_SIZE;
+}
+
+#endif

@@ -1,0 +1,380 @@
+#include "server/http/session.h"
+
+#include "proto/auth/handshake.h"
+#include "proto/session/request.h"
+#include "server/auth/lobby.h"
+#include "server/http/frames.h"
+#include "server/http/routes.h"
+
+#include <sodium.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    ID_BYTES = 16,
+    ID_DIGITS = 2 * ID_BYTES,
+    BODY_SLACK = 64 << 10, /* so that small frames can travel with the largest */
+    SMALL_BODY = 1024      /* enough to prove a key and fetch frames */
+};
+
+/* How long a drain waits for an ended session's last frames to be fetched. */
+#define LAST_CHANCE SECOND
+
+typedef struct http_session {
+    redrpc_peer peer;
+    redrpc_table_node node;
+    char id[ID_DIGITS + 1];
+    bool announced; /* its client has been sent the id */
+
+    redrpc_http_connection *waiting; /* the request that gets the next frames, or NULL */
+    redrpc_http_waiter waiter;
+    redrpc_timer timer;      /* for the waiting request, or else for the session */
+    int32_t last_call_given; /* the id of the newest call that it has fetched */
+    bool was_working;
+    bool asked_room; /* for a large body, before its key was proved */
+
+    /* Once its peer has ended. */
+    bool ended, delays_drain;
+    redbin_buffer last_frames;
+    redrpc_cipher *last_cipher;
+    uint64_t frames_unopened;
+    redrpc_link ended_link;
+    redrpc_http_holding holding;
+} http_session;
+
+static void forget(http_session *session)
+{
+    redrpc_server *server = session->peer.server;
+    redrpc_table_remove(&server->http->sessions, &session->node);
+    list_remove(&session->ended_link);
+    redrpc_timer_stop(&server->hub.timers, &session->timer);
+    redrpc_http_hold(server, &session->holding, 0);
+    redrpc_hub_give_buffer(&server->hub, &session->last_frames);
+    server->reconnecting_peers -= session->delays_drain;
+    if (session->last_cipher)
+        session->last_cipher->suite->free(session->last_cipher);
+    free(session);
+}
+
+bool redrpc_http_forget_ended_session(redrpc_server *server)
+{
+    redrpc_link *oldest = list_pop(&server->http->ended_sessions);
+    if (oldest)
+        forget(OWNER(oldest, http_session, ended_link));
+    return oldest != NULL;
+}
+
+static void on_evict(redrpc_http_holding *holding)
+{
+    forget(OWNER(holding, http_session, holding));
+}
+
+/* Calls that it never fetched do not count, or callers would keep a dead worker alive. */
+static bool is_working(const http_session *session)
+{
+    const redrpc_link *requests = &session->peer.session.requests;
+    if (list_empty(requests))
+        return false;
+    int32_t oldest = OWNER(requests->next, redrpc_request, link)->id;
+    return ((uint32_t)(session->last_call_given - oldest) & INT32_MAX) < INT32_MAX / 2;
+}
+
+static void on_idle_time(redrpc_timer *timer);
+
+static void watch_idleness(http_session *session)
+{
+    redrpc_server *server = session->peer.server;
+    session->was_working = is_working(session);
+    redrpc_hub_after(&server->hub, &session->timer, server->settings->session_idle, on_idle_time);
+}
+
+/* A worker is silent while it works, and has a whole idle time more for a late answer. */
+static void on_idle_time(redrpc_timer *timer)
+{
+    http_session *session = OWNER(timer, http_session, timer);
+    if (session->ended)
+        forget(session);
+    else if (session->was_working)
+        watch_idleness(session);
+    else
+        redrpc_peer_close(&session->peer, "no request came in time (session-idle)");
+}
+
+static void answer(http_session *session, const redbin_buffer *frames)
+{
+    redrpc_http_response response = {.status = HTTP_STATUS_OK,
+                                     .media_type = REDBIN_MEDIA_TYPE,
+                                     .body = frames->data,
+                                     .size = frames->size};
+    char location[sizeof "Location: /session/\r\n" + ID_DIGITS];
+    if (!session->announced) {
+        snprintf(location, sizeof location, "Location: /session/%s\r\n", session->id);
+        response.status = HTTP_STATUS_CREATED;
+        response.headers = location;
+        session->announced = true;
+    }
+    redrpc_http_respond(session->waiting, &response);
+    session->waiting = NULL;
+}
+
+/* Answers the waiting request with the frames that are ready, if any. */
+static void deliver(http_session *session)
+{
+    redbin_buffer frames = redrpc_session_take_output(&session->peer.session);
+    answer(session, &frames);
+    redrpc_hub_give_buffer(&session->peer.server->hub, &frames);
+    session->last_call_given = session->peer.session.last_request_id;
+    watch_idleness(session);
+}
+
+static void on_wait_over(redrpc_timer *timer)
+{
+    http_session *session = OWNER(timer, http_session, timer);
+    deliver(session);
+    redrpc_peer_wake(&session->peer);
+}
+
+static void on_dropped(redrpc_http_waiter *waiter)
+{
+    http_session *session = OWNER(waiter, http_session, waiter);
+    session->waiting = NULL;
+    watch_idleness(session);
+    if (session->peer.worker || !session->announced)
+        redrpc_peer_close(&session->peer, "its waiting request dropped");
+}
+
+static void attend(redrpc_peer *peer)
+{
+    http_session *session = OWNER(peer, http_session, peer);
+    if (session->waiting && peer->session.out.size > 0)
+        deliver(session);
+}
+
+static uint64_t held_frames(const redrpc_session *session)
+{
+    uint64_t count;
+    redrpc_frames_count(session->in.data, session->in.size, &count);
+    return count;
+}
+
+/* The last frames are only for whoever has the key, so the cipher outlasts the peer. */
+static void keep_cipher(redrpc_peer *peer)
+{
+    http_session *session = OWNER(peer, http_session, peer);
+    session->frames_unopened = held_frames(&peer->session);
+    session->last_cipher = peer->session.cipher;
+    peer->session.cipher = NULL;
+}
+
+static void close_session(redrpc_peer *peer, redbin_buffer last_output)
+{
+    http_session *session = OWNER(peer, http_session, peer);
+    redrpc_server *server = peer->server;
+    session->ended = true;
+    session->last_frames = last_output;
+    if (session->waiting) {
+        answer(session, &last_output);
+        forget(session);
+        return;
+    }
+
+    bool is_stranger = redrpc_server_has_keys(server) && !peer->session.proven;
+    if (last_output.size == 0 || !session->announced || peer->evicted || is_stranger) {
+        forget(session);
+        return;
+    }
+    list_append(&server->http->ended_sessions, &session->ended_link);
+    redrpc_http_hold(server, &session->holding, last_output.size);
+    session->delays_drain = server->phase == PHASE_DRAINING;
+    server->reconnecting_peers += session->delays_drain;
+    redrpc_hub_after(&server->hub, &session->timer,
+                     session->delays_drain ? LAST_CHANCE : server->settings->session_idle,
+                     on_idle_time);
+}
+
+static http_session *open_session(redrpc_server *server, const char *address)
+{
+    static const redrpc_carrier carrier = {
+        .attend = attend, .ending = keep_cipher, .close = close_session, .reconnects = true};
+
+    http_session *session = calloc(1, sizeof *session);
+    if (!session)
+        return NULL;
+    uint8_t id[ID_BYTES];
+    randombytes_buf(id, sizeof id);
+    sodium_bin2hex(session->id, sizeof session->id, id, sizeof id);
+    redrpc_table *sessions = &server->http->sessions;
+    redrpc_table_add(sessions, &session->node, redrpc_table_hash(sessions, session->id, ID_DIGITS));
+
+    session->waiter.dropped = on_dropped;
+    session->holding.evict = on_evict;
+    list_init(&session->ended_link);
+    redrpc_peer_open(&session->peer, server, &carrier, address);
+    return session;
+}
+
+static http_session *find_session(const redrpc_http_connection *connection)
+{
+    const redrpc_table *sessions = &connection->server->http->sessions;
+    const char *id = redrpc_http_subpath(connection);
+    if (strlen(id) != ID_DIGITS)
+        return NULL;
+    uint64_t hash = redrpc_table_hash(sessions, id, ID_DIGITS);
+    for (redrpc_table_node *node = redrpc_table_find(sessions, hash); node;
+         node = redrpc_table_seek(node->next, hash)) {
+        http_session *session = OWNER(node, http_session, node);
+        if (sodium_memcmp(session->id, id, ID_DIGITS) == 0)
+            return session;
+    }
+    return NULL;
+}
+
+static size_t largest_body(const redrpc_server *server, bool proven)
+{
+    if (!proven && redrpc_server_has_keys(server))
+        return FRAME_HEADER_SIZE + MAX_HELLO_SIZE;
+    return server->hub.limits.max_frame + BODY_SLACK;
+}
+
+bool redrpc_http_admit_new_session(redrpc_http_connection *connection)
+{
+    redrpc_server *server = connection->server;
+    size_t limit = server->settings->max_sessions;
+    if (!redrpc_http_check_serving(connection))
+        return false;
+    if (server->http->sessions.count >= limit && !redrpc_http_forget_ended_session(server))
+        return redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE,
+                                  "the daemon has %zu sessions (max-sessions)", limit);
+    connection->request.max_body = largest_body(server, false);
+    return true;
+}
+
+/* The body that proves a key may be large, once, if the lobby has room for it. */
+static bool admit_large_proof(redrpc_http_connection *connection, http_session *session)
+{
+    redrpc_http_request *request = &connection->request;
+    request->max_body = largest_body(connection->server, true);
+    if (request->declared_size > request->max_body)
+        return true; /* to be refused for its size */
+    bool is_first = !session->asked_room;
+    session->asked_room = true;
+    return (is_first && redrpc_lobby_ask_room(&session->peer, (size_t)request->declared_size)) ||
+           redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE,
+                              "there is no room for a large body before the key is proved; "
+                              "send a ping first");
+}
+
+bool redrpc_http_admit_to_session(redrpc_http_connection *connection)
+{
+    http_session *session = find_session(connection);
+    if (!session)
+        return redrpc_http_refuse(connection, HTTP_STATUS_NOT_FOUND,
+                                  "there is no such session: it has ended, or expired");
+    const redrpc_session *live = &session->peer.session;
+    if (live->proven)
+        redrpc_http_vouch_for(connection);
+    if (connection->state != HTTP_READING) /* its body is here already */
+        return true;
+
+    redrpc_http_request *request = &connection->request;
+    request->max_body = largest_body(connection->server, live->proven);
+    return live->proven || !live->cipher || request->declared_size <= request->max_body ||
+           admit_large_proof(connection, session);
+}
+
+/* Each of these checks refuses the request if it fails, and leaves the session as it was. */
+
+static bool check_tags(redrpc_http_connection *connection, const http_session *session)
+{
+    const redrpc_session *live = &session->peer.session;
+    const redrpc_cipher *cipher = session->ended ? session->last_cipher : live->cipher;
+    uint64_t ahead = session->ended ? session->frames_unopened : held_frames(live);
+    size_t size = connection->request.body_size;
+    if (!cipher || redrpc_frames_verify(cipher, ahead, redrpc_http_body(connection), size))
+        return true;
+
+    const char *reason = size == 0      ? "with a key, each request must carry a tagged frame"
+                         : live->proven ? "a frame has a bad tag"
+                                        : "the key's secret is wrong, or its name unknown";
+    connection->server->counters.refused_frames++;
+    redrpc_server_log_noise(connection->server, REDRPC_LOG_WARNING, "refused a request from %s: %s",
+                            redrpc_socket_address(connection->socket), reason);
+    return redrpc_http_refuse(connection, HTTP_STATUS_FORBIDDEN, "%s", reason);
+}
+
+static bool check_frames(redrpc_http_connection *connection)
+{
+    uint64_t count;
+    size_t size = connection->request.body_size;
+    size_t whole = redrpc_frames_count(redrpc_http_body(connection), size, &count);
+    return whole == size ||
+           redrpc_http_refuse(connection, HTTP_STATUS_BAD_REQUEST,
+                              "the body must be whole frames, but the one at byte %zu is cut short",
+                              whole);
+}
+
+/* TCP would stop reading here. Small requests pass for longer, since fetching is what makes room.
+ */
+static bool check_room(redrpc_http_connection *connection, const http_session *session)
+{
+    size_t held = session->peer.session.in.size, size = connection->request.body_size;
+    size_t limit = connection->server->hub.limits.max_queued;
+    size_t allowance = size <= SMALL_BODY ? 2 * largest_body(connection->server, true) : 0;
+    return held == 0 || size == 0 || held + size <= limit + allowance ||
+           redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE,
+                              "%zu bytes of this session's frames wait to be taken (max-queued)",
+                              held);
+}
+
+static bool read_wait(redrpc_http_connection *connection, redrpc_time *wait)
+{
+    redrpc_time ceiling = *wait = connection->server->settings->session_wait;
+    if (!redrpc_http_read_time(connection, "wait", wait))
+        return false;
+    if (*wait > ceiling)
+        *wait = ceiling;
+    return true;
+}
+
+/* The answer leaves in the server's turn, with whatever the frames have brought about by then. */
+static void take_request(http_session *session, redrpc_http_connection *connection,
+                         redrpc_time wait)
+{
+    if (session->waiting) /* the client has given up on that one, so the frames go to this */
+        answer(session, &(redbin_buffer){0});
+    session->waiting = connection;
+    if (session->ended) {
+        answer(session, &session->last_frames);
+        forget(session);
+        return;
+    }
+    connection->waiter = &session->waiter;
+    redrpc_hub_after(&connection->server->hub, &session->timer, wait, on_wait_over);
+    redrpc_peer_receive(&session->peer, redrpc_http_body(connection),
+                        connection->request.body_size);
+    if (session->peer.session.proven)
+        redrpc_http_vouch_for(connection);
+}
+
+void redrpc_http_serve_new_session(redrpc_http_connection *connection)
+{
+    redrpc_time wait;
+    if (!read_wait(connection, &wait) || !check_frames(connection))
+        return;
+    http_session *session =
+        open_session(connection->server, redrpc_socket_address(connection->socket));
+    if (session)
+        take_request(session, connection, connection->request.body_size ? wait : 0);
+    else
+        redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "out of memory");
+}
+
+void redrpc_http_serve_session(redrpc_http_connection *connection)
+{
+    http_session *session = find_session(connection);
+    redrpc_time wait;
+    if (check_tags(connection, session) && read_wait(connection, &wait) &&
+        check_frames(connection) && check_room(connection, session))
+        take_request(session, connection, wait);
+}
