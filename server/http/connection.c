@@ -241,10 +241,9 @@ static void refuse_slow_request(redrpc_http_connection *connection)
 {
     redrpc_time usual = connection->server->settings->frame_time;
     redrpc_time limit = patience(connection, usual);
-    redrpc_http_refuse(connection, HTTP_STATUS_REQUEST_TIMEOUT,
-                       "the request took more than %g s to arrive (%s)",
-                       redrpc_time_to_seconds(limit),
-                       limit == usual ? "frame-time" : "handshake-time");
+    redrpc_http_refuse(
+        connection, HTTP_STATUS_REQUEST_TIMEOUT, "the request took more than %g s to arrive (%s)",
+        redrpc_time_to_seconds(limit), limit == usual ? "frame-time" : "handshake-time");
 }
 
 static void on_timer(redrpc_timer *timer)

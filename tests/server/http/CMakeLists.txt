@@ -1,0 +1,13 @@
+add_library(test_web STATIC web.c)
+target_link_libraries(test_web PUBLIC test_support)
+
+redrpc_add_suite(request LIBRARIES server_objects proto_objects)
+redrpc_add_suite(connection LIBRARIES test_web)
+redrpc_add_suite(session LIBRARIES test_web)
+redrpc_add_suite(keys LIBRARIES test_web PkgConfig::SODIUM)
+redrpc_add_suite(metrics LIBRARIES test_web)
+redrpc_add_suite(promtool LIBRARIES test_web)
+if(REDRPC_JSON)
+    redrpc_add_suite(call LIBRARIES test_web)
+    redrpc_add_suite(curl LIBRARIES test_web)
+endif()
