@@ -29,7 +29,9 @@ const char *redrpc_call_key_name(const redrpc_call *call)
 
 double redrpc_call_time_left(const redrpc_call *call)
 {
-    return redrpc_time_to_seconds(redrpc_call_remaining(call));
+    /* Never 0, which as a timeout asks for the default. */
+    redrpc_time remaining = redrpc_call_remaining(call);
+    return remaining ? redrpc_time_to_seconds(remaining) : -1;
 }
 
 bool redrpc_call_cancelled(const redrpc_call *call)

@@ -201,8 +201,10 @@ bool redrpc_client_step(redrpc_client *client, double seconds)
 {
     redrpc_loop_enter(client);
     redrpc_time deadline = redrpc_client_now(client) + redrpc_time_from_seconds(seconds);
+    /* Sending may itself bring what the user waits for, such as room for a stream. */
+    bool sleeps = !client->needs_attention && !client->closing;
     redrpc_loop_send(client);
-    sleep_until(client, client->closing ? 0 : seconds < 0 ? NEVER : deadline);
+    sleep_until(client, !sleeps ? 0 : seconds < 0 ? NEVER : deadline);
     run_slice(client, NULL, NULL);
     redrpc_loop_send(client);
     bool goes_on = !must_stop(client);

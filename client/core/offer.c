@@ -19,7 +19,7 @@ typedef struct offer {
     redrpc_client *client;
     redrpc_table_node node;
     redrpc_link link;
-    redrpc_name folded;
+    redrpc_name name, folded;
     redrpc_method method; /* without its strings */
     redbin_graph *graph;
     const redbin_value *register_args, *unregister_args;
@@ -110,7 +110,7 @@ static void on_answer(redrpc_request *request, const redrpc_answer *answer)
     /* An earlier daemon took it, so what stands in the way may pass: keep trying. */
     if (!passing && self->refusals == 0) {
         redrpc_error why;
-        redrpc_error_set(&why, answer->code, "cannot serve %s again: %s", self->folded.text,
+        redrpc_error_set(&why, answer->code, "cannot serve %s again: %s", self->name.text,
                          answer->text);
         redrpc_loop_notify(client, &why);
     }
@@ -216,15 +216,18 @@ static bool may_add(const redrpc_client *client, const redrpc_method *method, re
 
 static offer *add(redrpc_client *client, const redrpc_method *method, redrpc_error *error)
 {
-    offer *self = malloc(sizeof *self);
+    redbin_graph *graph = redbin_graph_new();
+    offer *self = graph ? malloc(sizeof *self) : NULL;
     if (!self) {
+        redbin_graph_free(graph);
         redrpc_error_set(error, REDRPC_BUSY, "out of memory");
         return NULL;
     }
     *self = (offer){.client = client,
                     .method = {.handler = method->handler, .context = method->context},
-                    .graph = redbin_graph_new(),
+                    .graph = graph,
                     .removal.run = on_removal};
+    redrpc_name_from_text(&self->name, method->name);
     redrpc_name_fold(&self->folded, method->name);
     list_init(&self->removal.link);
     list_append(&client->offers, &self->link);

@@ -96,7 +96,9 @@ bool redrpc_session_send(redrpc_session *session, redrpc_kind kind, int32_t id,
 {
     redrpc_hub *hub = session->hub;
     bool is_answer = kind == KIND_REPLY || kind == KIND_ITEM || kind == KIND_FAIL;
-    bool sent = is_answer && redrpc_session_queued(session) >= hub->limits.max_queued
+    /* A worker's answers need no such bound: its slots and its callers' windows are one. */
+    bool is_bounded = is_answer && hub->role == ROLE_DAEMON;
+    bool sent = is_bounded && redrpc_session_queued(session) >= hub->limits.max_queued
                     ? redrpc_error_set(error, REDRPC_TOO_LARGE,
                                        "%zu bytes wait to be read on this connection (max-queued)",
                                        hub->limits.max_queued)

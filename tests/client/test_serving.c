@@ -114,6 +114,46 @@ START_TEST(a_handler_may_wait_for_a_call_even_to_itself)
 }
 END_TEST
 
+static void count_in_a_loop(redrpc_call *call, void *context)
+{
+    (void)context;
+    for (int32_t n = 1; n <= 200; n++) {
+        while (redrpc_call_room(call) == 0)
+            redrpc_client_step(client, -1);
+        redrpc_item_pack(call, "i", n);
+    }
+    redrpc_reply_pack(call, "_");
+}
+
+START_TEST(a_handler_may_step_until_its_stream_has_room)
+{
+    record seen;
+    must_serve(client, "my/count", count_in_a_loop, NULL);
+    start_recorded(client, &seen, "my/count", "");
+    redrpc_result_free(await_record(client, &seen));
+    ck_assert_int_eq(seen.items, 200);
+}
+END_TEST
+
+START_TEST(a_deadline_that_has_passed_is_passed_on_as_such)
+{
+    redrpc_call *held = NULL;
+    must_serve(client, "my/hold", hold, &held);
+    wire *caller = wire_connect(server.address);
+    for (int id = 1; !held; id++) {
+        wire_say(caller, "[call %d my/hold [] #[timeout: 0:00:00.05]]", id);
+        STEP_UNTIL(client, wire_ready(caller, 0));
+        wire_expect(caller, "[fail %d timeout *", id);
+    }
+    STEP_UNTIL(client, redrpc_call_time_left(held) <= 0);
+    EXPECT(redrpc_client_call_with(
+               client, REQUEST(.method = "rpc/ping", .timeout = redrpc_call_time_left(held))),
+           "timeout: *no time left");
+    echo(held, NULL);
+    wire_close(caller);
+}
+END_TEST
+
 typedef struct story {
     redrpc_ticket ticket;
     bool handler_returned, told;
@@ -305,6 +345,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_method_that_cannot_be_served_says_why);
     tcase_add_test(tests, a_failure_carries_its_detail_and_a_cast_is_served);
     tcase_add_test(tests, a_handler_may_wait_for_a_call_even_to_itself);
+    tcase_add_test(tests, a_handler_may_step_until_its_stream_has_room);
+    tcase_add_test(tests, a_deadline_that_has_passed_is_passed_on_as_such);
     tcase_add_test(tests, a_calls_callbacks_may_wait_and_never_overlap);
     tcase_add_test(tests, busy_calls_are_tried_again_and_run_once);
     tcase_add_loop_test(tests, an_answer_between_steps_makes_the_descriptor_readable, 0, 2);

@@ -2,6 +2,7 @@
 #include "tests/client/fixture.h"
 
 #include <poll.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -208,6 +209,84 @@ START_TEST(it_answers_pings_and_drops_a_daemon_that_does_not)
 }
 END_TEST
 
+static void echo(redrpc_call *call, void *context)
+{
+    ++*(int *)context;
+    redrpc_reply(call, redrpc_call_args(call));
+}
+
+static void *agree(void *unused)
+{
+    wire_say(peer, "[reply %d #(true)]", message_id(wire_receive(peer)));
+    return unused;
+}
+
+static void serve_by_agreement(const char *name, redrpc_handler *handler, void *context)
+{
+    pthread_t agreeing;
+    pthread_create(&agreeing, NULL, agree, NULL);
+    must_serve(client, name, handler, context);
+    pthread_join(agreeing, NULL);
+}
+
+START_TEST(a_worker_registers_again_and_finishes_its_calls_on_the_old_connection)
+{
+    int runs = 0;
+    greet(peer, "");
+    serve_by_agreement("my/echo", echo, &runs);
+    wire_say(peer, "[bye 0 \"upgrading\"]");
+    wire *next = take_connection();
+    greet(next, "");
+    hear(next, "[call 1 \"rpc/register\" [\"my/echo\" #[slots: 1]]]");
+    wire_say(next, "[fail 1 denied \"not now\"]");
+    hear(next, "[call 2 \"rpc/register\" *");
+    expect_error(&last_trouble, "denied: cannot serve my/echo again: not now");
+
+    wire_say(peer, "[call 5 my/echo [old]]");
+    wire_say(next, "[call 5 my/echo [new]]");
+    hear(peer, "[reply 5 [old]]");
+    hear(next, "[reply 5 [new]]");
+    ck_assert_int_eq(runs, 2);
+    wire_close(next);
+}
+END_TEST
+
+enum {
+    LARGE_ANSWERS = 6,
+    LARGE_SIZE = 15 << 20
+};
+
+static void answer_at_length(redrpc_call *call, void *context)
+{
+    static uint8_t zeros[LARGE_SIZE];
+    ++*(int *)context;
+    redrpc_reply_pack(call, "y", zeros, sizeof zeros);
+}
+
+static void *read_large_answers(void *unused)
+{
+    for (int i = 0; i < LARGE_ANSWERS; i++)
+        ck_assert_uint_eq(redbin_length(redbin_at(wire_receive(peer), 2)), LARGE_SIZE);
+    redrpc_client_interrupt(client);
+    return unused;
+}
+
+START_TEST(a_worker_keeps_large_answers_for_a_daemon_that_is_slow_to_read)
+{
+    int runs = 0;
+    greet(peer, "");
+    serve_by_agreement("my/large", answer_at_length, &runs);
+    for (int id = 1; id <= LARGE_ANSWERS; id++)
+        wire_say(peer, "[call %d my/large []]", id);
+    STEP_UNTIL(client, runs == LARGE_ANSWERS);
+    pthread_t reader;
+    pthread_create(&reader, NULL, read_large_answers, NULL);
+    while (redrpc_client_step(client, -1))
+        continue;
+    pthread_join(reader, NULL);
+}
+END_TEST
+
 START_TEST(a_stranger_is_not_taken_for_a_daemon)
 {
     static const char web[] = "HTTP/1.1 400 Bad Request\r\n\r\n";
@@ -256,6 +335,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, after_bye_old_calls_finish_and_new_ones_go_to_the_next_daemon);
     tcase_add_test(tests, the_window_follows_the_consumer_and_is_enforced);
     tcase_add_test(tests, it_answers_pings_and_drops_a_daemon_that_does_not);
+    tcase_add_test(tests, a_worker_registers_again_and_finishes_its_calls_on_the_old_connection);
+    tcase_add_test(tests, a_worker_keeps_large_answers_for_a_daemon_that_is_slow_to_read);
     tcase_add_loop_test(tests, a_stranger_is_not_taken_for_a_daemon, 0, 3);
     tcase_add_test(tests, bad_frames_cost_only_themselves);
     return suite;
