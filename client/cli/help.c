@@ -184,6 +184,7 @@ static tool_status describe(tool *self, redbin_graph *graph, const redbin_value 
     print_usage(spec, name);
     print_description(graph, name, redbin_get(entry, "doc"));
     print_clauses(spec);
+    putchar('\n');
     return STATUS_OK;
 }
 

@@ -52,14 +52,12 @@ static void take_signals(worker *self)
     while (read(self->signals, &info, sizeof info) == sizeof info) {
         if (info.ssi_signo == SIGCHLD)
             continue;
-        if (self->leaving || info.ssi_signo != SIGTERM)
-            for (size_t i = 0; i < self->job_count; i++)
-                job_stop(self->jobs[i]);
-        if (!self->leaving) {
-            self->leaving = true;
-            if (!self->troubled)
-                redrpc_client_unserve(self->client, self->method, NULL);
-        }
+        bool drains = info.ssi_signo == SIGTERM && !self->leaving;
+        self->leaving = true;
+        if (drains && !self->troubled)
+            redrpc_client_unserve(self->client, self->method, NULL);
+        for (size_t i = 0; i < self->job_count && !drains; i++)
+            job_stop(self->jobs[i]);
     }
 }
 

@@ -1,0 +1,25 @@
+/* Running the redrpc tool in tests. It finds its daemon through REDRPC_SERVER. */
+#ifndef TESTS_E2E_REDRPC_TOOL_H
+#define TESTS_E2E_REDRPC_TOOL_H
+
+#include "tests/support/daemon.h"
+
+#define TOOL(...) COMMAND(REDRPC_TOOL, __VA_ARGS__)
+
+/* As daemon_start, and points the tool at it. */
+test_daemon tool_daemon_start(const char *const *flags);
+
+/* Requires this exit status, and stdout and stderr that fit the patterns (* is any run). */
+void expect_outcome(outcome result, int status, const char *out, const char *err);
+
+static inline void expect_run(const char *const *command, int status, const char *out,
+                              const char *err)
+{
+    expect_outcome(process_run(command, NULL), status, out, err);
+}
+
+/* Starts `redrpc serve`, and waits until its method can be called. */
+process worker_start(const char *const *command);
+void worker_stop(process *worker);
+
+#endif
