@@ -36,6 +36,7 @@ struct redrpc_peer {
     redrpc_time last_heard;
     size_t buffered_bytes; /* its share of the server's */
     bool greeted;
+    bool away;          /* its carrier cannot reach it now, so it is given no calls */
     bool evicted;       /* it is closed for what it holds, so the carrier should drop its output */
     bool leaving;       /* one end said bye; it is closed when no call is under way */
     const char *closed; /* static; if set, it ends in the server's turn, for this reason */

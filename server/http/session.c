@@ -1,10 +1,10 @@
 #include "server/http/session.h"
 
 #include "proto/auth/handshake.h"
-#include "proto/session/request.h"
 #include "server/auth/lobby.h"
 #include "server/http/frames.h"
 #include "server/http/routes.h"
+#include "server/routing/router.h"
 
 #include <sodium.h>
 #include <stdio.h>
@@ -29,8 +29,7 @@ typedef struct http_session {
 
     redrpc_http_connection *waiting; /* the request that gets the next frames, or NULL */
     redrpc_http_waiter waiter;
-    redrpc_timer timer;      /* for the waiting request, or else for the session */
-    int32_t last_call_given; /* the id of the newest call that it has fetched */
+    redrpc_timer timer; /* for the waiting request, or else for the session */
     bool was_working;
     bool asked_room; /* for a large body, before its key was proved */
 
@@ -70,14 +69,11 @@ static void on_evict(redrpc_http_holding *holding)
     forget(OWNER(holding, http_session, holding));
 }
 
-/* Calls that it never fetched do not count, or callers would keep a dead worker alive. */
-static bool is_working(const http_session *session)
+/* Between requests a worker may be dead, so calls stay in the queue, where others can take them. */
+static void set_waiting(http_session *session, redrpc_http_connection *connection)
 {
-    const redrpc_link *requests = &session->peer.session.requests;
-    if (list_empty(requests))
-        return false;
-    int32_t oldest = OWNER(requests->next, redrpc_request, link)->id;
-    return ((uint32_t)(session->last_call_given - oldest) & INT32_MAX) < INT32_MAX / 2;
+    session->waiting = connection;
+    session->peer.away = !connection;
 }
 
 static void on_idle_time(redrpc_timer *timer);
@@ -85,7 +81,7 @@ static void on_idle_time(redrpc_timer *timer);
 static void watch_idleness(http_session *session)
 {
     redrpc_server *server = session->peer.server;
-    session->was_working = is_working(session);
+    session->was_working = !list_empty(&session->peer.session.requests);
     redrpc_hub_after(&server->hub, &session->timer, server->settings->session_idle, on_idle_time);
 }
 
@@ -115,7 +111,7 @@ static void answer(http_session *session, const redbin_buffer *frames)
         session->announced = true;
     }
     redrpc_http_respond(session->waiting, &response);
-    session->waiting = NULL;
+    set_waiting(session, NULL);
 }
 
 /* Answers the waiting request with the frames that are ready, if any. */
@@ -124,7 +120,6 @@ static void deliver(http_session *session)
     redbin_buffer frames = redrpc_session_take_output(&session->peer.session);
     answer(session, &frames);
     redrpc_hub_give_buffer(&session->peer.server->hub, &frames);
-    session->last_call_given = session->peer.session.last_request_id;
     watch_idleness(session);
 }
 
@@ -138,7 +133,7 @@ static void on_wait_over(redrpc_timer *timer)
 static void on_dropped(redrpc_http_waiter *waiter)
 {
     http_session *session = OWNER(waiter, http_session, waiter);
-    session->waiting = NULL;
+    set_waiting(session, NULL);
     watch_idleness(session);
     if (session->peer.worker || !session->announced)
         redrpc_peer_close(&session->peer, "its waiting request dropped");
@@ -343,7 +338,7 @@ static void take_request(http_session *session, redrpc_http_connection *connecti
 {
     if (session->waiting) /* the client has given up on that one, so the frames go to this */
         answer(session, &(redbin_buffer){0});
-    session->waiting = connection;
+    set_waiting(session, connection);
     if (session->ended) {
         answer(session, &session->last_frames);
         forget(session);
@@ -353,6 +348,8 @@ static void take_request(http_session *session, redrpc_http_connection *connecti
     redrpc_hub_after(&connection->server->hub, &session->timer, wait, on_wait_over);
     redrpc_peer_receive(&session->peer, redrpc_http_body(connection),
                         connection->request.body_size);
+    if (session->peer.worker) /* now, since a request that does not wait is answered first */
+        redrpc_router_feed(session->peer.worker);
     if (session->peer.session.proven)
         redrpc_http_vouch_for(connection);
 }

@@ -4,7 +4,7 @@
 static bool has_room(const redrpc_worker *worker)
 {
     const redrpc_peer *peer = worker->peer;
-    return worker->busy < worker->slots && !peer->closed && !peer->session.broken &&
+    return worker->busy < worker->slots && !peer->away && !peer->closed && !peer->session.broken &&
            !redrpc_session_congested(&peer->session);
 }
 

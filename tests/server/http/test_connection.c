@@ -62,6 +62,17 @@ START_TEST(rpc_answers_one_message)
     stop();
 }
 
+START_TEST(an_answer_is_one_write_even_to_a_client_that_has_stopped_sending)
+{
+    start(NULL);
+    web_post_message(client, REDBIN_FORMAT_DEFAULT, "[call 1 rpc/ping []]");
+    shutdown(client->socket, SHUT_WR);
+    web_expect_message(client, 200, "[reply 1 pong]");
+    wire_expect_end(client);
+    ck_assert(strstr(web_get(&server, "/metrics")->body, "\nredrpc_writes_total 1\n"));
+    stop();
+}
+
 START_TEST(rpc_answers_in_the_form_of_the_request)
 {
     static const redbin_format formats[] = {REDBIN_FORMAT_DEFAULT, REDBIN_FORMAT_COMPACT,
@@ -322,6 +333,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("http connection");
     TCase *tests = suite_case(suite, "connection");
     tcase_add_test(tests, rpc_answers_one_message);
+    tcase_add_test(tests, an_answer_is_one_write_even_to_a_client_that_has_stopped_sending);
     tcase_add_test(tests, rpc_answers_in_the_form_of_the_request);
     tcase_add_test(tests, rpc_keeps_code_out);
     tcase_add_test(tests, a_cast_outlives_its_request_and_a_call_does_not);

@@ -138,10 +138,13 @@ START_TEST(a_forged_request_changes_nothing)
     wire_close(forger);
     exchange(&other, NULL, "[reply 1 pong]");
 
-    /* A frame waits for the owner while each of these is tried. */
+    /* A frame and a call wait for the owner while each of these is tried. */
     exchange(&owner, "[call 1 rpc/register [job/run]]", "[reply 1 *");
+    post(&owner, owner.web.poll, "[call 9 demo/sleep [200]]");
+    expect(&owner, "");
+    web_await_metric(&server, "redrpc_method_calls_total{method=\"demo/sleep\"} 1");
     post(&other, other.web.path, "[call 2 job/run []]");
-    web_await_metric(&server, "redrpc_calls_routed 1");
+    web_await_metric(&server, "redrpc_calls_waiting 1");
     add(&owner, "[call 2 math/add [1 2]]");
     size_t first = owner.body.size;
     add(&owner, "[cancel 0]");
@@ -158,7 +161,7 @@ START_TEST(a_forged_request_changes_nothing)
     web_await_metric(&server, "redrpc_method_calls_total{method=\"math/add\"} 0");
     redbin_buffer replay = {0};
     ck_assert(redbin_buffer_append(&replay, body, owner.body.size));
-    exchange(&owner, NULL, "[call 1 job/run *] [reply 2 3]");
+    exchange(&owner, NULL, "[reply 9 *] [reply 2 3] [call 1 job/run *]");
 
     /* And now the owner's request waits. */
     post(&owner, owner.web.path, "[reply 1 done]");
@@ -229,7 +232,7 @@ START_TEST(the_request_that_proves_a_key_may_be_large_once)
 
 START_TEST(a_wrong_secret_is_told_so_and_soon_forgotten)
 {
-    START("--metrics", "--handshake-time", "500ms");
+    START("--metrics", "--handshake-time", "1s");
     keyed stranger = shake_hands(SECRET_BYTE + 1);
     post(&stranger, stranger.web.path, "[call 1 rpc/ping []]");
     web_expect(stranger.web.client, 403, "*secret is wrong*");

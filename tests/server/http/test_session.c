@@ -166,8 +166,8 @@ START_TEST(a_caller_may_drop_or_replace_its_waiting_request)
 
 START_TEST(an_idle_session_expires_but_not_a_waiting_one)
 {
-    start(COMMAND("--session-idle", "400ms"));
-    web_exchange(&session, "[call 1 demo/sleep [600]]", "[reply 1 *");
+    start(COMMAND("--session-idle", "1s"));
+    web_exchange(&session, "[call 1 demo/sleep [1200]]", "[reply 1 *");
     web_await_metric(&server, "redrpc_http_sessions 0");
     expect_gone();
     stop();
@@ -175,10 +175,10 @@ START_TEST(an_idle_session_expires_but_not_a_waiting_one)
 
 START_TEST(a_busy_worker_does_not_expire_and_may_answer_late)
 {
-    start(COMMAND("--session-idle", "500ms", "--cancel-grace", "1ms"));
+    start(COMMAND("--session-idle", "1s", "--cancel-grace", "1ms"));
     become_worker();
     wire *caller = wire_connect(server.address);
-    wire_say(caller, "[call 1 job/run [] #[timeout: 0:00:01.1]]");
+    wire_say(caller, "[call 1 job/run [] #[timeout: 0:00:02.1]]");
     web_exchange(&session, "", "[call 1 job/run *");
     wire_expect(caller, "[fail 1 timeout *");
     sleep_ms(100);
@@ -188,13 +188,29 @@ START_TEST(a_busy_worker_does_not_expire_and_may_answer_late)
     stop();
 }
 
-START_TEST(calls_that_a_worker_never_fetched_do_not_keep_it_alive)
+START_TEST(a_worker_between_requests_is_given_no_call)
 {
-    start(COMMAND("--session-idle", "400ms"));
+    start(COMMAND("--session-idle", "1s"));
     become_worker();
-    wire *caller = wire_connect(server.address);
+    wire *caller = wire_connect(server.address),
+         *other = wire_worker(server.address, "job/run", "");
+    for (int i = 0; i < 2; i++) {
+        wire_say(caller, "[call 1 job/run []]");
+        wire_say(other, "[reply %d other]", message_id(wire_expect(other, "[call *")));
+        wire_expect(caller, "[reply 1 other]");
+    }
+    wire_close(other);
+    web_await_metric(&server, "redrpc_workers 1");
+
+    wire_say(caller, "[call 1 job/run []]");
+    wire_expect_quiet(caller);
+    web_post_frames(session.client, session.poll, "");
+    web_expect_frames(session.client, 200, "[call 1 job/run *");
+    web_post_frames(session.client, session.poll, "[reply 1 polled]");
+    wire_expect(caller, "[reply 1 polled]");
+
     wire_say(caller, "[call 1 job/run [] #[timeout: 1:00:00]]");
-    wire_expect(caller, "[fail 1 lost *");
+    wire_expect(caller, "[fail 1 no-method *went away*");
     wire_close(caller);
     stop();
 }
@@ -312,7 +328,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_caller_may_drop_or_replace_its_waiting_request);
     tcase_add_test(tests, an_idle_session_expires_but_not_a_waiting_one);
     tcase_add_test(tests, a_busy_worker_does_not_expire_and_may_answer_late);
-    tcase_add_test(tests, calls_that_a_worker_never_fetched_do_not_keep_it_alive);
+    tcase_add_test(tests, a_worker_between_requests_is_given_no_call);
     tcase_add_test(tests, sessions_are_capped);
     tcase_add_test(tests, the_last_frames_can_be_fetched_once);
     tcase_add_test(tests, frames_past_the_limits_wait_and_then_are_refused_whole);
