@@ -78,7 +78,18 @@ const redbin_value *redbin_new_units(redbin_graph *graph, redbin_type type, redb
                                  "expected a string type, and units of 1, 2 or 4 bytes");
     if (!holds_code_points(graph, units))
         return NULL;
-    return (redbin_value *)copy_series(graph, type, units, 0);
+    if (!is_given(graph, units.data, units.count))
+        return NULL;
+    uint32_t all = 0;
+    for (size_t i = 0; i < units.count; i++)
+        all |= redbin_load_unit(units.data + i * units.width, units.width);
+    unsigned width = all > UINT16_MAX ? 4 : all > UINT8_MAX ? 2 : 1;
+    if (width == units.width)
+        return (redbin_value *)copy_series(graph, type, units, 0);
+    redbin_node *node = new_series(graph, type, units.count, width);
+    for (size_t i = 0; node && i < units.count * width; i++)
+        ((uint8_t *)node->bytes)[i] = units.data[i / width * units.width + i % width];
+    return (redbin_value *)node;
 }
 
 const redbin_value *redbin_new_image(redbin_graph *graph, uint16_t width, uint16_t height,

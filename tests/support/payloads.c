@@ -148,11 +148,11 @@ redbin_buffer payload_mutate(redbin_buffer payload, uint64_t *seed)
 {
     static const uint8_t edges[] = {0, 1, 2, 0x7F, 0x80, 0xFF, 0xF0};
     redbin_buffer copy = {0};
-    if (payload.size < 12 || !redbin_buffer_append(&copy, payload.data, payload.size))
+    if (payload.size <= 8 || !redbin_buffer_append(&copy, payload.data, payload.size))
         ck_abort_msg("cannot mutate a payload");
     for (uint32_t count = 1 + random_below(seed, 3); count > 0; count--) {
         uint8_t *at = copy.data + 8 + random_below(seed, (uint32_t)copy.size - 8);
-        const uint8_t *other = payload.data + 8 + random_below(seed, (uint32_t)copy.size - 11);
+        const uint8_t *other = payload.data + random_below(seed, (uint32_t)copy.size - 3);
         uint8_t *word = at - (at - copy.data) % 4;
         switch (random_below(seed, 6)) {
         case 0:

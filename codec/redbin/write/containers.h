@@ -116,6 +116,8 @@ REDBIN_INLINE bool write_block(writer *w, uint32_t header, const redbin_value *b
         return false;
     }
     w->at = put_number(at, node->base.length);
+    if (REDBIN_UNLIKELY(block->type == REDBIN_HASH))
+        suits_red(w, block);
     open_frame(w, node, node->base.length);
     return true;
 }
@@ -166,7 +168,7 @@ static void write_whole_object(writer *w, uint32_t header, const redbin_context 
     bool filled = has_values(&object->node);
     uint8_t *at =
         put_signed(put_header(w->at, header | flag_if(has_handlers, HEADER_OWNER)), NO_CLASS);
-    if (has_handlers)
+    if (has_handlers && suits_red(w, &object->node.base))
         at = put_signed(put_signed(at, (int32_t)object->handlers[0]), (int32_t)object->handlers[1]);
     w->at = at;
     write_names(w, object, object_flags(&object->node) | (filled ? HEADER_VALUES : 0));
@@ -197,7 +199,12 @@ static void write_error(writer *w, uint32_t header, const redbin_context *error)
         return;
     }
     w->at = put_number(put_header(w->at, header), (uint32_t)error->code);
-    open_frame(w, &error->node, REDBIN_ERROR_FIELDS);
+    /* An integer in the last field, stack, is an address in the process that raised the error. */
+    bool drops_stack =
+        w->options->for_red && error->node.items[REDBIN_ERROR_FIELDS - 1]->type == REDBIN_INTEGER;
+    open_frame(w, &error->node, REDBIN_ERROR_FIELDS - drops_stack);
+    if (drops_stack)
+        w->top->trailer = &error->node;
 }
 
 static bool admit_code(writer *w, const char *what)
@@ -206,11 +213,23 @@ static bool admit_code(writer *w, const char *what)
            redbin_writer_fail(w, REDBIN_HOLDS_CODE, "%s is code, which is not allowed here", what);
 }
 
+/* A hint for Red's allocator. Its compact reader wants as many bytes to follow, even of a referral.
+ */
+static uint32_t size_hint(writer *w, const redbin_value *part)
+{
+    if (IS_COMPACT && w->options->for_red) {
+        const uintptr_t *path = redbin_memo_slot(&w->visits, redbin_node_of(part), 0);
+        if (!path || *path)
+            return 0;
+    }
+    return (uint32_t)redbin_length(part);
+}
+
 static void write_whole_function(writer *w, uint32_t header, const redbin_context *function)
 {
     w->at = put_header(w->at, header);
     for (size_t i = 0; i < 2 && !IS_V1; i++)
-        w->at = put_number(w->at, (uint32_t)redbin_length(function->node.items[i]));
+        w->at = put_number(w->at, size_hint(w, function->node.items[i]));
     write_names(w, function, KIND_FUNCTION << 26 | HEADER_STACK);
     open_frame(w, &function->node, 2);
     if (IS_V1)
@@ -236,6 +255,10 @@ static void write_trailer(writer *w, const redbin_node *owner)
 {
     if (!make_room(w, 0))
         return;
+    if (owner->base.type == REDBIN_ERROR) {
+        w->at = put_header(w->at, REDBIN_NONE);
+        return;
+    }
     if (owner->base.type != REDBIN_FUNCTION) {
         w->at = put_word(w->at, owner->base.extra);
         return;

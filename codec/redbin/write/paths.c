@@ -12,7 +12,7 @@ uint32_t redbin_writer_step(writer *w, uint32_t parent, uint32_t offset, const r
     path_step *step = redbin_stack_push(&w->steps);
     if (!step)
         return redbin_writer_no_memory(w);
-    *step = (path_step){parent, offset, value};
+    *step = (path_step){parent, offset, value, false};
     return (uint32_t)w->steps.count;
 }
 
@@ -57,6 +57,8 @@ bool redbin_writer_trace(writer *w, uint32_t path, redbin_stack *offsets)
         return redbin_writer_fail(w, REDBIN_OVER_LIMIT,
                                   "a reference path of %zu steps is over the limit of %d",
                                   offsets->count, MAX_PATH_LENGTH);
+    if (w->options->for_red && !redbin_red_takes_path(w, path))
+        return false;
     /* The way here is the shorter, so it does not pass the target, and the steps stay a tree. */
     if (offsets->count > LONG_PATH && w->frames.count + 2 < offsets->count / 2) {
         uint32_t here = current_path(w);

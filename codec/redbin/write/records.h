@@ -16,6 +16,8 @@ static void write_v1_record(writer *w, uint32_t header, const redbin_value *valu
 static __attribute__((noinline)) void write_rare_record(writer *w, uint32_t header,
                                                         const redbin_value *value)
 {
+    if (!suits_red(w, value))
+        return;
     switch (value->type) {
     case REDBIN_DATATYPE:
         w->at = put_number(put_header(w->at, header), type_number(w, value->bits));

@@ -5,6 +5,7 @@
 
 enum {
     MAX_PAYLOAD_SIZE = INT32_MAX,
+    RED_MAX_DEPTH = 1024, /* Red 0.6.6 overflows its stack at twice as many objects */
     /* What the header takes with one short symbol, as in most replies. */
     DEFAULT_GAP = 36,
     COMPACT_GAP = 22
@@ -29,6 +30,9 @@ bool redbin_writer_no_memory(writer *w)
 
 bool redbin_writer_too_deep(writer *w)
 {
+    if (w->max_frames < w->options->max_depth)
+        return redbin_writer_fail(w, REDBIN_UNSUPPORTED,
+                                  "Red cannot load nesting past a depth of %d", RED_MAX_DEPTH);
     return redbin_writer_fail(w, REDBIN_OVER_LIMIT, "nesting goes past the depth limit of %zu",
                               w->max_frames);
 }
@@ -126,7 +130,8 @@ bool redbin_writer_start(writer *w, const redbin_value *root, const redbin_write
     w->compact = options->format == REDBIN_FORMAT_COMPACT;
     w->v1 = options->format == REDBIN_FORMAT_V1;
     w->classic = options->dialect == REDBIN_DIALECT_CLASSIC;
-    w->max_frames = options->max_depth;
+    w->max_frames =
+        options->for_red && options->max_depth > RED_MAX_DEPTH ? RED_MAX_DEPTH : options->max_depth;
     w->start_filter = redbin_start_filter(root);
     w->frames = REDBIN_STACK_ON(w->first_frames);
     w->steps = REDBIN_STACK_ON(w->first_steps);

@@ -22,12 +22,13 @@ enum {
 typedef struct path_step {
     uint32_t parent, offset;
     const redbin_value *value; /* what stands there */
+    bool keys_checked;         /* of a map!, for Red */
 } path_step;
 
 typedef struct write_frame {
     const redbin_value *const *next, *const *end;
     const redbin_value *const *origin; /* offset 0 */
-    const redbin_node *trailer;        /* a native whose id follows its spec */
+    const redbin_node *trailer;        /* a container whose record goes on after its items */
     uint32_t path;                     /* to the container; 0 until a first visit needs it */
     uint32_t bias;                     /* added to offsets, for a root of version 1 */
 } write_frame;
@@ -75,6 +76,15 @@ uint32_t redbin_writer_visit(writer *w, const redbin_node *node);
 uint32_t redbin_writer_step(writer *w, uint32_t parent, uint32_t offset, const redbin_value *value);
 /* Puts the path's offsets, last first, on a stack of uint32_t. */
 bool redbin_writer_trace(writer *w, uint32_t path, redbin_stack *offsets);
+
+/* for_red.c: each fails the writer, and returns false, for what Red would not survive. */
+bool redbin_red_takes_value(writer *w, const redbin_value *value);
+bool redbin_red_takes_path(writer *w, uint32_t path);
+
+static inline bool suits_red(writer *w, const redbin_value *value)
+{
+    return !w->options->for_red || redbin_red_takes_value(w, value);
+}
 
 static inline path_step *step_of(const writer *w, uint32_t path)
 {

@@ -1,0 +1,118 @@
+/* What is well-formed but kills or stops Red 0.6.6 or current Red; docs/redbin.md lists it. */
+#include "codec/redbin/write/writer.h"
+
+#include <math.h>
+
+static bool refuse(writer *w, const char *what)
+{
+    return redbin_writer_fail(w, REDBIN_UNSUPPORTED, "Red cannot load %s", what);
+}
+
+/* How many errors each hundred of codes has in system/catalog/errors, in both Reds. */
+static bool is_in_catalog(int32_t code)
+{
+    static const uint8_t counts[] = {5, 1, 7, 93, 3, 15, 0, 0, 1, 14};
+    return code / 100 < (int32_t)sizeof counts && code % 100 < counts[code / 100];
+}
+
+/* Red compares the vectors of a hash! as it loads it, and raises an error if it cannot. */
+static bool has_one_vector_type(const redbin_node *hash)
+{
+    redbin_type first = REDBIN_ABSENT;
+    for (size_t i = 0; i < hash->base.length; i++) {
+        redbin_type type = redbin_get_vector_type(hash->items[i]);
+        if (type && first && type != first)
+            return false;
+        first = type ? type : first;
+    }
+    return true;
+}
+
+bool redbin_red_takes_value(writer *w, const redbin_value *value)
+{
+    switch (value->type) {
+    case REDBIN_IPV6:
+        return refuse(w, "an IPv6!");
+    case REDBIN_DATATYPE:
+        return value->bits != REDBIN_IPV6 || refuse(w, "the datatype IPv6!");
+    case REDBIN_OBJECT:
+        return w->compact || !(redbin_node_of(value)->base.flags & CELL_HANDLERS) ||
+               refuse(w, "an object! with on-change* or on-deep-change* in the default form");
+    case REDBIN_HASH:
+        return has_one_vector_type(redbin_node_of(value)) ||
+               refuse(w, "a hash! with vectors of different element types");
+    case REDBIN_ERROR:
+        return is_in_catalog(redbin_get_error_code(value)) ||
+               refuse(w, "an error! whose code is not in its catalog");
+    default:
+        return true;
+    }
+}
+
+static double days_since_year_0(redbin_date date)
+{
+    double year = date.year - (date.month <= 2);
+    int day_of_year = (153 * ((date.month + 9) % 12) + 2) / 5 + date.day;
+    return year * 365 + floor(year / 4) - floor(year / 100) + floor(year / 400) + day_of_year;
+}
+
+/* The numbers by which Red tells keys apart, for the types where bytes alone do not. */
+static bool red_view_of(const redbin_value *key, double numbers[3])
+{
+    redbin_point point = redbin_get_point(key);
+    redbin_money money = redbin_get_money(key);
+    redbin_tuple tuple = redbin_get_tuple(key);
+    redbin_date date = redbin_get_date(key);
+    numbers[0] = redbin_get_float(key) + point.x;
+    numbers[1] = point.y;
+    numbers[2] = point.z;
+    if (key->type == REDBIN_DATE)
+        numbers[0] = round((days_since_year_0(date) * 86400 + date.time) * 1000);
+    for (size_t i = 0; key->type == REDBIN_TUPLE && i < 3; i++)
+        numbers[i] = redbin_load32(tuple.bytes + i * 4);
+    if (key->type == REDBIN_MONEY)
+        numbers[0] = money.currency;
+    for (size_t i = 0; i < 3; i++)
+        numbers[i] += 0.0; /* -0.0 becomes 0.0 */
+    return redbin_is(key, FLOAT_TYPES | POINT_TYPES | TYPE_BIT(DATE) | TYPE_BIT(TUPLE)) ||
+           (key->type == REDBIN_MONEY && !money.units && !money.fractions);
+}
+
+/* Red drops a key that it takes for an earlier one, and paths then lead to the wrong entries. */
+static bool keeps_its_entries(writer *w, const redbin_node *map)
+{
+    redbin_memo seen;
+    redbin_memo_init(&seen);
+    for (size_t i = 0; i < map->base.length && !w->failed; i += 2) {
+        double numbers[4] = {[3] = map->items[i]->type};
+        if (!red_view_of(map->items[i], numbers))
+            continue;
+        uintptr_t *count =
+            redbin_memo_slot(&seen, map, (uintptr_t)redbin_hash_bytes(numbers, sizeof numbers));
+        if (!count)
+            redbin_writer_no_memory(w);
+        else if ((*count)++)
+            refuse(w, "a reference into a map! with two keys that it takes for one");
+    }
+    redbin_memo_free(&seen);
+    return !w->failed;
+}
+
+bool redbin_red_takes_path(writer *w, uint32_t path)
+{
+    for (const path_step *step = step_of(w, path); step->parent; step = step_of(w, step->parent)) {
+        path_step *above = step_of(w, step->parent);
+        const redbin_value *waypoint = above->value;
+        if (waypoint->type == REDBIN_OP && (!redbin_get_body(waypoint) || step->offset == 1))
+            return refuse(w, "a reference into the body of an op!, or the spec of a built-in one");
+        if (waypoint->type != REDBIN_MAP)
+            continue;
+        /* Red copies such a key from its head, and so makes its buffer shorter. */
+        if (step->offset % 2 == 0 && redbin_head(step->value))
+            return refuse(w, "a reference to a map!'s key that is not at its head");
+        if (!above->keys_checked && !keeps_its_entries(w, redbin_node_of(waypoint)))
+            return false;
+        above->keys_checked = true;
+    }
+    return true;
+}
