@@ -4,7 +4,8 @@
 
 #include "tests/support/daemon.h"
 
-#define TOOL(...) COMMAND(REDRPC_TOOL, __VA_ARGS__)
+static const char tool_path[] = REDRPC_TOOL;
+#define TOOL(...) COMMAND(tool_path, __VA_ARGS__)
 
 /* As daemon_start, and points the tool at it. */
 test_daemon tool_daemon_start(const char *const *flags);

@@ -117,7 +117,8 @@ START_TEST(a_file_gives_its_value)
                                              "3x4 ; a pair\r\n");
     expect_run(TOOL("call", "rpc/echo", at(text)), 0, "[3x4]\n", "");
     const char *binary = scratch_path("a.redbin");
-    expect_run(COMMAND(REDBIN_TOOL, "convert", "--to", "compact", text, binary), 0, "", "");
+    const char *converter = REDBIN_TOOL;
+    expect_run(COMMAND(converter, "convert", "--to", "compact", text, binary), 0, "", "");
     expect_run(TOOL("call", "rpc/echo", at(binary)), 0, "[3x4]\n", "");
     expect_outcome(process_run(TOOL("call", "rpc/echo", "@-"), "a b"), 0, "[[a b]]\n", "");
     expect_run(TOOL("call", "rpc/echo", at(scratch_file("b.red", "\n[1"))), 1, "",

@@ -108,7 +108,8 @@ START_TEST(a_wrong_or_missing_key_is_said_plainly)
 
     chmod("web.key", 0644);
     expect_run(TOOL("--key", "web.key", "ping"), 2, "", "*chmod 600 web.key\n");
-    expect_run(COMMAND(REDRPCD, "--keys", "web.key", "--check"), 1, "*", "*chmod 600 web.key\n");
+    const char *daemon = REDRPCD;
+    expect_run(COMMAND(daemon, "--keys", "web.key", "--check"), 1, "*", "*chmod 600 web.key\n");
 }
 END_TEST
 

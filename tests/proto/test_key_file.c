@@ -4,9 +4,11 @@
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
 
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mount.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -150,6 +152,24 @@ START_TEST(a_systemd_credential_is_taken_with_the_mode_that_it_has)
 }
 END_TEST
 
+START_TEST(a_container_secret_is_taken_with_the_mode_that_it_has)
+{
+    /* This process gets a /run of its own. */
+    if (unshare(CLONE_NEWNS) != 0 || mount("", "/", "", MS_REC | MS_PRIVATE, NULL) != 0 ||
+        mount("tmpfs", "/run", "tmpfs", 0, NULL) != 0) {
+        puts("SKIPPED: no mount namespace in which to try /run/secrets");
+        return;
+    }
+    ck_assert_int_eq(mkdir("/run/secrets", 0755), 0);
+    const char *inside = "/run/secrets/keys", *outside = "/run/secrets.ini";
+    file_write(inside, WEB, strlen(WEB));
+    file_write(outside, WEB, strlen(WEB));
+    ck_assert_int_eq(chmod(inside, 0444) | chmod(outside, 0444), 0);
+    redrpc_keyring_free(load(inside));
+    assert_refused(outside, "chmod 600");
+}
+END_TEST
+
 START_TEST(what_is_no_key_file_is_refused_at_once)
 {
     assert_refused(scratch_path("missing"), "No such file");
@@ -189,6 +209,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_long_list_is_kept_whole);
     tcase_add_test(tests, a_file_that_others_can_reach_is_refused_with_its_cure);
     tcase_add_test(tests, a_systemd_credential_is_taken_with_the_mode_that_it_has);
+    tcase_add_test(tests, a_container_secret_is_taken_with_the_mode_that_it_has);
     tcase_add_test(tests, what_is_no_key_file_is_refused_at_once);
     tcase_add_test(tests, a_client_must_name_one_of_several_keys);
     return suite;
