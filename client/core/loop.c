@@ -136,6 +136,8 @@ static void sleep_until(redrpc_client *client, redrpc_time deadline)
     else
         take_input(client, due == NEVER ? NEVER : due - now);
     redrpc_hub_run(&client->hub);
+    /* Pings and other threads' answers must not wait behind a callback that blocks. */
+    redrpc_loop_send(client);
 }
 
 static bool run_one(redrpc_client *client)

@@ -251,6 +251,32 @@ START_TEST(a_worker_registers_again_and_finishes_its_calls_on_the_old_connection
 }
 END_TEST
 
+static void block_for_long(redrpc_call *call, void *context)
+{
+    if (++*(int *)context == 2) {
+        wire_expect(peer, "[reply 1 *");
+        ck_assert_msg(wire_ready(peer, 0), "the ping waits behind this handler");
+        wire_say(peer, "[reply %d pong]",
+                 message_id(wire_expect(peer, "[call * \"rpc/ping\" []]")));
+    }
+    sleep_ms(350);
+    redrpc_reply_pack(call, "_");
+}
+
+START_TEST(a_workers_own_delay_is_not_held_against_the_daemon)
+{
+    int runs = 0;
+    greet(peer, "ping: 0:00:00.3");
+    serve_by_agreement("my/slow", block_for_long, &runs);
+    wire_say(peer, "[call 1 my/slow []]");
+    wire_say(peer, "[call 2 my/slow []]");
+    STEP_UNTIL(client, runs == 2);
+    redrpc_client_step(client, 0);
+    wire_expect(peer, "[reply 2 *");
+    ck_assert_int_eq(last_trouble.code, REDRPC_OK);
+}
+END_TEST
+
 enum {
     LARGE_ANSWERS = 6,
     LARGE_SIZE = 15 << 20
@@ -337,6 +363,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, it_answers_pings_and_drops_a_daemon_that_does_not);
     tcase_add_test(tests, a_worker_registers_again_and_finishes_its_calls_on_the_old_connection);
     tcase_add_test(tests, a_worker_keeps_large_answers_for_a_daemon_that_is_slow_to_read);
+    tcase_add_test(tests, a_workers_own_delay_is_not_held_against_the_daemon);
     tcase_add_loop_test(tests, a_stranger_is_not_taken_for_a_daemon, 0, 3);
     tcase_add_test(tests, bad_frames_cost_only_themselves);
     return suite;
