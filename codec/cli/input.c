@@ -66,10 +66,10 @@ verdict input_read(input *in, const char *path, const invocation *call)
     if (in->bytes.size > limit)
         return complain(INVALID, "%s: longer than the size limit of %zu bytes (see --max-size)",
                         name, limit);
+    if (in->bytes.size == 0 && in->options.format != REDBIN_FORMAT_RED)
+        return complain(INVALID, "%s is empty", name);
     if (in->options.format == REDBIN_FORMAT_AUTO)
         in->options.format = detect(in);
-    if (in->bytes.size == 0 && in->options.format == REDBIN_FORMAT_DEFAULT)
-        return complain(INVALID, "%s is empty", name);
     in->options.borrow_input = true;
     return SUCCESS;
 }

@@ -290,6 +290,7 @@ static bool write_next(walk *w, frame *f)
 {
     const redbin_value *container = f->container;
     size_t index = f->next++;
+    w->p.in_path = f->layout == AS_PATH;
     switch (f->layout) {
     case AS_LIST:
         return write_item(w, f, index);

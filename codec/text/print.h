@@ -12,6 +12,7 @@ typedef struct printer {
     size_t room; /* what is left of the size limit; output stops exactly there */
     size_t indent;
     bool flat;
+    bool in_path;         /* where a string cannot stand in braces */
     redbin_status status; /* REDBIN_NO_MEMORY or REDBIN_OVER_LIMIT */
 } printer;
 

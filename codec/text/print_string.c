@@ -83,7 +83,7 @@ static void print_string(printer *p, redbin_units text)
         first = first || c <= ' ' ? first : c;
     }
     bool breaks_lines = !p->flat && lines >= LINES_FOR_BRACES;
-    if ((!has_quote && !breaks_lines) || first == '"' || first == 0) {
+    if ((!has_quote && !breaks_lines) || first == '"' || first == 0 || p->in_path) {
         print_in_quotes(p, text, false);
         return;
     }

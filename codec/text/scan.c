@@ -119,8 +119,6 @@ static void skip_name(scanner *s)
         s->at += count_run(s, 0, first);
     if (first == '%')
         return;
-    if (is_one_of(first, "=+-.") && peek(s, 1) == '<')
-        s->at += 2;
     for (uint8_t c; (c = peek(s, 0)) != 0; s->at++) {
         bool belongs = c < 0x7F ? is_word_character(c) || (c == '<' && s->in_path)
                                 : !redbin_scan_wide_space(s, s->at);
@@ -145,6 +143,9 @@ static const redbin_value *scan_word(scanner *s)
     const char *name = s->at;
     if (is_digit(peek(s, 0)) || peek(s, 0) == '\'')
         return redbin_scan_invalid(s, token, type);
+    /* Elsewhere a < ends a word. */
+    if (peek(s, 1) == '<' && is_one_of(peek(s, 0), type == REDBIN_WORD ? "=+-." : "="))
+        s->at++;
     skip_name(s);
     const char *end = s->at;
     uint8_t next = peek(s, 0);
@@ -156,7 +157,8 @@ static const redbin_value *scan_word(scanner *s)
             return word_between(s, REDBIN_SET_WORD, name, end);
         }
         bool is_hex = !s->in_path && next != '/' && is_hex_integer(name, (size_t)(end - name));
-        if (has_colon || next == '@' || next == '$' || is_hex) {
+        bool holds_operator = *name == '/' || memchr(name, '<', (size_t)(end - name));
+        if (!holds_operator && (has_colon || next == '@' || next == '$' || is_hex)) {
             s->at = token;
             return has_colon     ? redbin_scan_url(s)
                    : next == '@' ? redbin_scan_address(s)

@@ -71,6 +71,7 @@ static const char *const spellings[][2] = {
     {"[0x0 -5x-7 (1.5, -2) (0.1, 1.0e30, 1.#INF) 1.2.3 1.2.3.4.5.6.7.8.9.10.11.12]"},
     {"[(-0.0, 0) =< a/.5 #(set-word! \"=\") #(issue! \"\")]",
      "[(-0.0, 0) #(word! \"=<\") #(path! [a #(word! \".5\")]) #(set-word! \"=\") #(issue! \"\")]"},
+    {"[a/\"b^\"\" a/({b\"})]"},
     {"[1X2 ( 1 ,2 )]", "[1x2 (1, 2)]"},
     {"[#\"a\" #\"^\"\" #\"^^\" #\"^/\" #\"^-\" #\"^@\" #\"^[\" #\"^(1E)\" #\"^~\" #\"語\" "
      "#\"^(D800)\"]"},
@@ -221,6 +222,8 @@ static const char *const refusals[][2] = {
     {"a/b:/c", "invalid set-path!"},
     {":a:", "invalid get-word!"},
     {"a%b", "invalid word!"},
+    {"<=$1", "invalid word!"},
+    {"<=:b", "invalid word!"},
     {"#", "invalid issue!"},
     {"%C:/x", "invalid file!"},
     {"a@b@c", "invalid email!"},
@@ -264,6 +267,25 @@ START_TEST(every_prefix_is_read_within_bounds)
             free(prefix);
         }
     }
+}
+
+/* All short texts of these characters; the small limit would show a token that takes no text. */
+START_TEST(every_short_text_reads_back_or_is_malformed)
+{
+    static const char letters[] = "aF1h-.<>=/%:'#@$^\"{}() ";
+    const size_t base = sizeof letters - 1;
+    const redbin_read_options options = {.format = REDBIN_FORMAT_RED, .max_size = 4096};
+    char *text = malloc(4);
+    for (size_t number = 0; number < base * base * base * base; number++) {
+        for (size_t i = 0, rest = number; i < 4; i++, rest /= base)
+            text[i] = letters[rest % base];
+        redbin_graph_reset(graph);
+        const redbin_value *value = redbin_read(graph, text, 4, &options, &error);
+        if (value ? !redbin_equal(value, load(redbin_mold(graph, value)))
+                  : error.status != REDBIN_MALFORMED)
+            ck_abort_msg("%.4s", text);
+    }
+    free(text);
 }
 
 START_TEST(line_breaks_are_layout)
@@ -369,6 +391,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, literals_hold_the_right_values);
     tcase_add_test(tests, a_refusal_gives_cause_and_place);
     tcase_add_test(tests, every_prefix_is_read_within_bounds);
+    tcase_add_test(tests, every_short_text_reads_back_or_is_malformed);
     tcase_add_test(tests, line_breaks_are_layout);
     tcase_add_test(tests, a_cycle_is_marked);
     tcase_add_test(tests, shared_values_have_a_budget);

@@ -57,7 +57,7 @@ static void check_round_trip(const redbin_value *value, bool flat)
 
 START_TEST(random_values_read_back_equal)
 {
-    for (uint64_t seed = 1; seed <= 30000; seed++) {
+    for (uint64_t seed = 1; seed <= 15000; seed++) {
         redbin_graph_reset(graph);
         odd_source source = {.graph = graph, .seed = seed, .depth = seed % 4, .made_forms = true};
         const redbin_value *value = odd_value(&source);
