@@ -221,10 +221,10 @@ static void print_tuple(printer *p, redbin_tuple tuple)
     }
 }
 
-static void print_point(printer *p, redbin_point point, size_t count)
+static void print_point(printer *p, redbin_point point, bool has_z)
 {
     const float axes[] = {point.x, point.y, point.z};
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < (has_z ? 3U : 2U); i++) {
         put_text(p, i == 0 ? "(" : ", ");
         redbin_print_narrow_float(p, axes[i], true);
     }
@@ -303,10 +303,10 @@ void redbin_print_leaf(printer *p, const redbin_value *value)
         print_pair(p, redbin_get_pair(value));
         break;
     case REDBIN_POINT2D:
-        print_point(p, redbin_get_point(value), 2);
+        print_point(p, redbin_get_point(value), false);
         break;
     case REDBIN_POINT3D:
-        print_point(p, redbin_get_point(value), 3);
+        print_point(p, redbin_get_point(value), true);
         break;
     case REDBIN_TUPLE:
         print_tuple(p, redbin_get_tuple(value));

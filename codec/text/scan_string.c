@@ -77,20 +77,11 @@ static bool gather(scanner *s, uint32_t c)
     return true;
 }
 
-/* Packs the text into the narrowest unit that holds it, as Red does. */
 static const redbin_value *gathered(scanner *s, redbin_type type)
 {
-    uint8_t *data = s->scratch.data;
-    size_t count = s->scratch.size / 4;
-    uint32_t all_bits = 0;
-    for (size_t i = 0; i < count; i++)
-        all_bits |= redbin_load32(data + 4 * i);
-    unsigned width = all_bits <= UINT8_MAX ? 1 : all_bits <= UINT16_MAX ? 2 : 4;
-    for (size_t i = 0; width < 4 && i < count; i++)
-        for (unsigned byte = 0; byte < width; byte++)
-            data[i * width + byte] = data[4 * i + byte];
+    redbin_units units = {s->scratch.data, s->scratch.size / 4, 4};
     s->scratch.size = 0;
-    return redbin_new_units(s->graph, type, (redbin_units){data, count, width});
+    return redbin_new_units(s->graph, type, units);
 }
 
 /* Takes CRLF for LF, as Red does when it reads a file. */

@@ -27,9 +27,10 @@ static outcome run_shell(const char *script)
     redbin_buffer text = {0};
     ck_assert(redbin_buffer_printf(
         &text, "PATH=$1/bin:$PATH DATA=$2; mkdir -p \"$3\"; cd \"$3\"; %s", script));
-    outcome result = process_run(COMMAND("sh", "-c", (const char *)text.data, "sh", BUILD_DIR,
-                                         DATA_DIR, scratch_path("work")),
-                                 NULL);
+    const char *data = DATA_DIR;
+    outcome result = process_run(
+        COMMAND("sh", "-c", (const char *)text.data, "sh", BUILD_DIR, data, scratch_path("work")),
+        NULL);
     redbin_buffer_free(&text);
     return result;
 }
