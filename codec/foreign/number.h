@@ -9,8 +9,8 @@
  * takes quadratic time, so it stops at this size.
  */
 enum {
-    DECIMAL_MAX_BYTES = 1024,
-    DECIMAL_MAX_DIGITS = 2466
+    DECIMAL_MAX_BYTES = 256,
+    DECIMAL_MAX_DIGITS = 617
 };
 
 typedef struct decimal_text {

@@ -62,15 +62,15 @@ json_token redbin_json_token(const uint8_t *data, size_t size, size_t at)
 }
 
 /*
- * Much text is both JSON and Red, and mostly means the same. JSON is claimed only by a separator,
- * which no printer of Red writes between such tokens, and only if nothing in it speaks for Red.
+ * Much text is both JSON and Red, and mostly means the same. JSON is claimed only by a separator.
+ * A key's colon settles it at once, or broken JSON would pass for a Red string in braces.
  */
 bool redbin_json_detect(const uint8_t *data, size_t size)
 {
     json_token token = redbin_json_token(data, size, 0);
     if (token.kind != TOKEN_OPEN)
         return false;
-    bool separated = false;
+    bool separated = false, in_braces = false;
     while (token.kind != TOKEN_END) {
         json_token next = redbin_json_token(data, size, token.end);
         bool ends_value = token.kind != TOKEN_OPEN && token.kind != TOKEN_SEPARATOR;
@@ -78,10 +78,12 @@ bool redbin_json_detect(const uint8_t *data, size_t size)
         bool is_separator = next.kind == TOKEN_SEPARATOR;
         if (next.kind == TOKEN_FOREIGN || (ends_value ? starts_value : is_separator))
             return false;
-        /* Red has times such as 1:30, and strings such as {1, 2}. */
-        if ((is_separator && data[next.start] == ':' && token.kind != TOKEN_STRING) ||
-            (data[token.start] == '{' && starts_value && next.kind != TOKEN_STRING))
+        /* Red has strings such as {1, 2}, and times such as 1:30. */
+        if (data[token.start] == '{' && starts_value && next.kind != TOKEN_STRING)
             return false;
+        if (is_separator && data[next.start] == ':')
+            return token.kind == TOKEN_STRING && in_braces;
+        in_braces |= data[token.start] == '{';
         separated |= is_separator;
         token = next;
     }

@@ -3,6 +3,7 @@
 
 #include "tests/support/corpus.h"
 #include "tests/support/files.h"
+#include "tests/support/graphs.h"
 
 #include <string.h>
 
@@ -40,6 +41,21 @@ START_TEST(gives_back_what_real_red_wrote)
             assert_same_value(back, value);
     }
     ck_assert_uint_gt(passed, count * 7 / 8);
+}
+
+START_TEST(gives_back_random_graphs)
+{
+    uint64_t seed = (uint64_t)_i;
+    for (int i = 0; i < 300; i++) {
+        const redbin_value *value =
+            random_graph(graph, &seed, 40, RANDOM_EVERYTHING & ~RANDOM_CYCLES);
+        bytes output = try_write(value, (redbin_write_options){.format = formats[_i]});
+        if (output.data)
+            assert_same_value(read_as(formats[_i], output), value);
+        else
+            assert_error(REDBIN_UNSUPPORTED, "surrogate");
+        redbin_graph_reset(graph);
+    }
 }
 
 START_TEST(gives_back_a_workload)
@@ -179,6 +195,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("all formats");
     TCase *tests = convert_case(suite, "all formats");
     tcase_add_loop_test(tests, gives_back_what_real_red_wrote, 0, GENERAL_FORMATS);
+    tcase_add_loop_test(tests, gives_back_random_graphs, 0, PRESERVES_FORMATS);
     tcase_add_loop_test(tests, gives_back_a_workload, 0, PRESERVES_FORMATS);
     tcase_add_loop_test(tests, gives_back_what_only_looks_like_a_spelling, 0, GENERAL_FORMATS);
     tcase_add_loop_test(tests, refuses_a_cycle_with_its_path, 0, GENERAL_FORMATS);

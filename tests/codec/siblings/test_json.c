@@ -104,10 +104,10 @@ START_TEST(refuses_a_nul_byte_and_endless_digits)
     redbin_read_options options = {.format = JSON};
     ck_assert(!try_read(from_hex("5b 31 00 5d"), options));
     ck_assert_uint_eq(error.offset, 2);
-    bytes longest = nested(from_text("9"), from_text(""), from_text(""), 2466);
+    bytes longest = nested(from_text("9"), from_text(""), from_text(""), 617);
     assert_same_bytes(write_as(JSON, read_as(JSON, longest)), longest);
-    ck_assert(!try_read(nested(from_text("9"), from_text(""), from_text(""), 2467), options));
-    assert_error(REDBIN_OVER_LIMIT, "2466 digits");
+    ck_assert(!try_read(nested(from_text("9"), from_text(""), from_text(""), 618), options));
+    assert_error(REDBIN_OVER_LIMIT, "617 digits");
 }
 
 START_TEST(stops_at_janssons_own_depth)
@@ -118,11 +118,11 @@ START_TEST(stops_at_janssons_own_depth)
 }
 
 static const char *const json_texts[] = {
-    "{\"a\":1}",      "[1,2]", " [1, 2.5e3]", "[[\"a\", null]]", "\xEF\xBB\xBF{\"a\": [",
-    "[{\"a\": true}]"};
+    "{\"a\": broken}", "{\"a\":1} {\"a\":2}",   "{\"a\":1}",      "[1,2]", " [1, 2.5e3]",
+    "[[\"a\", null]]", "\xEF\xBB\xBF{\"a\": [", "[{\"a\": true}]"};
 static const char *const red_texts[] = {
     "[]",        "{}",         "[1]",   "[true]", "\"a\"",    "[1,5 2,5]", "[1:30]",
-    "{1, 2}",    "{\"a\": b}", "[1 2]", "1,5",    "[(1, 2)]", "[,5]",      "{\"Hi\", she said}",
+    "{1, 2}",    "{\"a\" b}",  "[1 2]", "1,5",    "[(1, 2)]", "[,5]",      "{\"Hi\", she said}",
     "[true: 1]", "[\"a\" :b]", "[1x2]"};
 
 START_TEST(is_told_from_red_text)

@@ -217,7 +217,7 @@ START_TEST(sorts_by_encoding)
 
 START_TEST(keeps_integers_of_any_size)
 {
-    static const size_t sizes[] = {5, 7, 8, 9, 12, 16, 17, 100, 1023, 1024, 1025, 100000};
+    static const size_t sizes[] = {5, 7, 8, 9, 12, 16, 17, 100, 255, 256, 257, 100000};
     static const uint8_t tops[] = {0x01, 0x7F, 0x80, 0xFE};
     uint64_t state = 3;
     for (int i = 0; i < COUNT(sizes) * COUNT(tops) * 3; i++) {
@@ -230,7 +230,7 @@ START_TEST(keeps_integers_of_any_size)
             data[at] = (uint8_t)(fill == 0 ? 0 : fill == 1 ? 0xFF : random_below(&state, 256));
         const redbin_value *value = read_as(DRAFT, (bytes){data, size + 1});
         ck_assert_int_eq(redbin_type_of(redbin_at(value, 1)),
-                         size <= 1024 ? REDBIN_STRING : REDBIN_BINARY);
+                         size <= 256 ? REDBIN_STRING : REDBIN_BINARY);
         value = through(RELEASED, through(ZC, through(REDBIN_FORMAT_JSON, value)));
         if (size > 7) /* JSON takes smaller ones for floats */
             assert_same_bytes(write_as(DRAFT, value), (bytes){data, size + 1});
