@@ -137,10 +137,12 @@ START_TEST(a_damaged_request_means_the_same_however_it_is_split)
         char text[256], whole[2048], split[2048];
         uint32_t size = (uint32_t)snprintf(text, sizeof text, "%s",
                                            requests[random_below(&seed, COUNT(requests))].text);
-        for (uint32_t n = 1 + random_below(&seed, 2); n > 0; n--)
-            text[random_below(&seed, size)] = random_below(&seed, 4)
-                                                  ? likely[random_below(&seed, sizeof likely)]
-                                                  : (char)random_below(&seed, 256);
+        for (uint32_t n = 1 + random_below(&seed, 2); n > 0; n--) {
+            char *byte = &text[random_below(&seed, size)];
+            *byte = likely[random_below(&seed, sizeof likely)];
+            if (random_below(&seed, 4) == 0)
+                *byte = (char)random_below(&seed, 256);
+        }
         digest(whole, text, size, size);
         digest(split, text, size, 1 + random_below(&seed, 9));
         if (strcmp(whole, split) != 0 && (strlen(whole) != 3 || strlen(split) != 3))
