@@ -128,8 +128,10 @@ static inline bool kind_is_compound(redbin_preserves_kind kind)
     return kind >= REDBIN_PRESERVES_RECORD;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `child` is declared */
 #define TREE_EACH(child, tree, node, order)                         \
     for (tree_node *child = tree_first(tree, node, order); (child); \
          (child) = tree_next(tree, child, order))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif

@@ -6,29 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-redbin_graph *graph;
 redbin_error error;
-
-static void set_up(void)
-{
-    graph = redbin_graph_new();
-}
-
-static void tear_down(void)
-{
-    redbin_graph_free(graph);
-}
-
-TCase *convert_case(Suite *suite, const char *name)
-{
-    TCase *tests = suite_case(suite, name);
-    tcase_add_checked_fixture(tests, set_up, tear_down);
-    return tests;
-}
 
 static bytes keep(redbin_buffer *buffer)
 {
-    uint8_t *data = redbin_graph_alloc(graph, buffer->size + 1);
+    uint8_t *data = redbin_graph_alloc(test_graph, buffer->size + 1);
     bytes kept = {data, buffer->size};
     if (buffer->size > 0)
         memcpy(data, buffer->data, buffer->size);
@@ -60,7 +42,7 @@ bytes nested(bytes opening, bytes middle, bytes closing, size_t count)
 
 const char *to_hex(bytes input)
 {
-    char *hex = redbin_graph_alloc(graph, 2 * input.size + 1);
+    char *hex = redbin_graph_alloc(test_graph, 2 * input.size + 1);
     hex[0] = '\0';
     for (size_t i = 0; i < input.size; i++)
         snprintf(hex + 2 * i, 3, "%02x", input.data[i]);
@@ -73,7 +55,7 @@ const redbin_value *try_read(bytes input, redbin_read_options options)
     uint8_t *copy = memcpy(malloc(input.size + !input.size), input.data, input.size);
     const redbin_value *value = (options.format == REDBIN_FORMAT_JSON
                                      ? redbin_json_read
-                                     : redbin_read)(graph, copy, input.size, &options, &error);
+                                     : redbin_read)(test_graph, copy, input.size, &options, &error);
     free(copy);
     return value;
 }
@@ -147,13 +129,13 @@ void assert_refused(const bad_input *bad)
                   bad->input);
     ck_assert_msg(error.offset == bad->offset && strstr(error.message, bad->words),
                   "%s: got \"%s\" at offset %zu", bad->input, error.message, error.offset);
-    ck_assert_ptr_null(redbin_graph_error(graph));
+    ck_assert_ptr_null(redbin_graph_error(test_graph));
 }
 
 const redbin_value *doubling_blocks(int levels)
 {
-    const redbin_value *block = redbin_new_block(graph);
+    const redbin_value *block = redbin_new_block(test_graph);
     for (int i = 0; i < levels; i++)
-        block = redbin_pack(graph, "[vv]", block, block);
+        block = redbin_pack(test_graph, "[vv]", block, block);
     return block;
 }

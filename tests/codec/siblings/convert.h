@@ -1,19 +1,15 @@
-/* Short ways to read and write any format, JSON included, in one graph a test. */
+/* Short ways to read and write any format, JSON included, in the graph of a graph_case. */
 #ifndef TESTS_CODEC_SIBLINGS_CONVERT_H
 #define TESTS_CODEC_SIBLINGS_CONVERT_H
 
-#include "tests/support/suite.h"
+#include "tests/support/payloads.h"
 
 #include <redbin.h>
 #include <redbin/json.h>
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
-extern redbin_graph *graph;
 extern redbin_error error; /* of the last call that failed */
-
-/* A case whose tests each have a fresh graph. */
-TCase *convert_case(Suite *suite, const char *name);
 
 /* Bytes in the graph, with an uncounted NUL after them. Their data is NULL after a failure. */
 typedef struct bytes {

@@ -48,13 +48,13 @@ START_TEST(gives_back_random_graphs)
     uint64_t seed = (uint64_t)_i;
     for (int i = 0; i < 300; i++) {
         const redbin_value *value =
-            random_graph(graph, &seed, 40, RANDOM_EVERYTHING & ~RANDOM_CYCLES);
+            random_graph(test_graph, &seed, 40, RANDOM_EVERYTHING & ~RANDOM_CYCLES);
         bytes output = try_write(value, (redbin_write_options){.format = formats[_i]});
         if (output.data)
             assert_same_value(read_as(formats[_i], output), value);
         else
             assert_error(REDBIN_UNSUPPORTED, "surrogate");
-        redbin_graph_reset(graph);
+        redbin_graph_reset(test_graph);
     }
 }
 
@@ -83,8 +83,8 @@ START_TEST(refuses_a_cycle_with_its_path)
 {
     const redbin_value *value = load("#[rows: [1 (2)]]");
     const redbin_value *paren = redbin_at(redbin_get(value, "rows"), 1);
-    redbin_append(graph, paren, redbin_skip(graph, paren, 2));
-    redbin_append(graph, paren, paren);
+    redbin_append(test_graph, paren, redbin_skip(test_graph, paren, 2));
+    redbin_append(test_graph, paren, paren);
     ck_assert(!try_write(value, (redbin_write_options){.format = formats[_i]}).data);
     assert_error(REDBIN_UNSUPPORTED, "cycle, and this paren! holds itself at root/rows/2/");
 }
@@ -99,12 +99,13 @@ START_TEST(expands_shared_values_within_a_budget)
 
 START_TEST(refuses_code_on_request)
 {
-    const redbin_value *function = redbin_new_function(graph, load("[a b]"), load("[a + b]"));
+    const redbin_value *function = redbin_new_function(test_graph, load("[a b]"), load("[a + b]"));
     const redbin_value *bound = redbin_at(redbin_get_body(function), 0);
-    const redbin_value *path = redbin_append(graph, load("x/y"), bound);
-    const redbin_value *holders[] = {function, redbin_new_op(graph, function), bound, path};
-    for (int i = 0; i < COUNT(holders); i++) {
-        const redbin_value *value = redbin_pack(graph, "#[f: v]", holders[i]);
+    const redbin_value *path = redbin_append(test_graph, load("x/y"), bound);
+    const redbin_value *holders[] = {function, redbin_new_op(test_graph, function), bound, path,
+                                     NULL};
+    for (int i = 0; holders[i]; i++) {
+        const redbin_value *value = redbin_pack(test_graph, "#[f: v]", holders[i]);
         assert_same_value(through(formats[_i], value), value);
         ck_assert(
             !try_write(value, (redbin_write_options){.format = formats[_i], .refuse_code = true})
@@ -193,7 +194,7 @@ START_TEST(nests_sets_without_recursion_or_rework)
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("all formats");
-    TCase *tests = convert_case(suite, "all formats");
+    TCase *tests = graph_case(suite, "all formats");
     tcase_add_loop_test(tests, gives_back_what_real_red_wrote, 0, GENERAL_FORMATS);
     tcase_add_loop_test(tests, gives_back_random_graphs, 0, PRESERVES_FORMATS);
     tcase_add_loop_test(tests, gives_back_a_workload, 0, PRESERVES_FORMATS);

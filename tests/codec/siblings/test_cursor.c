@@ -64,7 +64,7 @@ START_TEST(decodes_one_part)
 {
     redbin_cursor root = open_text("#[#{726F7773} 0 rows: [1 #[\"a long key\" [3x4 a/b]]]]");
     redbin_cursor part = find(at(find(root, "rows"), 1), "a long key");
-    ck_assert_str_eq(mold(redbin_cursor_read(graph, &part, NULL, NULL)), "[3x4 a/b]");
+    ck_assert_str_eq(mold(redbin_cursor_read(test_graph, &part, NULL, NULL)), "[3x4 a/b]");
 }
 
 START_TEST(the_first_failure_of_several_steps_is_kept)
@@ -72,7 +72,7 @@ START_TEST(the_first_failure_of_several_steps_is_kept)
     redbin_cursor root = open_text("#[rows: [1]]");
     redbin_cursor lost = find(at(find(root, "Rows"), 0), "a");
     ck_assert_int_eq(redbin_cursor_kind(&lost), REDBIN_PRESERVES_ABSENT);
-    ck_assert_ptr_null(redbin_cursor_read(graph, &lost, NULL, &error));
+    ck_assert_ptr_null(redbin_cursor_read(test_graph, &lost, NULL, &error));
     assert_error(REDBIN_MISMATCH, "no key \"Rows\"");
     at(find(root, "rows"), 1);
     assert_error(REDBIN_MISMATCH, "no child 1");
@@ -111,7 +111,7 @@ START_TEST(shared_bufs_expand_within_a_budget)
     ck_assert(redbin_cursor_open(&cursor, data, sizeof data, NULL));
     for (int i = 0; i < LEVELS - 3; i++)
         cursor = at(cursor, i % 2);
-    assert_same_value(redbin_cursor_read(graph, &cursor, NULL, NULL), doubling_blocks(3));
+    assert_same_value(redbin_cursor_read(test_graph, &cursor, NULL, NULL), doubling_blocks(3));
 }
 
 /* The file is mapped without access, and each page is opened and counted when it is first read. */
@@ -180,7 +180,7 @@ START_TEST(one_field_of_a_gibibyte_touches_five_pages)
     redbin_cursor cursor;
     redbin_cursor_open(&cursor, data, FILE_SIZE, &error);
     cursor = at(find(cursor, "rows"), ROW);
-    const redbin_value *value = redbin_cursor_read(graph, &cursor, NULL, &error);
+    const redbin_value *value = redbin_cursor_read(test_graph, &cursor, NULL, &error);
     ck_assert_msg(value, "%s", error.message);
     ck_assert_str_eq(mold(value), "\"a needle\"");
     /* The header, the dictionary, the sequence's size, the row's ref, and the string. */
@@ -192,7 +192,7 @@ START_TEST(one_field_of_a_gibibyte_touches_five_pages)
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("cursor");
-    TCase *tests = convert_case(suite, "cursor");
+    TCase *tests = graph_case(suite, "cursor");
     tcase_add_test(tests, gets_atoms_in_place);
     tcase_add_test(tests, decodes_one_part);
     tcase_add_test(tests, the_first_failure_of_several_steps_is_kept);

@@ -71,7 +71,7 @@ START_TEST(keeps_every_bit_of_a_float)
         double number;
         memcpy(&number, &state, sizeof number);
         number = i % 2 ? number : round(ldexp((double)(int64_t)state, -(i % 64)));
-        const redbin_value *back = through(JSON, redbin_new_float(graph, number));
+        const redbin_value *back = through(JSON, redbin_new_float(test_graph, number));
         if (redbin_type_of(back) != REDBIN_FLOAT ||
             (redbin_get_float(back) != number && !isnan(number)))
             ck_abort_msg("%.17g came back as %s", number, mold(back));
@@ -137,8 +137,8 @@ START_TEST(is_told_from_red_text)
 
 START_TEST(printed_red_is_never_taken_for_json)
 {
-    const redbin_value *string = redbin_new_string(graph, "\"a\": 1,\n\"b\": 2");
-    const redbin_value *values[] = {string, redbin_pack(graph, "[v]", string)};
+    const redbin_value *string = redbin_new_string(test_graph, "\"a\": 1,\n\"b\": 2");
+    const redbin_value *values[] = {string, redbin_pack(test_graph, "[v]", string)};
     for (int i = 0; i < 4; i++) {
         bytes text = try_write(values[i % 2],
                                (redbin_write_options){.format = REDBIN_FORMAT_RED, .flat = i / 2});
@@ -149,7 +149,7 @@ START_TEST(printed_red_is_never_taken_for_json)
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("json");
-    TCase *tests = convert_case(suite, "json");
+    TCase *tests = graph_case(suite, "json");
     tcase_add_loop_test(tests, maps_both_ways, 0, COUNT(both_ways));
     tcase_add_test(tests, takes_what_only_one_side_tells_apart);
     tcase_add_test(tests, indents_as_jq_does);

@@ -149,12 +149,12 @@ START_TEST(writes_the_drafts_table_of_integers)
 START_TEST(writes_lengths_as_each_document_shows)
 {
     static const uint8_t zeros[300];
-    const redbin_value *value = redbin_pack(graph, "[y]", zeros, (size_t)14);
+    const redbin_value *value = redbin_pack(test_graph, "[y]", zeros, (size_t)14);
     ck_assert_mem_eq(write_as(DRAFT, value).data, "\xA8\x8F\xA5", 3);
-    value = redbin_pack(graph, "[y]", zeros, (size_t)299);
+    value = redbin_pack(test_graph, "[y]", zeros, (size_t)299);
     ck_assert_mem_eq(write_as(DRAFT, value).data, "\xA8\x02\xAC\xA5", 4);
-    ck_assert_mem_eq(write_as(RELEASED, redbin_new_binary(graph, zeros, 300)).data, "\xB2\xAC\x02",
-                     3);
+    ck_assert_mem_eq(write_as(RELEASED, redbin_new_binary(test_graph, zeros, 300)).data,
+                     "\xB2\xAC\x02", 3);
 }
 
 /* These are read, and written in another way. */
@@ -186,15 +186,15 @@ static const redbin_value *random_value(uint64_t *state, int depth)
     static const uint8_t zeros[300];
     uint32_t kind = random_below(state, depth > 0 ? 8 : 4);
     if (kind < 2)
-        return redbin_new_integer(graph, (int32_t)random_below(state, 5) * 100 - 200);
+        return redbin_new_integer(test_graph, (int32_t)random_below(state, 5) * 100 - 200);
     if (kind == 2)
-        return redbin_new_logic(graph, random_below(state, 2));
+        return redbin_new_logic(test_graph, random_below(state, 2));
     if (kind == 3)
-        return redbin_new_binary(graph, zeros,
+        return redbin_new_binary(test_graph, zeros,
                                  random_below(state, 3) * 127 + random_below(state, 3));
     const redbin_value *block = load(kind == 4 ? "[#preserves-embedded]" : "[]");
     for (uint32_t count = kind == 4 ? 1 : random_below(state, 3); count > 0; count--)
-        redbin_append(graph, block, random_value(state, depth - 1));
+        redbin_append(test_graph, block, random_value(state, depth - 1));
     return block;
 }
 
@@ -207,7 +207,7 @@ START_TEST(sorts_by_encoding)
         bytes x = write_as(format, a), y = write_as(format, b);
         int order = memcmp(x.data, y.data, x.size < y.size ? x.size : y.size);
         order = order ? order : (int)x.size - (int)y.size;
-        const redbin_value *set = redbin_pack(graph, "[vvv]", load("#preserves-set"), a, b);
+        const redbin_value *set = redbin_pack(test_graph, "[vvv]", load("#preserves-set"), a, b);
         if (order != 0)
             assert_same_value(redbin_at(through(format, set), 1), order < 0 ? a : b);
         else if (try_write(set, (redbin_write_options){.format = format}).data)
@@ -222,7 +222,7 @@ START_TEST(keeps_integers_of_any_size)
     uint64_t state = 3;
     for (int i = 0; i < COUNT(sizes) * COUNT(tops) * 3; i++) {
         size_t size = sizes[i % COUNT(sizes)];
-        uint8_t *data = redbin_graph_alloc(graph, size + 1);
+        uint8_t *data = redbin_graph_alloc(test_graph, size + 1);
         data[0] = 0xA3;
         data[1] = tops[i / COUNT(sizes) % COUNT(tops)];
         int fill = i / COUNT(sizes) / COUNT(tops);
@@ -336,7 +336,7 @@ START_TEST(refuses_with_the_path)
 START_TEST(streams_values_in_any_cuts)
 {
     const redbin_value *values = load("[1 \"two\" #[three: 3x3]]");
-    redbin_append(graph, values, redbin_new_binary(graph, (uint8_t[200]){0}, 200));
+    redbin_append(test_graph, values, redbin_new_binary(test_graph, (uint8_t[200]){0}, 200));
     redbin_draft_stream sending = {0};
     redbin_buffer wire = {0};
     for (size_t i = 0; i < redbin_length(values); i++)
@@ -345,12 +345,12 @@ START_TEST(streams_values_in_any_cuts)
     ck_assert_uint_eq(sending.position, wire.size);
 
     redbin_draft_stream receiving = {0};
-    const redbin_value *received = redbin_new_block(graph), *value;
+    const redbin_value *received = redbin_new_block(test_graph), *value;
     for (size_t arrived = 0, done = 0, used; arrived <= wire.size; arrived++, done += used) {
-        ck_assert(redbin_draft_stream_read(&receiving, graph, wire.data + done, arrived - done,
+        ck_assert(redbin_draft_stream_read(&receiving, test_graph, wire.data + done, arrived - done,
                                            NULL, &value, &used, NULL));
         if (value)
-            redbin_append(graph, received, value);
+            redbin_append(test_graph, received, value);
     }
     assert_same_value(received, values);
     redbin_buffer_free(&wire);
@@ -360,17 +360,17 @@ START_TEST(a_stream_refuses_early_and_counts_from_its_start)
 {
     const redbin_value *value;
     size_t used;
-    ck_assert(!redbin_draft_stream_read(&(redbin_draft_stream){0}, graph, "\xA0", 1, NULL, &value,
-                                        &used, &error));
+    ck_assert(!redbin_draft_stream_read(&(redbin_draft_stream){0}, test_graph, "\xA0", 1, NULL,
+                                        &value, &used, &error));
     assert_error(REDBIN_MALFORMED, "must start with A8");
 
     redbin_draft_stream stream = {0};
+    ck_assert(redbin_draft_stream_read(&stream, test_graph, "\xA8\x81\xA1", 3, NULL, &value, &used,
+                                       NULL));
     ck_assert(
-        redbin_draft_stream_read(&stream, graph, "\xA8\x81\xA1", 3, NULL, &value, &used, NULL));
-    ck_assert(
-        !redbin_draft_stream_read(&stream, graph, "\x81\xAB", 2, NULL, &value, &used, &error));
+        !redbin_draft_stream_read(&stream, test_graph, "\x81\xAB", 2, NULL, &value, &used, &error));
     ck_assert_uint_eq(error.offset, 4);
-    ck_assert(!redbin_draft_stream_read(&stream, graph, "\x03\x5C\x6B\x14\x80", 5,
+    ck_assert(!redbin_draft_stream_read(&stream, test_graph, "\x03\x5C\x6B\x14\x80", 5,
                                         &(redbin_read_options){.max_size = 1000}, &value, &used,
                                         &error));
     assert_error(REDBIN_OVER_LIMIT, "1000000000 bytes");
@@ -379,7 +379,7 @@ START_TEST(a_stream_refuses_early_and_counts_from_its_start)
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("preserves");
-    TCase *tests = convert_case(suite, "preserves");
+    TCase *tests = graph_case(suite, "preserves");
     tcase_add_loop_test(tests, maps_both_ways, 0, COUNT(examples));
     tcase_add_test(tests, writes_the_drafts_table_of_integers);
     tcase_add_test(tests, writes_lengths_as_each_document_shows);

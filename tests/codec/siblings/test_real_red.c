@@ -27,14 +27,14 @@ static const redbin_value *short_symbols(void)
     static const char *const parts[] = {"",  "a", "E", "h", "1", "+",       "-", ".",
                                         "/", "<", ">", "=", "!", "&",       "*", "?",
                                         "_", "|", "~", "'", "é", "\xC2\xA0"};
-    const redbin_value *symbols = redbin_new_block(graph);
+    const redbin_value *symbols = redbin_new_block(test_graph);
     for (int i = 0; i < COUNT(parts) * COUNT(parts) * COUNT(parts); i++) {
         char text[16] = "\xA6";
         for (int rest = i; rest > 0; rest /= COUNT(parts))
             strncat(text, parts[rest % COUNT(parts)], 2);
         const redbin_value *value = read_as(REDBIN_FORMAT_PRESERVES_DRAFT, from_text(text));
         if (redbin_type_of(value) != REDBIN_BLOCK)
-            redbin_append(graph, symbols, value);
+            redbin_append(test_graph, symbols, value);
     }
     return symbols;
 }
@@ -46,11 +46,11 @@ static const redbin_value *near_keys(void)
         "0.0 1 -0.0 2", "1.0 1 1.0000000000000002 2", "1.2.3 1 1.2.3.0 2",
         "$1 1 EUR$1 2", "1-1-2026 1 1-1-2026/0:00 2", "1-1-2026/1:00+1:00 1 1-1-2026/0:00 2",
         "0% 1 -0% 2",   "(0, 0) 1 (-0.0, 0) 2"};
-    const redbin_value *dictionaries = redbin_new_block(graph);
+    const redbin_value *dictionaries = redbin_new_block(test_graph);
     for (int i = 0; i < COUNT(pairs); i++) {
         redbin_buffer text = {0};
         redbin_buffer_printf(&text, "[#preserves-dictionary %s]", pairs[i]);
-        redbin_append(graph, dictionaries,
+        redbin_append(test_graph, dictionaries,
                       through(REDBIN_FORMAT_PRESERVES, load((char *)text.data)));
         redbin_buffer_free(&text);
     }
@@ -82,8 +82,9 @@ static void assert_file_holds(const char *name, const redbin_value *expected)
 START_TEST(red_gives_every_spelling_back)
 {
     const redbin_value *symbols = short_symbols();
-    const redbin_value *text = redbin_pack(graph, "[vv]", load(spellings), symbols);
-    const redbin_value *binary = redbin_pack(graph, "[vvv]", load(spellings), symbols, near_keys());
+    const redbin_value *text = redbin_pack(test_graph, "[vv]", load(spellings), symbols);
+    const redbin_value *binary =
+        redbin_pack(test_graph, "[vvv]", load(spellings), symbols, near_keys());
     write_file("in.redbin", REDBIN_FORMAT_DEFAULT, binary);
     write_file("in.txt", REDBIN_FORMAT_RED, text);
     const char *console = _i == 0 ? red_console() : red_peer_console();
@@ -100,7 +101,7 @@ Suite *test_suite(void)
     if (!red_console())
         suite_skip("no Red console: set RED, and RED_PEER for a second one");
     Suite *suite = suite_create("real Red");
-    tcase_add_loop_test(convert_case(suite, "real Red"), red_gives_every_spelling_back, 0,
+    tcase_add_loop_test(graph_case(suite, "real Red"), red_gives_every_spelling_back, 0,
                         red_peer_console() ? 2 : 1);
     return suite;
 }

@@ -72,7 +72,7 @@ START_TEST(writes_a_long_strings_length_in_four_bytes)
 {
     for (size_t size = 127; size <= 128; size++) {
         bytes text = nested(from_text("x"), from_text(""), from_text(""), size);
-        bytes frame = write_as(RON, redbin_pack(graph, "[#[atoms: [s]]]", text.data));
+        bytes frame = write_as(RON, redbin_pack(test_graph, "[#[atoms: [s]]]", text.data));
         ck_assert_mem_eq(frame.data + 9, size == 127 ? "\xE0\x7Fxxx" : "\xE0\x80\0\0\x80", 5);
         assert_same_bytes(write_as(RON, read_as(RON, frame)), frame);
     }
@@ -131,7 +131,7 @@ START_TEST(refuses_with_the_path)
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("ron");
-    TCase *tests = convert_case(suite, "ron");
+    TCase *tests = graph_case(suite, "ron");
     tcase_add_loop_test(tests, writes_ops_and_reads_them_back, 0, COUNT(frames));
     tcase_add_test(tests, gives_every_op_all_its_keys);
     tcase_add_test(tests, reads_pieces_cut_anywhere);

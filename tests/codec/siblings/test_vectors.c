@@ -26,10 +26,10 @@ static void assert_same_ops(const redbin_value *ops, const redbin_value *expecte
 {
     ck_assert_uint_eq(redbin_length(ops), redbin_length(expected));
     for (size_t i = 0; i < redbin_length(ops); i++) {
-        const redbin_value *op = redbin_at(ops, i), *atoms = redbin_new_block(graph), *atom;
+        const redbin_value *op = redbin_at(ops, i), *atoms = redbin_new_block(test_graph), *atom;
         for (size_t j = 0; (atom = redbin_at(redbin_get(op, "atoms"), j)); j++) {
             bool is_narrow = redbin_type_of(redbin_at(atom, 1)) == REDBIN_FLOAT;
-            redbin_append(graph, atoms, is_narrow ? redbin_at(atom, 1) : atom);
+            redbin_append(test_graph, atoms, is_narrow ? redbin_at(atom, 1) : atom);
         }
         const redbin_value *wanted = redbin_at(expected, i);
         assert_same_value(atoms, redbin_get(wanted, "atoms"));
@@ -73,6 +73,6 @@ Suite *test_suite(void)
     if (access(VECTORS, R_OK) != 0)
         suite_skip("the public test vectors are not in " VECTORS);
     Suite *suite = suite_create("vectors");
-    tcase_add_loop_test(convert_case(suite, "vectors"), every_vector_passes, 0, COUNT(files));
+    tcase_add_loop_test(graph_case(suite, "vectors"), every_vector_passes, 0, COUNT(files));
     return suite;
 }
