@@ -53,7 +53,7 @@ static bool make_room(redbin_graph *graph, redbin_node *node, size_t length)
     if (node->base.unit && length <= (size_t)1 << node->base.unit)
         return true;
     if (length > MAX_ITEMS)
-        return redbin_graph_fail(graph, REDBIN_OVER_LIMIT, "a %s cannot hold more than %d values",
+        return redbin_graph_fail(graph, REDBIN_OVER_LIMIT, "%s cannot hold more than %d values",
                                  redbin_type_name((redbin_type)node->base.type), MAX_ITEMS);
     uint8_t log2 = LEAST_ROOM_LOG2;
     while ((size_t)1 << log2 < length)

@@ -5,6 +5,10 @@
 
 #include <math.h>
 
+enum {
+    SHORT_NAME = 64 /* a longer name is compared only once, however many words have it */
+};
+
 /* The first `count` elements from each head are still to be compared. */
 typedef struct span {
     const redbin_value *a, *b;
@@ -22,10 +26,16 @@ static bool same_number(double a, double b)
     return a == b || (isnan(a) && isnan(b));
 }
 
+static bool same_name(comparer *c, const redbin_value *a, const redbin_value *b)
+{
+    if (a->length <= SHORT_NAME)
+        return redbin_names_match(a, b);
+    uintptr_t *met = redbin_memo_slot(&c->met, redbin_name_of(a), (uintptr_t)redbin_name_of(b));
+    return met && ((*met)++ || redbin_names_match(a, b));
+}
+
 static bool same_cell(const redbin_value *a, const redbin_value *b)
 {
-    if (redbin_is(a, WORD_TYPES))
-        return redbin_names_match(a, b);
     if (redbin_is(a, FLOAT_TYPES))
         return same_number(redbin_scalar_of(a)->number, redbin_scalar_of(b)->number);
     if (redbin_is(a, POINT_TYPES)) {
@@ -115,7 +125,7 @@ static bool start(comparer *c, const redbin_value *a, const redbin_value *b)
     if (a->type != b->type)
         return false;
     if (!redbin_is(a, NODE_TYPES))
-        return same_cell(a, b);
+        return redbin_is(a, WORD_TYPES) ? same_name(c, a, b) : same_cell(a, b);
     span s = {a, b, redbin_node_of(a)->base.length - redbin_head_of(a)};
     if (!same_shape(a, b) || !drop_met(c, &s))
         return false;
@@ -155,7 +165,7 @@ static bool same_items(comparer *c, span s)
         return same_entries(c, a, b);
     for (size_t i = 0; i < s.count; i++) {
         if (s.a->type == REDBIN_OBJECT &&
-            !redbin_names_match(redbin_context_of(s.a)->names[i], redbin_context_of(s.b)->names[i]))
+            !same_name(c, redbin_context_of(s.a)->names[i], redbin_context_of(s.b)->names[i]))
             return false;
         if (!start(c, a->items[redbin_head_of(s.a) + i], b->items[redbin_head_of(s.b) + i]))
             return false;

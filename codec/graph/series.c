@@ -15,7 +15,7 @@ static bool is_given(redbin_graph *graph, const void *data, size_t size)
 static redbin_node *new_series(redbin_graph *graph, redbin_type type, size_t count, unsigned width)
 {
     if (count > REDBIN_MAX_LENGTH / width)
-        return redbin_graph_fail(graph, REDBIN_OVER_LIMIT, "a %s cannot hold 2 GiB or more",
+        return redbin_graph_fail(graph, REDBIN_OVER_LIMIT, "%s cannot hold 2 GiB or more",
                                  redbin_type_name(type));
     size_t cell_size = type == REDBIN_IMAGE ? sizeof(redbin_image_node) : sizeof(redbin_node);
     redbin_node *node = redbin_graph_take(graph, cell_size + count * width);

@@ -91,7 +91,7 @@ const redbin_value *redbin_as(redbin_graph *graph, redbin_type type, const redbi
     if (!value || value->type == type)
         return value;
     if (!are_relatives(value->type, type))
-        return redbin_graph_fail(graph, REDBIN_MISUSE, "a %s cannot be seen as %s",
+        return redbin_graph_fail(graph, REDBIN_MISUSE, "%s cannot be seen as %s",
                                  redbin_type_name((redbin_type)value->type),
                                  redbin_type_name(type) ? redbin_type_name(type) : "no type");
     if (type == REDBIN_HASH || value->type == REDBIN_HASH)

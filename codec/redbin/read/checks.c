@@ -119,7 +119,7 @@ void redbin_check_map(reader *r, const redbin_node *map)
     for (size_t i = 0; i < count; i++) {
         const redbin_value *key = map->items[i * 2];
         if (!redbin_is(key, KEY_TYPES)) {
-            MALFORMED(r, "a map! has a key of type %s", redbin_type_name((redbin_type)key->type));
+            OUT_OF_STEP(r, "a map! has a key of type %s", redbin_type_name((redbin_type)key->type));
             return;
         }
         size_t size;
@@ -139,7 +139,7 @@ void redbin_check_map(reader *r, const redbin_node *map)
     redbin_entries entries = redbin_entries_of(map);
     size_t twin = redbin_entries_index(&entries, MATCH_EXACT);
     if (twin < count)
-        MALFORMED(r, "entry %zu of a map! repeats an earlier key", twin + 1);
+        OUT_OF_STEP(r, "entry %zu of a map! repeats an earlier key", twin + 1);
 }
 
 /* Until now, `handlers` held the sizes that the record declared for the spec and the body. */
@@ -150,7 +150,7 @@ void redbin_check_function(reader *r, redbin_context *function)
         const redbin_value *part = function->node.items[i];
         const char *name = i ? "body" : "spec";
         if (part->type != REDBIN_BLOCK || (i == 0 && redbin_head_of(part)))
-            MALFORMED(r, "the %s of a function! is not a whole block!", name);
+            OUT_OF_STEP(r, "the %s of a function! is not a whole block!", name);
         else if (function->handlers[i] > redbin_node_of(part)->base.length)
             MALFORMED(r, "the %s of a function! is shorter than its declared %u values", name,
                       function->handlers[i]);

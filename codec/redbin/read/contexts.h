@@ -232,6 +232,7 @@ static const redbin_value *take_classic_native(reader *r, uint32_t op_header)
 static const redbin_value *take_op_parent(reader *r, uint32_t op_header)
 {
     uint32_t declared = IS_COMPACT(r) ? 0 : op_header >> 16 & 0xFF;
+    r->looks_classic |= !IS_COMPACT(r) && !redbin_type_in(declared, CODE_TYPES);
     if (!IS_COMPACT(r) && (declared == 0 || declared << 16 == HEADER_CLASSIC_NATIVE))
         return take_classic_native(r, op_header);
     if (declared << 16 == HEADER_CLASSIC_BODY)

@@ -14,6 +14,7 @@
 
 static REDBIN_COLD void *cut_short(reader *r)
 {
+    r->out_of_step |= !r->failed && r->at == r->record;
     return redbin_reader_fail(r, r->at, REDBIN_MALFORMED, "the payload is cut short");
 }
 

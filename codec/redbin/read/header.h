@@ -6,6 +6,7 @@
 #include "codec/redbin/read/fields.h"
 
 enum {
+    MAX_MISSING = 1 << 22, /* for so many absent bytes an explanation sets slots aside */
     MAX_SYMBOL_OVERLAP = 4 /* how many times over the symbols may use the bytes of their text */
 };
 
@@ -86,7 +87,7 @@ static REDBIN_COLD void wrong_size(reader *r, uint32_t size)
     if (IS_EXPLAINING(r) && size < left)
         r->end = r->at + size;
     else if (IS_EXPLAINING(r))
-        r->explainer->missing = size - left;
+        r->explainer->missing = size - left < MAX_MISSING ? size - left : MAX_MISSING;
     else if (size < left)
         redbin_reader_fail(r, r->at + size, REDBIN_MALFORMED,
                            "extra bytes follow the %u bytes of records", size);

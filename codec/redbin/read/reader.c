@@ -113,7 +113,7 @@ typedef struct attempt {
     size_t size;
     const redbin_read_options *options;
     explainer *explainer;
-    bool classic, doubts_dialect;
+    bool classic, doubts_dialect, looks_classic;
 } attempt;
 
 static void start_reader(reader *r, const attempt *a, redbin_error *error)
@@ -124,7 +124,7 @@ static void start_reader(reader *r, const attempt *a, redbin_error *error)
     r->end = a->data + a->size;
     r->graph = a->graph;
     r->symbol_count = 0;
-    r->failed = r->doubts_dialect = r->met_map = false;
+    r->failed = r->doubts_dialect = r->looks_classic = r->met_map = r->out_of_step = false;
     r->compact = a->data[FLAGS_AT] & PAYLOAD_COMPACT;
     r->expanded = a->data[FLAGS_AT] & PAYLOAD_COMPRESSED;
     r->v1 = a->data[VERSION_AT] == 1;
@@ -139,19 +139,20 @@ static void start_reader(reader *r, const attempt *a, redbin_error *error)
     r->explainer = a->explainer;
 }
 
-/* The fault of map-removed-key shows only in what follows the map, as some other fault. */
+/* A map! that lacks a record shows only later, as some other fault. */
 static void add_likely_causes(const reader *r)
 {
     redbin_error *error = r->error;
     if (!error)
         return;
     size_t offset = error->offset;
-    bool suspect_map = r->met_map && error->status == REDBIN_MALFORMED && !r->compact && !r->v1;
+    bool suspect_map = r->met_map && r->out_of_step && !r->compact && !r->v1;
     redbin_fail(error, error->status, "%s%s%s", error->message,
                 r->expanded ? " of the expanded payload" : "",
-                suspect_map ? "; Red 0.6.6 writes such a map! once a key was removed from it, "
-                              "which `make map! to block! m` avoids"
-                            : "");
+                suspect_map
+                    ? "; the likely cause is a map! from which a key was removed in Red 0.6.6, "
+                      "which `make map! to block! m` mends"
+                    : "");
     error->offset = offset;
 }
 
@@ -176,10 +177,19 @@ static const redbin_value *read_once(attempt *a, redbin_error *error)
     graph->expected = 0;
     redbin_stack_free(&r.frames);
     a->doubts_dialect = r.doubts_dialect;
+    a->looks_classic = r.looks_classic;
     if (!r.failed)
         return value;
     add_likely_causes(&r);
     return NULL;
+}
+
+static const redbin_value *read_again(attempt *a, redbin_mark mark, bool classic,
+                                      redbin_error *error)
+{
+    redbin_graph_rewind(a->graph, mark);
+    a->classic = classic;
+    return read_once(a, error);
 }
 
 /* Nothing names the dialect. If both fail, the one that got further is believed. */
@@ -189,13 +199,13 @@ static const redbin_value *read_either_dialect(attempt *a, redbin_error *error)
     redbin_error current, classic;
     a->classic = a->options->dialect == REDBIN_DIALECT_CLASSIC;
     const redbin_value *value = read_once(a, &current);
-    if (value)
-        return value;
-    if (a->options->dialect == REDBIN_DIALECT_AUTO && a->doubts_dialect &&
-        current.status == REDBIN_MALFORMED) {
-        redbin_graph_rewind(a->graph, mark);
-        a->classic = true;
-        value = read_once(a, &classic);
+    bool is_open = a->options->dialect == REDBIN_DIALECT_AUTO;
+    if (value && is_open && a->looks_classic) {
+        value = read_again(a, mark, true, &current);
+        if (!value && current.status == REDBIN_MALFORMED)
+            value = read_again(a, mark, false, &current);
+    } else if (!value && is_open && a->doubts_dialect && current.status == REDBIN_MALFORMED) {
+        value = read_again(a, mark, true, &classic);
         a->classic = value || classic.status != REDBIN_MALFORMED || classic.offset > current.offset;
         if (!value && a->classic)
             current = classic;

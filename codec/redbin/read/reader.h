@@ -59,8 +59,9 @@ typedef struct reader {
 
     bool failed;
     bool compact, v1, classic, expanded, borrow;
-    bool doubts_dialect; /* met a record whose layout the dialect decides */
-    bool met_map;        /* a map! has been met */
+    bool doubts_dialect;       /* met a record whose layout the dialect decides */
+    bool looks_classic;        /* met a record that only the classic dialect is likely to write */
+    bool met_map, out_of_step; /* see OUT_OF_STEP */
 
     read_frame *top;
     redbin_stack frames;
@@ -88,6 +89,10 @@ REDBIN_COLD void *redbin_reader_fail(reader *r, const uint8_t *place, redbin_sta
 REDBIN_COLD void *redbin_reader_no_room(reader *r, uint64_t size);
 REDBIN_COLD void *redbin_reader_too_deep(reader *r);
 #define MALFORMED(r, ...) redbin_reader_fail(r, (r)->record, REDBIN_MALFORMED, __VA_ARGS__)
+
+/* The same for a fault that a missing record would cause, as in a map! that Red 0.6.6 wrote wrong.
+ */
+#define OUT_OF_STEP(r, ...) ((r)->out_of_step |= !(r)->failed, MALFORMED(r, __VA_ARGS__))
 
 /* Reports the bytes since the last field. */
 void redbin_reader_tell(reader *r, const char *format, ...) REDBIN_PRINTF(2, 3);

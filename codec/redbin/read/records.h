@@ -12,11 +12,21 @@ static const redbin_value *read_v1_record(reader *r, uint32_t header);
 #define read_v1_record(r, header) NULL
 #endif
 
+/* An image! of clear pixels would also pass for a point2D! followed by padding. */
+static bool could_be_image(const reader *r)
+{
+    if (bytes_left(r) < 12)
+        return false;
+    uint32_t size = redbin_load32(r->at + 4), pixels = (size >> 16) * (size & UINT16_MAX);
+    return pixels && pixels <= (bytes_left(r) - 8) / 4 && redbin_load32(r->at) <= pixels;
+}
+
 /* Records 51 to 54, whose meaning has changed. */
 static const redbin_value *read_by_dialect(reader *r, uint32_t header)
 {
     unsigned type = HEADER_TYPE(header);
     r->doubts_dialect |= !IS_COMPACT(r) && type <= RECORD_CLASSIC_IPV6;
+    r->looks_classic |= !IS_COMPACT(r) && type == RECORD_CLASSIC_IMAGE && could_be_image(r);
     if (r->classic)
         type = redbin_type_from_classic(type);
     else if (type == RECORD_IO_IPV6 && HEADER_UNIT(header) == IPV6_UNIT)

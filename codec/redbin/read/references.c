@@ -38,22 +38,22 @@ const redbin_value *redbin_path_step(reader *r, const redbin_value *waypoint, ui
 {
     const redbin_value *content = content_of(waypoint);
     if (!redbin_is(content, CONTAINER_TYPES))
-        return MALFORMED(r, "a reference leads through %s, which holds no values",
-                         type_name(waypoint));
+        return OUT_OF_STEP(r, "a reference leads through %s, which holds no values",
+                           type_name(waypoint));
     const redbin_node *node = redbin_node_of(content);
     if (offset >= node->base.length)
-        return MALFORMED(r, "a reference leads to offset %u of %s, which holds %u values", offset,
-                         waypoint == &r->roots->base ? "the list of roots" : type_name(waypoint),
-                         node->base.length);
+        return OUT_OF_STEP(r, "a reference leads to offset %u of %s, which holds %u values", offset,
+                           waypoint == &r->roots->base ? "the list of roots" : type_name(waypoint),
+                           node->base.length);
     if (!node->items[offset])
-        return MALFORMED(r, "a reference leads to a value that has not been read yet");
+        return OUT_OF_STEP(r, "a reference leads to a value that has not been read yet");
     return node->items[offset];
 }
 
 const redbin_value *redbin_reader_view(reader *r, uint32_t header, uint32_t head, redbin_node *node)
 {
     if (head > node->base.length)
-        return MALFORMED(r, "the head of a %s is %u, past its length of %u",
+        return MALFORMED(r, "the head of this %s is %u, past its length of %u",
                          redbin_type_name((redbin_type)HEADER_TYPE(header)), head,
                          node->base.length);
     redbin_value start = cell_for(header, CELL_VIEW, head);
@@ -83,8 +83,8 @@ const redbin_value *redbin_refer(reader *r, uint32_t header, uint32_t head,
         return NULL;
     const redbin_value *content = content_of(target);
     if (!may_share(HEADER_TYPE(header), content->type))
-        return MALFORMED(r, "a reference makes a %s share the content of a %s",
-                         redbin_type_name((redbin_type)HEADER_TYPE(header)), type_name(target));
+        return OUT_OF_STEP(r, "a reference makes %s share the content of %s",
+                           redbin_type_name((redbin_type)HEADER_TYPE(header)), type_name(target));
     redbin_mark_shared(redbin_node_of(content));
     return redbin_reader_view(r, header, head, redbin_node_of(content));
 }

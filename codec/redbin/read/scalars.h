@@ -117,6 +117,7 @@ static const redbin_value *read_money(reader *r, uint32_t header)
     if (!money)
         return NULL;
     money->extra = has_flag(r, header, signs);
+    r->looks_classic |= header & HEADER_CLASSIC_SIGN;
     TELL(r, "currency %u, then 22 digits%s", *redbin_payload_of(money),
          money->extra ? "; negative" : "");
     const char *fault = redbin_money_fault(redbin_payload_of(money));

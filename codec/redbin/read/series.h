@@ -50,7 +50,7 @@ REDBIN_INLINE redbin_node *take_string(reader *r, uint32_t header)
     length >>= IS_COMPACT(r) ? 2 : 0;
     TELL(r, "length: %u", length);
     if (unit != 1 && unit != 2 && unit != 4)
-        return MALFORMED(r, "a %s has the unit %u, not 1, 2 or 4", record_name(header), unit);
+        return MALFORMED(r, "this %s has the unit %u, not 1, 2 or 4", record_name(header), unit);
     redbin_node *node = take_elements(r, header, length, unit);
     return node && unit == 4 ? with_code_points(r, node) : node;
 }
@@ -112,6 +112,7 @@ static const redbin_value *read_bitset(reader *r, uint32_t header)
 {
     if (header & HEADER_REFERRAL)
         return redbin_refer(r, header, 0, take_reference(r));
+    r->looks_classic |= header & HEADER_CLASSIC_COMPLEMENT;
     bool in_bits = IS_V1(r) && !IS_COMPACT(r);
     uint32_t length = take_number(r, in_bits ? "length in bits" : "length");
     if (in_bits && length % 8)
@@ -133,7 +134,7 @@ REDBIN_INLINE bool count_fits(reader *r, uint32_t count)
     /* An explanation shows what there is of a payload that was cut short. */
     size_t left = bytes_left(r) + (IS_EXPLAINING(r) ? r->explainer->missing : 0);
     if (REDBIN_UNLIKELY((uint64_t)count + records_owed(r) > left / (IS_COMPACT(r) ? 1 : 4)))
-        return MALFORMED(r, "a count of %u is more than the rest of the payload can hold", count);
+        return OUT_OF_STEP(r, "a count of %u is more than the rest of the payload can hold", count);
     return true;
 }
 

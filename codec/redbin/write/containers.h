@@ -151,7 +151,7 @@ static void write_names(writer *w, const redbin_context *context, uint32_t flags
 static bool has_values(const redbin_node *object)
 {
     for (uint32_t i = 0; i < object->base.length; i++) {
-        if (object->items[i]->type != REDBIN_UNSET)
+        if (header_of(object->items[i]) != REDBIN_UNSET)
             return true;
     }
     return false;

@@ -45,6 +45,12 @@ uint32_t redbin_writer_visit(writer *w, const redbin_node *node)
     return (uint32_t)*known;
 }
 
+/* Through a word, Red counts an error's fields from another start. */
+static bool is_waypoint(const redbin_value *referral)
+{
+    return !redbin_is(redbin_get_binding(referral), TYPE_BIT(ERROR));
+}
+
 bool redbin_writer_trace(writer *w, uint32_t path, redbin_stack *offsets)
 {
     for (uint32_t at = path; at; at = step_of(w, at)->parent) {
@@ -60,7 +66,8 @@ bool redbin_writer_trace(writer *w, uint32_t path, redbin_stack *offsets)
     if (w->options->for_red && !redbin_red_takes_path(w, path))
         return false;
     /* The way here is the shorter, so it does not pass the target, and the steps stay a tree. */
-    if (offsets->count > LONG_PATH && w->frames.count + 2 < offsets->count / 2) {
+    if (offsets->count > LONG_PATH && w->frames.count + 2 < offsets->count / 2 &&
+        is_waypoint(w->top->next[-1])) {
         uint32_t here = current_path(w);
         if (here)
             *step_of(w, path) = *step_of(w, here);
