@@ -14,7 +14,7 @@ target_sources(server_objects PRIVATE auth/gate.c auth/lobby.c)
 target_sources(server_objects PRIVATE core/builtin.c core/dispatch.c core/log.c core/module.c
                core/peer.c core/registry.c core/server.c core/spec.c core/tidy.c)
 target_sources(server_objects PRIVATE routing/liveness.c routing/offer.c routing/queue.c
-               routing/route.c)
+               routing/relay.c routing/route.c)
 target_sources(server_objects PRIVATE settings/settings.c settings/sources.c settings/table.c
                settings/value.c)
 target_sources(server_objects PRIVATE transport/bell.c)
@@ -38,6 +38,8 @@ if(REDRPC_HTTP AND REDRPC_JSON)
     target_link_libraries(server_objects PUBLIC redbin-json_static)
     set(SERVER_USES redbin-json)
 endif()
+
+add_subdirectory(cluster)
 
 redrpc_add_library(redrpc-server OBJECTS server proto ${HTTP_PARSER_OBJECTS} INCLUDES server/include proto/include
                    USES redbin ${SERVER_USES} NEEDS ${SERVER_NEEDS})

@@ -49,8 +49,8 @@ void redrpc_hub_close(redrpc_hub *hub)
 {
     redrpc_mail_read(hub);
     while (!list_empty(&hub->live_calls))
-        redrpc_call_end(OWNER(hub->live_calls.next, redrpc_call, hub_link),
-                        &(redrpc_answer){.code = REDRPC_LOST, .text = "shutting down"});
+        redrpc_call_refuse(OWNER(hub->live_calls.next, redrpc_call, hub_link), REDRPC_LOST,
+                           "shutting down");
     redrpc_hub_trim(hub);
     redrpc_table_close(&hub->calls);
     redrpc_table_close(&hub->requests);

@@ -259,7 +259,7 @@ void redrpc_call_arrive(redrpc_call *call, redrpc_session *session, const redrpc
     if (admit(call, message, &error))
         session->events->call(session, call);
     else
-        redrpc_call_end(call, &(redrpc_answer){.code = error.code, .text = error.message});
+        redrpc_call_refuse(call, error.code, error.message);
 
     call->arriving = false;
     if (call->ended)

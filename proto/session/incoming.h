@@ -66,6 +66,12 @@ redrpc_call *redrpc_call_find(const redrpc_session *session, int32_t id);
 
 /* Ends the call with an answer whose values may be of any graphs. */
 void redrpc_call_end(redrpc_call *call, const redrpc_answer *answer);
+/* Ends it with a failure that arose here. */
+static inline void redrpc_call_refuse(redrpc_call *call, redrpc_code code, const char *text)
+{
+    redrpc_call_end(call, &(redrpc_answer){.code = code, .text = text});
+}
+
 /* Sends an item for which there is credit. If that fails, so does the call; its owner ends it. */
 bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item);
 /* Adds credit, which may be 0, and tells the owner if there is room. */

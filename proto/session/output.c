@@ -12,15 +12,16 @@ static bool is_redbin(redbin_format format)
 }
 
 /* A call that cannot be written has not run; an answer that cannot be is of one that has. */
-static bool explain(redrpc_error *error, redrpc_kind kind, const redbin_error *cause, size_t limit)
+static bool explain(redrpc_error *error, redrpc_kind kind, const redbin_error *cause,
+                    const redrpc_session *session)
 {
     bool is_call = kind == KIND_CALL || kind == KIND_CAST;
     switch (cause->status) {
     case REDBIN_HOLDS_CODE:
         return redrpc_error_set(error, REDRPC_DENIED, "it holds code, and allow-code is off");
     case REDBIN_OVER_LIMIT:
-        return redrpc_error_set(error, REDRPC_TOO_LARGE, "%s (max-frame is %zu bytes)",
-                                cause->message, limit);
+        return redrpc_error_set(error, REDRPC_TOO_LARGE, "%s (%s is %zu bytes)", cause->message,
+                                session->send_limit, session->max_send);
     case REDBIN_NO_MEMORY:
         return redrpc_error_set(error, is_call ? REDRPC_BUSY : REDRPC_ERROR, "out of memory");
     default:
@@ -78,14 +79,14 @@ static bool write_message(redrpc_session *session, redrpc_kind kind, int32_t id,
         items[i + 2] = parts[i];
     const redbin_error *unbuilt = redbin_graph_error(hub->scratch);
     if (unbuilt)
-        return explain(error, kind, unbuilt, limit);
+        return explain(error, kind, unbuilt, session);
 
     bool was_empty = session->out.size == 0;
     if (!session->out.data)
         session->out = redrpc_hub_take_buffer(hub);
     redbin_error cause;
     if (!write_frame(session, items, count + 2, limit, &cause))
-        return explain(error, kind, &cause, limit);
+        return explain(error, kind, &cause, session);
     if (was_empty)
         session->events->wants_attention(session);
     return true;

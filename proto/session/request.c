@@ -1,6 +1,6 @@
 #include "proto/session/request.h"
 
-static redrpc_request *find(const redrpc_session *session, int32_t id)
+redrpc_request *redrpc_request_find(const redrpc_session *session, int32_t id)
 {
     redrpc_table_node *node =
         redrpc_table_find(&session->hub->requests, redrpc_session_slot(session, id));
@@ -12,7 +12,7 @@ static int32_t next_id(redrpc_session *session)
 {
     do
         session->last_request_id = session->last_request_id % INT32_MAX + 1;
-    while (find(session, session->last_request_id));
+    while (redrpc_request_find(session, session->last_request_id));
     return session->last_request_id;
 }
 
@@ -41,6 +41,14 @@ static bool send_invocation(redrpc_session *session, redrpc_kind kind, int32_t i
     return redrpc_session_send(session, kind, id, parts, count, error);
 }
 
+static void attach(redrpc_request *request, redrpc_session *session)
+{
+    request->session = session;
+    redrpc_table_add(&session->hub->requests, &request->node,
+                     redrpc_session_slot(session, request->id));
+    list_append(&session->requests, &request->link);
+}
+
 bool redrpc_request_start(redrpc_request *request, redrpc_session *session,
                           const redrpc_invocation *invocation, const redrpc_request_events *events,
                           redrpc_error *error)
@@ -50,10 +58,8 @@ bool redrpc_request_start(redrpc_request *request, redrpc_session *session,
     if (!send_invocation(session, KIND_CALL, id, invocation, error))
         return false;
     request->events = events;
-    request->session = session;
     request->id = id;
-    redrpc_table_add(&session->hub->requests, &request->node, redrpc_session_slot(session, id));
-    list_append(&session->requests, &request->link);
+    attach(request, session);
     return true;
 }
 
@@ -96,10 +102,18 @@ void redrpc_request_forget(redrpc_request *request)
     request->session = NULL;
 }
 
+void redrpc_request_move(redrpc_request *request, redrpc_session *session)
+{
+    if (!request->session)
+        return;
+    redrpc_request_forget(request);
+    attach(request, session);
+}
+
 void redrpc_request_deliver(redrpc_session *session, redrpc_kind kind, int32_t id,
                             const redrpc_answer *answer)
 {
-    redrpc_request *request = find(session, id);
+    redrpc_request *request = redrpc_request_find(session, id);
     if (!request)
         return;
     if (kind == KIND_ITEM) {

@@ -47,12 +47,17 @@ bool redrpc_request_start(redrpc_request *request, redrpc_session *session,
 bool redrpc_session_cast(redrpc_session *session, const redrpc_invocation *invocation,
                          redrpc_error *error);
 
+/* The session's request with this id, or NULL. */
+redrpc_request *redrpc_request_find(const redrpc_session *session, int32_t id);
+
 /* These do nothing to a request that is not in flight. */
 
 /* Gives the peer room for more items. */
 void redrpc_request_more(redrpc_request *request, uint32_t count);
 /* Asks the peer to stop. The request stays in flight until it answers. */
 void redrpc_request_cancel(redrpc_request *request);
+/* Makes it another session's, under the same id. */
+void redrpc_request_move(redrpc_request *request, redrpc_session *session);
 /* Lets go of it without an event; a late answer is dropped. */
 void redrpc_request_forget(redrpc_request *request);
 

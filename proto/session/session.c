@@ -13,6 +13,7 @@ void redrpc_session_init(redrpc_session *session, redrpc_hub *hub,
                                 .format = REDBIN_FORMAT_DEFAULT,
                                 .max_receive = hub->limits.max_frame,
                                 .max_send = hub->limits.max_frame,
+                                .send_limit = "max-frame",
                                 .trusted = hub->role == ROLE_CLIENT};
     list_init(&session->calls);
     list_init(&session->requests);

@@ -38,6 +38,7 @@ struct redrpc_session {
     size_t unsent;      /* bytes that the carrier has taken and still holds; it keeps this true */
     size_t max_receive; /* the largest frame each way; both start at max_frame */
     size_t max_send;
+    const char *send_limit; /* static: what to call max_send in a refusal */
     uint64_t frames_received;
 
     redrpc_link calls, requests;

@@ -2,6 +2,7 @@
 
 #include "proto/session/incoming.h"
 #include "server/auth/gate.h"
+#include "server/cluster/cluster.h"
 #include "server/core/dispatch.h"
 #include "server/routing/router.h"
 
@@ -20,18 +21,17 @@ static void echo(redrpc_call *call, void *server)
 static void methods(redrpc_call *call, void *context)
 {
     redrpc_server *server = context;
-    redbin_graph *graph = call->graph;
-    const redbin_value *map = redbin_new_map(graph);
+    const redbin_value *map = redbin_new_map(call->graph);
     LIST_EACH (link, &server->registry->entries) {
         const redrpc_entry *entry = OWNER(link, redrpc_entry, link);
-        if (!redrpc_gate_may_call(redrpc_peer_of(call->session), entry->name))
-            continue;
-        map = redbin_put(graph, map, redbin_new_string(graph, entry->name),
-                         redbin_pack(graph, "#[doc: v spec: v workers: i]",
-                                     redrpc_spec_doc(entry->spec), redrpc_spec_block(entry->spec),
-                                     (int32_t)entry->worker_count));
+        if (redrpc_gate_may_call(redrpc_peer_of(call->session), entry->name))
+            map = redbin_put(call->graph, map, redbin_new_string(call->graph, entry->name),
+                             redrpc_entry_describe(entry, call->graph));
     }
-    redrpc_reply(call, map);
+    if (map && redrpc_cluster_state(server) == CLUSTER_JOINED)
+        redrpc_cluster_list(server, call, map);
+    else
+        redrpc_reply(call, map);
 }
 
 /* Red's integers have 32 bits, so a larger count is a float!. */
@@ -68,6 +68,8 @@ static void stats(redrpc_call *call, void *context)
         {"in-flight", server->hub.live_count},
         {"waiting", counters->calls_waiting},
         {"routed", counters->calls_routed},
+        {"remote", counters->calls_remote},
+        {"nats-connected", redrpc_cluster_state(server) == CLUSTER_JOINED},
         {"buffered-bytes", server->buffered_bytes},
     };
 

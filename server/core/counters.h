@@ -31,6 +31,7 @@ typedef struct redrpc_counters {
     size_t workers;
     size_t calls_waiting; /* for a worker's slot */
     size_t calls_routed;  /* that hold a worker's slot */
+    size_t calls_remote;  /* passed to other daemons */
 } redrpc_counters;
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "proto/session/incoming.h"
 #include "server/auth/gate.h"
+#include "server/cluster/cluster.h"
 #include "server/transport/transport.h"
 
 #include <strings.h>
@@ -57,47 +58,58 @@ bool redrpc_server_add(redrpc_server *server, const redrpc_method *method, redrp
     return redrpc_dispatch_add(server, method, error);
 }
 
-/* The entry that is to take the call; or NULL, with the refusal. */
-static redrpc_entry *choose(redrpc_peer *peer, redrpc_call *call, redrpc_error *refusal)
+/* Only another daemon of the cluster is believed about its callers' keys. */
+static bool is_from_cluster(const redrpc_call *call)
 {
-    redrpc_server *server = peer->server;
-    const char *name = call->name.text;
-    if (server->phase != PHASE_SERVING || peer->leaving) {
-        redrpc_error_set(refusal, REDRPC_CLOSING, "no new calls are taken after bye");
-        return NULL;
-    }
-    /* Before the lookup, so that a key cannot learn of methods that it may not call. */
-    if (!redrpc_gate_may_call(peer, name)) {
-        redrpc_error_set(refusal, REDRPC_DENIED, "the key %s may not call %s", call->key_name,
-                         name);
-        return NULL;
-    }
-    redrpc_entry *entry = redrpc_registry_find(server->registry, &call->name);
-    if (!entry) {
-        redrpc_error_set(refusal, REDRPC_NO_METHOD, "nobody serves %s", name);
-        return NULL;
-    }
+    return call->session && call->session->trusted;
+}
 
-    entry->references++;
-    call->tag = entry;
+void redrpc_dispatch_unserved(redrpc_server *server, redrpc_call *call)
+{
+    if (is_from_cluster(call)) /* the code on which its daemon tries another */
+        redrpc_fail(call, REDRPC_CLOSING, "%s is no longer served here", call->name.text);
+    else if (redrpc_cluster_takes(server, call))
+        redrpc_cluster_forward(server, call);
+    else
+        redrpc_fail(call, REDRPC_NO_METHOD, "nobody serves %s%s", call->name.text,
+                    redrpc_cluster_state(server) == CLUSTER_AWAY ? " here, and NATS is away" : "");
+}
+
+static bool admit(const redrpc_peer *peer, const redrpc_call *call, const redrpc_entry *entry,
+                  redrpc_error *refusal)
+{
+    const redrpc_server *server = peer->server;
+    const char *name = call->name.text;
+    if (server->phase != PHASE_SERVING || peer->leaving)
+        return redrpc_error_set(refusal, REDRPC_CLOSING, "no new calls are taken after bye");
+    if (is_from_cluster(call) && entry && entry->handler)
+        return redrpc_error_set(refusal, REDRPC_DENIED, "%s is not served over NATS", name);
+    /* Whether or not there is an entry, so that a key learns nothing of what it may not call. */
+    if (!is_from_cluster(call) && !redrpc_gate_may_call(peer, name))
+        return redrpc_error_set(refusal, REDRPC_DENIED, "the key %s may not call %s",
+                                call->key_name, name);
     size_t limit = server->settings->max_queued_total;
-    if (server->hub.live_bytes >= limit && !redrpc_name_is_reserved(name)) {
-        redrpc_error_set(refusal, REDRPC_BUSY, "calls under way hold %zu bytes (max-queued-total)",
-                         limit);
-        return NULL;
-    }
-    return redrpc_spec_accepts(entry->spec, name, call->args, refusal) ? entry : NULL;
+    if (server->hub.live_bytes >= limit && !redrpc_name_is_reserved(name))
+        return redrpc_error_set(refusal, REDRPC_BUSY,
+                                "calls under way hold %zu bytes (max-queued-total)", limit);
+    return !entry || redrpc_spec_accepts(entry->spec, name, call->args, refusal);
 }
 
 void redrpc_dispatch(redrpc_session *session, redrpc_call *call)
 {
     redrpc_peer *peer = redrpc_peer_of(session);
-    redrpc_error refusal;
-    redrpc_entry *entry = choose(peer, call, &refusal);
+    redrpc_entry *entry = redrpc_registry_find(peer->server->registry, &call->name);
+    call->tag = entry;
     if (entry)
+        entry->references++;
+
+    redrpc_error refusal;
+    if (!admit(peer, call, entry, &refusal))
+        redrpc_call_refuse(call, refusal.code, refusal.message);
+    else if (entry)
         entry->provider(peer->server, entry, call);
     else
-        redrpc_call_end(call, &(redrpc_answer){.code = refusal.code, .text = refusal.message});
+        redrpc_dispatch_unserved(peer->server, call);
 }
 
 static void count(redrpc_call_counters *counters, redrpc_code code, unsigned bucket,

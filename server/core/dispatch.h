@@ -9,6 +9,9 @@
 void redrpc_dispatch(redrpc_session *session, redrpc_call *call);
 void redrpc_dispatch_settled(redrpc_hub *hub, redrpc_call *call, redrpc_code code);
 
+/* Takes a call that nothing here serves: the cluster gets it, or it fails. */
+void redrpc_dispatch_unserved(redrpc_server *server, redrpc_call *call);
+
 /* redrpc_server_add, for the built-in methods too. */
 bool redrpc_dispatch_add(redrpc_server *server, const redrpc_method *method, redrpc_error *error);
 

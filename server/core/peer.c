@@ -100,7 +100,9 @@ void redrpc_peer_open(redrpc_peer *peer, redrpc_server *server, const redrpc_car
     list_init(&peer->attention_link);
     list_append(&server->peers, &peer->link);
     server->reconnecting_peers += carrier->reconnects;
-    redrpc_gate_meet(peer);
+    peer->session.trusted = carrier->trusted;
+    if (!carrier->trusted)
+        redrpc_gate_meet(peer);
 }
 
 void redrpc_peer_receive(redrpc_peer *peer, uint8_t *data, size_t size)

@@ -20,6 +20,8 @@ typedef struct redrpc_carrier {
     bool reconnects;
     /* Its peers send one message and leave with the answer, so they cannot be workers. */
     bool single_message;
+    /* Its peers are daemons: they prove no key, and are believed about their callers'. */
+    bool trusted;
 } redrpc_carrier;
 
 struct redrpc_peer {

@@ -79,6 +79,12 @@ void redrpc_registry_remove(redrpc_registry *registry, redrpc_entry *entry)
     redrpc_entry_release(entry);
 }
 
+const redbin_value *redrpc_entry_describe(const redrpc_entry *entry, redbin_graph *graph)
+{
+    return redbin_pack(graph, "#[doc: v spec: v workers: i]", redrpc_spec_doc(entry->spec),
+                       redrpc_spec_block(entry->spec), (int32_t)entry->worker_count);
+}
+
 void redrpc_entry_release(redrpc_entry *entry)
 {
     if (--entry->references > 0)

@@ -2,6 +2,7 @@
 #include "server/core/server.h"
 
 #include "server/auth/gate.h"
+#include "server/cluster/cluster.h"
 #include "server/core/builtin.h"
 #include "server/core/dispatch.h"
 #include "server/http/http.h"
@@ -49,7 +50,7 @@ static bool equip(redrpc_server *server, redrpc_error *error)
         !(server->router = redrpc_router_new()) || !redrpc_http_open(server))
         return redrpc_error_set(error, REDRPC_ERROR, "out of memory");
     if (!redrpc_transport_open(server, error) || !redrpc_gate_open(server, error) ||
-        !redrpc_builtin_add(server, error))
+        !redrpc_cluster_open(server, error) || !redrpc_builtin_add(server, error))
         return false;
     for (size_t i = 0; i < server->settings->modules.count; i++)
         if (!redrpc_server_load(server, server->settings->modules.items[i], error))
@@ -76,6 +77,7 @@ static void stop(redrpc_server *server)
     LIST_EACH (link, &server->peers)
         redrpc_peer_close(OWNER(link, redrpc_peer, link), "the daemon stopped");
     redrpc_peers_attend(server);
+    redrpc_cluster_stop(server);
     redrpc_transport_halt(server);
 }
 
@@ -98,12 +100,14 @@ static void drain(redrpc_server *server)
     LIST_EACH (link, &server->peers)
         redrpc_peer_dismiss(OWNER(link, redrpc_peer, link), "shutting down");
     redrpc_transport_announce_drain(server);
+    redrpc_cluster_drain(server);
 }
 
 static bool has_drained(const redrpc_server *server)
 {
     return list_empty(&server->peers) && server->hub.live_count == 0 &&
-           server->reconnecting_peers == 0 && !redrpc_transport_busy(server);
+           server->reconnecting_peers == 0 && !redrpc_transport_busy(server) &&
+           !redrpc_cluster_busy(server);
 }
 
 void redrpc_server_turn(redrpc_server *server)
@@ -112,8 +116,10 @@ void redrpc_server_turn(redrpc_server *server)
     if (wanted > server->phase)
         (wanted == PHASE_DRAINING ? drain : stop)(server);
 
+    redrpc_cluster_receive(server);
     redrpc_hub_run(&server->hub);
     redrpc_peers_attend(server);
+    redrpc_cluster_send(server);
 
     if (server->phase != PHASE_DRAINING)
         return;
@@ -155,6 +161,7 @@ void redrpc_server_free(redrpc_server *server)
         atomic_store(&server->wanted_phase, PHASE_STOPPED);
         redrpc_transport_quiesce(server);
     }
+    redrpc_cluster_close(server);
     for (redrpc_link *link; (link = list_pop(&server->cleanups));) {
         cleanup *next = OWNER(link, cleanup, link);
         next->callback(next->context);

@@ -28,9 +28,10 @@ struct redrpc_server {
     size_t threads_busy;   /* blocking handlers that are queued or running */
     size_t reconnecting_peers;
     uint64_t bytes_at_tidy;
-    struct redrpc_router *router; /* the workers */
-    struct redrpc_gate *gate;     /* the keys; without any, NULL as is the lobby */
-    struct redrpc_lobby *lobby;   /* the peers that have yet to prove one */
+    struct redrpc_router *router;   /* the workers */
+    struct redrpc_gate *gate;       /* the keys; without any, NULL as is the lobby */
+    struct redrpc_lobby *lobby;     /* the peers that have yet to prove one */
+    struct redrpc_cluster *cluster; /* NULL without NATS */
     redrpc_link cleanups;
 
     redrpc_counters counters;

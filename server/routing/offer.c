@@ -1,5 +1,6 @@
 /* Registrations: a peer becomes a worker by offering a method, until it withdraws or leaves. */
 #include "server/auth/gate.h"
+#include "server/cluster/cluster.h"
 #include "server/core/dispatch.h"
 #include "server/routing/worker.h"
 
@@ -22,11 +23,13 @@ static redrpc_offer *find_offer(redrpc_entry *entry, const redrpc_worker *worker
 
 static void retire(redrpc_server *server, redrpc_entry *entry)
 {
-    redrpc_error reason;
-    redrpc_error_set(&reason, REDRPC_NO_METHOD, "the last worker of %s went away", entry->name);
-    redrpc_queue_refuse(entry, reason.code, reason.message);
+    redrpc_cluster_announce(server, entry, false);
     server->router->method_count--;
+    /* Out of the table first, so that its waiting calls cannot find their way back to it. */
+    entry->references++;
     redrpc_registry_remove(server->registry, entry);
+    redrpc_queue_disband(server, entry);
+    redrpc_entry_release(entry);
 }
 
 static void remove_offer(redrpc_offer *offer)
@@ -68,8 +71,11 @@ static bool add_offer(redrpc_peer *peer, const redrpc_name *name, redrpc_spec *s
     redrpc_worker *worker = worker_of(peer);
     redrpc_offer *offer = worker ? malloc(sizeof *offer) : NULL;
     redrpc_entry *entry = redrpc_registry_find(server->registry, name);
-    if (offer && !entry && (entry = redrpc_registry_add(server->registry, name, redrpc_queue_take)))
+    if (offer && !entry &&
+        (entry = redrpc_registry_add(server->registry, name, redrpc_queue_take))) {
         server->router->method_count++;
+        redrpc_cluster_announce(server, entry, true);
+    }
     if (!offer || !entry) {
         free(offer);
         return false;

@@ -1,4 +1,6 @@
 /* Which worker gets a call, and where calls wait while every worker is busy. */
+#include "server/cluster/cluster.h"
+#include "server/core/dispatch.h"
 #include "server/routing/worker.h"
 
 static bool has_room(const redrpc_worker *worker)
@@ -47,9 +49,8 @@ static redrpc_route *dequeue(redrpc_route *route)
 
 static void on_cancel(redrpc_call *call, void *route)
 {
-    (void)call;
-    redrpc_route_finish(dequeue(route),
-                        &(redrpc_answer){.code = REDRPC_CANCELLED, .text = "cancelled"});
+    redrpc_route_free(dequeue(route));
+    redrpc_call_refuse(call, REDRPC_CANCELLED, "cancelled");
 }
 
 void redrpc_queue_want(redrpc_offer *offer)
@@ -64,14 +65,26 @@ static void enqueue(redrpc_route *route, redrpc_entry *entry)
     route->ticket = route->server->router->next_ticket++;
     list_append(&entry->waiting, &route->link);
     route->server->counters.calls_waiting++;
-    redrpc_call_on_cancel(route->call, on_cancel, route);
+    redrpc_call_on_cancel(route->relay.call, on_cancel, route);
     if (entry->waiting_count++ > 0)
         return;
     LIST_EACH (link, &entry->offers)
         redrpc_queue_want(OWNER(link, redrpc_offer, entry_link));
 }
 
-void redrpc_queue_take(redrpc_server *server, redrpc_entry *entry, redrpc_call *call)
+static redrpc_worker *free_worker(redrpc_entry *entry)
+{
+    redrpc_worker *worker = entry->waiting_count == 0 ? least_busy(entry) : NULL;
+    if (!worker)
+        return NULL;
+    /* One that has just got room serves the calls that waited for it first. */
+    redrpc_router_feed(worker);
+    return has_room(worker) ? worker : NULL;
+}
+
+/* Without a worker, the call waits. */
+static void route_to(redrpc_server *server, redrpc_entry *entry, redrpc_call *call,
+                     redrpc_worker *worker)
 {
     if (entry->waiting_count >= server->settings->max_waiting) {
         redrpc_fail(call, REDRPC_BUSY, "%zu calls wait for a worker of %s (max-waiting)",
@@ -79,19 +92,34 @@ void redrpc_queue_take(redrpc_server *server, redrpc_entry *entry, redrpc_call *
         return;
     }
     redrpc_route *route = redrpc_route_new(server, call);
-    if (!route) {
-        redrpc_fail(call, REDRPC_BUSY, "out of memory");
-        return;
-    }
-
-    /* A worker that has just got room serves the calls that waited for it first. */
-    redrpc_worker *worker = entry->waiting_count == 0 ? least_busy(entry) : NULL;
-    if (worker)
-        redrpc_router_feed(worker);
-    if (worker && has_room(worker))
+    if (!route)
+        redrpc_call_refuse(call, REDRPC_BUSY, "out of memory");
+    else if (worker)
         redrpc_route_start(route, worker);
     else
         enqueue(route, entry);
+}
+
+void redrpc_queue_take(redrpc_server *server, redrpc_entry *entry, redrpc_call *call)
+{
+    redrpc_worker *worker = free_worker(entry);
+    if (worker || !redrpc_cluster_takes(server, call))
+        route_to(server, entry, call, worker);
+    else
+        redrpc_cluster_forward(server, call);
+}
+
+bool redrpc_router_serve_here(redrpc_server *server, redrpc_call *call)
+{
+    redrpc_entry *entry = redrpc_registry_find(server->registry, &call->name);
+    if (!entry || entry->handler)
+        return false;
+    redrpc_error misfit;
+    if (redrpc_spec_accepts(entry->spec, call->name.text, call->args, &misfit))
+        route_to(server, entry, call, free_worker(entry));
+    else
+        redrpc_call_refuse(call, misfit.code, misfit.message);
+    return true;
 }
 
 /* The call that has waited longest for any of the worker's methods; or NULL. */
@@ -114,16 +142,24 @@ void redrpc_router_feed(redrpc_worker *worker)
         redrpc_route_start(dequeue(route), worker);
 }
 
-void redrpc_queue_refuse(redrpc_entry *entry, redrpc_code code, const char *reason)
+static redrpc_call *next_waiting(redrpc_entry *entry)
 {
-    while (entry->waiting_count > 0)
-        redrpc_route_finish(dequeue(first_waiting(entry)),
-                            &(redrpc_answer){.code = code, .text = reason});
+    if (entry->waiting_count == 0)
+        return NULL;
+    redrpc_call *call = redrpc_route_free(dequeue(first_waiting(entry)));
+    redrpc_call_on_cancel(call, NULL, NULL);
+    return call;
+}
+
+void redrpc_queue_disband(redrpc_server *server, redrpc_entry *entry)
+{
+    for (redrpc_call *call; (call = next_waiting(entry));)
+        redrpc_dispatch_unserved(server, call);
 }
 
 void redrpc_router_refuse_waiting(redrpc_server *server)
 {
     LIST_EACH (link, &server->registry->entries)
-        redrpc_queue_refuse(OWNER(link, redrpc_entry, link), REDRPC_CLOSING,
-                            "the daemon is shutting down");
+        for (redrpc_call *call; (call = next_waiting(OWNER(link, redrpc_entry, link)));)
+            redrpc_call_refuse(call, REDRPC_CLOSING, "the daemon is shutting down");
 }

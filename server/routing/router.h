@@ -18,6 +18,8 @@ void redrpc_router_trim(redrpc_router *router);
 void redrpc_router_register(redrpc_call *call, void *context);
 void redrpc_router_unregister(redrpc_call *call, void *context);
 
+/* Takes back a call that the cluster did not serve. False if no worker here has its method. */
+bool redrpc_router_serve_here(redrpc_server *server, redrpc_call *call);
 /* Gives a worker as many waiting calls as it has room for. */
 void redrpc_router_feed(redrpc_worker *worker);
 /* Fails every waiting call with `closing`. */

@@ -2,8 +2,8 @@
 #ifndef SERVER_ROUTING_WORKER_H
 #define SERVER_ROUTING_WORKER_H
 
-#include "proto/session/incoming.h"
 #include "server/core/registry.h"
+#include "server/routing/relay.h"
 #include "server/routing/router.h"
 
 struct redrpc_router {
@@ -36,13 +36,10 @@ typedef struct redrpc_offer {
 typedef struct redrpc_route {
     redrpc_link link; /* in its entry's queue, or among the spare ones */
     redrpc_server *server;
-    redrpc_call *call;     /* NULL once the caller is no longer waiting */
+    redrpc_relay relay;
     redrpc_entry *entry;   /* while it waits */
     uint64_t ticket;       /* its place among all the calls that wait */
     redrpc_worker *worker; /* while it holds a slot */
-    redrpc_request request;
-    uint32_t worker_credit; /* items that the worker may still send */
-    redrpc_timer grace_timer;
 } redrpc_route;
 
 /* Whether it is still at a call that the daemon gave up on, as far as anyone can tell. */
@@ -55,13 +52,14 @@ static inline bool redrpc_worker_overdue(const redrpc_worker *worker)
 void redrpc_queue_take(redrpc_server *server, redrpc_entry *entry, redrpc_call *call);
 /* Notes that calls wait for this offer's method, for when its worker next has room. */
 void redrpc_queue_want(redrpc_offer *offer);
-void redrpc_queue_refuse(redrpc_entry *entry, redrpc_code code, const char *reason);
+/* Finds another way for the calls that wait for a method whose last worker has gone. */
+void redrpc_queue_disband(redrpc_server *server, redrpc_entry *entry);
 
 /* route.c: a route for a call, or NULL when out of memory. */
 redrpc_route *redrpc_route_new(redrpc_server *server, redrpc_call *call);
-/* Ends its call, if it still has one, and frees it and its slot. */
-void redrpc_route_finish(redrpc_route *route, const redrpc_answer *answer);
-/* Sends the call to the worker, or finishes the route with the reason why it cannot. */
+/* Frees it, and returns its call if it still has one. */
+redrpc_call *redrpc_route_free(redrpc_route *route);
+/* Sends the call to the worker, or ends it with the reason why it cannot. */
 void redrpc_route_start(redrpc_route *route, redrpc_worker *worker);
 
 /* liveness.c: pings the worker from now on, whenever it is idle and silent. */

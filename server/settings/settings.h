@@ -34,6 +34,10 @@ struct redrpc_settings {
     bool metrics; /* even with keys */
     size_t metrics_methods;
 
+    char *nats; /* URLs between commas; NULL for a daemon on its own */
+    char *nats_prefix, *nats_credentials, *nats_ca, *nats_cert, *nats_key;
+    redrpc_time nats_timeout;
+
     redrpc_log_level log_level;
     bool log_calls;
 };

@@ -1,0 +1,236 @@
+/* The cluster's life, and the sorting of what NATS brings. */
+#include "server/cluster/state.h"
+#include "server/transport/transport.h"
+
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DEFAULT_PREFIX "redrpc"
+
+/* A draining daemon stays in its queue groups, turning calls away, while its workers move on. */
+#define DRAIN_IN_GROUPS SECOND
+#define DRAIN_AFTER_GROUPS (250 * MILLISECOND)
+
+enum {
+    PULSES_A_TIMEOUT = 5
+};
+
+static void post(redrpc_cluster *cluster, redrpc_letter_kind kind, const char *subject)
+{
+    if (!redrpc_letter_put(&cluster->outbox, &(redrpc_letter){.kind = kind, .subject = subject}))
+        redrpc_server_log(cluster->server, REDRPC_LOG_ERROR, "out of memory for %s", subject);
+}
+
+static void on_pulse(redrpc_timer *timer)
+{
+    redrpc_cluster *cluster = OWNER(timer, redrpc_cluster, pulse_timer);
+    redrpc_hub *hub = &cluster->server->hub;
+    redrpc_time timeout = cluster->server->settings->nats_timeout;
+    redrpc_time long_ago = redrpc_hub_now(hub) > timeout ? redrpc_hub_now(hub) - timeout : 0;
+    redrpc_outbound_give_up(cluster, long_ago,
+                            "no daemon said that it took the call (nats-timeout)");
+    redrpc_hosts_pulse(cluster, long_ago,
+                       "the daemon that ran the call fell silent (nats-timeout)");
+    redrpc_guests_pulse(cluster, long_ago);
+    redrpc_hub_after(hub, timer, timeout / PULSES_A_TIMEOUT, on_pulse);
+}
+
+static void nodes_init(redrpc_nodes *nodes)
+{
+    redrpc_table_init(&nodes->table);
+    list_init(&nodes->all);
+}
+
+bool redrpc_cluster_open(redrpc_server *server, redrpc_error *error)
+{
+    const redrpc_settings *settings = server->settings;
+    if (!settings->nats)
+        return true;
+    const char *prefix = settings->nats_prefix ? settings->nats_prefix : DEFAULT_PREFIX;
+    if (!redrpc_prefix_is_valid(prefix))
+        return redrpc_error_set(
+            error, REDRPC_ERROR,
+            "nats-prefix: use up to %d letters, digits, - and _, with dots between words",
+            MAX_PREFIX);
+    redrpc_cluster *cluster = calloc(1, sizeof *cluster);
+    if (!cluster)
+        return redrpc_error_set(error, REDRPC_ERROR, "out of memory");
+    if (!(cluster->nats = redrpc_nats_new(server, error))) {
+        free(cluster);
+        return false;
+    }
+
+    server->cluster = cluster;
+    cluster->server = server;
+    cluster->prefix = prefix;
+    cluster->away_since = NEVER;
+    randombytes_buf(&cluster->node, sizeof cluster->node);
+    nodes_init(&cluster->hosts);
+    nodes_init(&cluster->guests);
+    list_init(&cluster->hosts_to_attend);
+    list_init(&cluster->listings);
+    redrpc_outbound_open(cluster);
+    redrpc_subject subject;
+    post(cluster, LETTER_LISTEN, redrpc_subject_all(&subject, prefix, cluster->node));
+    post(cluster, LETTER_LISTEN, redrpc_subject_list(&subject, prefix));
+    on_pulse(&cluster->pulse_timer);
+    return true;
+}
+
+static void lose_calls(redrpc_cluster *cluster, const char *reason)
+{
+    redrpc_outbound_give_up(cluster, NEVER, reason);
+    redrpc_hosts_pulse(cluster, NEVER, reason);
+}
+
+void redrpc_cluster_stop(redrpc_server *server)
+{
+    redrpc_cluster *cluster = server->cluster;
+    if (!cluster)
+        return;
+    redrpc_timer_stop(&server->hub.timers, &cluster->pulse_timer);
+    redrpc_timer_stop(&server->hub.timers, &cluster->drain_timer);
+    redrpc_hosts_attend(cluster);
+    lose_calls(cluster, "the daemon stopped");
+    if (cluster->state.connected)
+        redrpc_nats_post(cluster->nats, &cluster->outbox);
+}
+
+void redrpc_cluster_close(redrpc_server *server)
+{
+    redrpc_cluster *cluster = server->cluster;
+    if (!cluster)
+        return;
+    redrpc_nats_free(cluster->nats);
+    redrpc_outbound_close(cluster);
+    redrpc_table_close(&cluster->hosts.table);
+    redrpc_table_close(&cluster->guests.table);
+    redbin_buffer_free(&cluster->inbox);
+    redbin_buffer_free(&cluster->outbox);
+    redbin_buffer_free(&cluster->draft);
+    free(cluster);
+    server->cluster = NULL;
+}
+
+redrpc_cluster_status redrpc_cluster_state(const redrpc_server *server)
+{
+    if (!server->cluster)
+        return CLUSTER_OFF;
+    return server->cluster->state.connected ? CLUSTER_JOINED : CLUSTER_AWAY;
+}
+
+void redrpc_cluster_announce(redrpc_server *server, const redrpc_entry *entry, bool served)
+{
+    redrpc_cluster *cluster = server->cluster;
+    if (!cluster || server->phase != PHASE_SERVING)
+        return;
+    cluster->has_served = true;
+    redrpc_subject subject;
+    post(cluster, served ? LETTER_SERVE : LETTER_LEAVE,
+         redrpc_subject_call(&subject, cluster->prefix, entry->folded));
+}
+
+static void on_drained(redrpc_timer *timer)
+{
+    (void)timer;
+}
+
+static void on_workers_moved(redrpc_timer *timer)
+{
+    redrpc_cluster *cluster = OWNER(timer, redrpc_cluster, drain_timer);
+    post(cluster, LETTER_LEAVE_ALL, "");
+    redrpc_hub_after(&cluster->server->hub, timer, DRAIN_AFTER_GROUPS, on_drained);
+}
+
+void redrpc_cluster_drain(redrpc_server *server)
+{
+    redrpc_cluster *cluster = server->cluster;
+    if (cluster && cluster->has_served)
+        redrpc_hub_after(&server->hub, &cluster->drain_timer, DRAIN_IN_GROUPS, on_workers_moved);
+}
+
+bool redrpc_cluster_busy(const redrpc_server *server)
+{
+    return server->cluster && server->cluster->drain_timer.callback;
+}
+
+static void follow_link(redrpc_cluster *cluster, const redrpc_nats_state *now)
+{
+    redrpc_server *server = cluster->server;
+    redrpc_nats_state before = cluster->state;
+    cluster->state = *now;
+    bool is_new = now->connections != before.connections;
+    if (before.connected && (is_new || !now->connected)) {
+        cluster->away_since = redrpc_hub_now(&server->hub);
+        redrpc_server_log(server, REDRPC_LOG_WARNING, "lost the connection to NATS at %s",
+                          before.text);
+        lose_calls(cluster, "the connection to NATS was lost");
+    } else if (!now->connected && strcmp(now->text, before.text) != 0) {
+        redrpc_server_log(server, REDRPC_LOG_WARNING, "cannot reach NATS, and will keep trying: %s",
+                          now->text);
+    }
+
+    if (now->connected && is_new) {
+        redrpc_server_log(server, REDRPC_LOG_INFO, "joined the cluster through %s", now->text);
+        redrpc_cluster_limit(cluster, &cluster->launch, 0);
+        redrpc_guests_pulse(cluster, 0);
+    }
+    if (now->forbidden)
+        redrpc_server_log(server, REDRPC_LOG_ERROR,
+                          "NATS refused a subject: this user must publish and subscribe on %s.>",
+                          cluster->prefix);
+}
+
+static void sort(redrpc_cluster *cluster, const redrpc_letter *letter)
+{
+    redrpc_destination to;
+    if (!redrpc_subject_parse(letter->subject, cluster->prefix, &to)) {
+        if (redrpc_subject_is_list(letter->subject, cluster->prefix))
+            redrpc_listing_answer(cluster, letter->reply);
+        else
+            redrpc_guests_call(cluster, letter);
+    } else if (to.topic == TOPIC_ANSWERS) {
+        redrpc_hosts_hear(cluster, to.number, letter->data, letter->size);
+    } else if (to.topic == TOPIC_STEER) {
+        redrpc_guests_steer(cluster, to.number, letter->data, letter->size);
+    } else if (to.topic == TOPIC_METHOD) {
+        redrpc_listing_add(cluster, to.number, letter->data, letter->size);
+    } else if (letter->size == 0) {
+        redrpc_outbound_unheard(cluster, (int32_t)(to.number & INT32_MAX));
+    }
+}
+
+void redrpc_cluster_receive(redrpc_server *server)
+{
+    redrpc_cluster *cluster = server->cluster;
+    if (!cluster || server->phase == PHASE_STOPPED)
+        return;
+    if (cluster->away_since == NEVER)
+        cluster->away_since = redrpc_hub_now(&server->hub);
+    redrpc_nats_state now = cluster->state;
+    redrpc_nats_collect(cluster->nats, &cluster->inbox, &now);
+
+    /* Answers that came before a connection was lost still count; a new one's calls need it known.
+     */
+    bool changed = now.changes != cluster->state.changes;
+    if (changed && now.connected)
+        follow_link(cluster, &now);
+    redrpc_letter letter;
+    for (size_t offset = 0; redrpc_letter_next(&cluster->inbox, &offset, &letter);)
+        sort(cluster, &letter);
+    redrpc_letters_clear(&cluster->inbox);
+    if (changed && !now.connected)
+        follow_link(cluster, &now);
+}
+
+void redrpc_cluster_send(redrpc_server *server)
+{
+    redrpc_cluster *cluster = server->cluster;
+    if (!cluster || server->phase == PHASE_STOPPED)
+        return;
+    redrpc_hosts_attend(cluster);
+    cluster->backlog = redrpc_nats_post(cluster->nats, &cluster->outbox);
+    if (!list_empty(&server->attention))
+        redrpc_transport_wake(server);
+}

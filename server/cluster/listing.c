@@ -1,0 +1,114 @@
+/* rpc/methods for the whole cluster. Nobody knows how many daemons there are, so it waits a while.
+ */
+#include "proto/session/incoming.h"
+#include "server/auth/gate.h"
+#include "server/cluster/state.h"
+
+#define GATHERING_TIME (250 * MILLISECOND)
+
+enum {
+    MOST_LISTINGS = 64
+};
+
+/* It lives in the graph of its call. */
+typedef struct listing {
+    redrpc_link link;
+    uint64_t number;
+    redrpc_call *call;
+    const redbin_value *map;
+} listing;
+
+static void finish(redrpc_call *call, void *context)
+{
+    listing *done = context;
+    list_remove(&done->link);
+    redrpc_reply(call, done->map);
+}
+
+void redrpc_cluster_list(redrpc_server *server, redrpc_call *call, const redbin_value *map)
+{
+    redrpc_cluster *cluster = server->cluster;
+    size_t under_way = 0;
+    LIST_EACH (link, &cluster->listings)
+        under_way++;
+    listing *started = redbin_graph_alloc(call->graph, sizeof *started);
+    redrpc_destination back = {cluster->node, TOPIC_METHOD, ++cluster->last_listing};
+    redrpc_subject subject, reply;
+    if (!started || under_way == MOST_LISTINGS ||
+        !redrpc_cluster_publish(cluster, redrpc_subject_list(&subject, cluster->prefix),
+                                redrpc_subject_node(&reply, cluster->prefix, back), NULL, 0)) {
+        redrpc_call_refuse(call, REDRPC_BUSY, "too many listings of the cluster are under way");
+        return;
+    }
+    *started = (listing){.number = back.number, .call = call, .map = map};
+    list_append(&cluster->listings, &started->link);
+    redrpc_call_on_cancel(call, finish, started);
+    redrpc_call_after(call, redrpc_time_to_seconds(GATHERING_TIME), finish, started);
+}
+
+/* A message for each method, `["name" #[doc: spec: workers:]]`, so that none is too large. */
+void redrpc_listing_answer(redrpc_cluster *cluster, const char *reply)
+{
+    redrpc_destination to;
+    if (!redrpc_subject_parse(reply, cluster->prefix, &to) || to.topic != TOPIC_METHOD)
+        return;
+    redbin_graph *graph = cluster->server->hub.scratch;
+    LIST_EACH (link, &cluster->server->registry->entries) {
+        const redrpc_entry *entry = OWNER(link, redrpc_entry, link);
+        if (!entry->handler && redbin_write(redbin_pack(graph, "[s v]", entry->name,
+                                                        redrpc_entry_describe(entry, graph)),
+                                            NULL, &cluster->draft, NULL))
+            redrpc_cluster_publish(cluster, reply, NULL, cluster->draft.data, cluster->draft.size);
+        cluster->draft.size = 0;
+        redbin_graph_reset(graph);
+    }
+}
+
+/* Adds a method's workers to those already counted for it. */
+static void merge(listing *asked, const char *name, const redbin_value *doc,
+                  const redbin_value *spec, int32_t workers)
+{
+    redbin_graph *graph = asked->call->graph;
+    const redbin_value *known = redbin_get(asked->map, name);
+    int32_t counted = redbin_get_integer(redbin_get(known, "workers"));
+    if (!known)
+        asked->map =
+            redbin_put(graph, asked->map, redbin_new_string(graph, name),
+                       redbin_pack(graph, "#[doc: v spec: v workers: i]", doc, spec, workers));
+    else if (counted > 0 && workers <= INT32_MAX - counted) /* with 0, a handler here has it */
+        redbin_set(graph, known, "workers", redbin_new_integer(graph, counted + workers));
+}
+
+static void add_method(listing *asked, redbin_graph *graph, const uint8_t *data, size_t size)
+{
+    const redrpc_call *call = asked->call;
+    const redrpc_limits *limits = &call->hub->limits;
+    redbin_read_options options = {.format = REDBIN_FORMAT_DEFAULT,
+                                   .max_depth = limits->max_depth,
+                                   .max_size = limits->max_decoded};
+    const redbin_value *method, *doc, *spec;
+    int32_t workers;
+    redrpc_name name;
+    if (redbin_unpack(graph, redbin_read(graph, data, size, &options, NULL), NULL,
+                      "[v #[doc: v spec: v workers: i]]", &method, &doc, &spec, &workers) &&
+        (limits->allow_code || !redbin_graph_holds_code(graph)) &&
+        redbin_type_of(doc) == REDBIN_STRING && workers > 0 && !redrpc_name_parse(&name, method) &&
+        redbin_graph_size(call->graph) < limits->max_decoded && call->session &&
+        redrpc_gate_may_call(redrpc_peer_of(call->session), name.text))
+        merge(asked, name.text, doc, spec, workers);
+}
+
+void redrpc_listing_add(redrpc_cluster *cluster, uint64_t number, const uint8_t *data, size_t size)
+{
+    redbin_graph *graph = cluster->server->hub.scratch;
+    LIST_EACH (link, &cluster->listings) {
+        listing *asked = OWNER(link, listing, link);
+        if (asked->number != number)
+            continue;
+        if (size == 0) /* NATS says that there is no other daemon */
+            finish(asked->call, asked);
+        else
+            add_method(asked, graph, data, size);
+        redbin_graph_reset(graph);
+    }
+}

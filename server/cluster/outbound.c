@@ -1,0 +1,216 @@
+/* A call on its way to another daemon. It is sent again only if it is known not to have run. */
+#include "server/cluster/state.h"
+#include "server/core/dispatch.h"
+#include "server/routing/relay.h"
+#include "server/routing/router.h"
+
+#include <stdlib.h>
+
+/* How long calls wait for a connection that was just lost, or is first being made. */
+#define RECONNECT_PATIENCE SECOND
+/* Doubles with each try; all of them together outlast a daemon's drain. */
+#define FIRST_PAUSE (5 * MILLISECOND)
+
+enum {
+    MOST_TRIES = 9
+};
+
+typedef struct errand {
+    redrpc_relay relay;
+    redrpc_cluster *cluster;
+    redrpc_link link; /* among the spare ones */
+    redrpc_time sent;
+    uint32_t credit_sent;
+    unsigned tries;
+} errand;
+
+static redrpc_call *release(errand *done)
+{
+    done->cluster->server->counters.calls_remote--;
+    list_prepend(&done->cluster->spare_errands, &done->link);
+    return done->relay.call;
+}
+
+static errand *errand_of(redrpc_request *request)
+{
+    return OWNER(request, errand, relay.request);
+}
+
+bool redrpc_cluster_takes(const redrpc_server *server, const redrpc_call *call)
+{
+    const redrpc_cluster *cluster = server->cluster;
+    return cluster && server->phase == PHASE_SERVING &&
+           (cluster->state.connected ||
+            redrpc_hub_now(&server->hub) - cluster->away_since < RECONNECT_PATIENCE) &&
+           !(call->session && call->session->trusted) && !redrpc_name_is_reserved(call->name.text);
+}
+
+/* Ends the errand and gives its call to a worker here, if there is one for it. */
+static bool come_home(errand *out)
+{
+    redrpc_server *server = out->cluster->server;
+    if (server->phase != PHASE_SERVING)
+        redrpc_call_refuse(out->relay.call, REDRPC_CLOSING, "the daemon is shutting down");
+    else if (!redrpc_router_serve_here(server, out->relay.call))
+        return false;
+    release(out);
+    return true;
+}
+
+static void launch(errand *out);
+
+static void on_pause_over(redrpc_call *call, void *context)
+{
+    errand *out = context;
+    redrpc_server *server = out->cluster->server;
+    redrpc_call_on_cancel(call, NULL, NULL);
+    if (come_home(out))
+        return;
+    if (redrpc_cluster_takes(server, call))
+        launch(out);
+    else
+        redrpc_dispatch_unserved(server, release(out));
+}
+
+static void on_cancel(redrpc_call *call, void *out)
+{
+    release(out);
+    redrpc_call_refuse(call, REDRPC_CANCELLED, "cancelled");
+}
+
+static void try_later(errand *out, redrpc_time pause)
+{
+    redrpc_call_on_cancel(out->relay.call, on_cancel, out);
+    redrpc_call_after(out->relay.call, redrpc_time_to_seconds(pause), on_pause_over, out);
+}
+
+static void on_end(redrpc_relay *relay, const redrpc_answer *answer)
+{
+    errand *out = OWNER(relay, errand, relay);
+    if (!relay->call) {
+        release(out);
+        return;
+    }
+    bool unheard = answer->code == REDRPC_NO_METHOD && !answer->code_word;
+    bool turned_away = answer->code == REDRPC_CLOSING && !relay->streamed;
+    if ((unheard || turned_away) && come_home(out))
+        return;
+    /* One more try for the unheard: word of a worker that has just come may still be on its way. */
+    if (unheard ? out->tries == 1 : turned_away && out->tries < MOST_TRIES)
+        try_later(out, FIRST_PAUSE << (out->tries - 1));
+    else if (unheard)
+        redrpc_fail(release(out), REDRPC_NO_METHOD, "nobody serves %s", relay->call->name.text);
+    else
+        redrpc_call_end(release(out), answer);
+}
+
+static bool publish(errand *out, redrpc_error *error)
+{
+    redrpc_cluster *cluster = out->cluster;
+    redrpc_call *call = out->relay.call;
+    redbin_buffer *frame = &cluster->launch.out;
+    frame->size = 0;
+    if (!redrpc_relay_start(&out->relay, &cluster->launch, on_end, error))
+        return false;
+    out->sent = redrpc_hub_now(call->hub);
+    out->credit_sent = out->relay.credit;
+    out->tries++;
+
+    redrpc_name folded;
+    redrpc_name_fold(&folded, call->name.text);
+    redrpc_destination back = {cluster->node, TOPIC_UNHEARD, (uint64_t)out->relay.request.id};
+    redrpc_subject subject, reply;
+    if (redrpc_cluster_publish(cluster, redrpc_subject_call(&subject, cluster->prefix, folded.text),
+                               redrpc_subject_node(&reply, cluster->prefix, back),
+                               frame->data + FRAME_HEADER_SIZE, frame->size - FRAME_HEADER_SIZE))
+        return true;
+    redrpc_request_forget(&out->relay.request);
+    redrpc_call_on_cancel(call, NULL, NULL);
+    redrpc_call_on_room(call, NULL, NULL);
+    return redrpc_error_set(error, REDRPC_BUSY, "too much waits to be sent to NATS (max-queued)");
+}
+
+static void launch(errand *out)
+{
+    redrpc_error error;
+    if (!out->cluster->state.connected) {
+        if (!come_home(out))
+            try_later(out, 4 * FIRST_PAUSE);
+    } else if (!publish(out, &error) && !come_home(out)) {
+        redrpc_call_refuse(release(out), error.code, error.message);
+    }
+}
+
+void redrpc_cluster_forward(redrpc_server *server, redrpc_call *call)
+{
+    redrpc_link *spare = list_pop(&server->cluster->spare_errands);
+    errand *out = spare ? OWNER(spare, errand, link) : calloc(1, sizeof *out);
+    if (!out) {
+        redrpc_call_refuse(call, REDRPC_BUSY, "out of memory");
+        return;
+    }
+    out->cluster = server->cluster;
+    out->relay.call = call;
+    out->tries = 0;
+    server->counters.calls_remote++;
+    launch(out);
+}
+
+void redrpc_outbound_unheard(redrpc_cluster *cluster, int32_t id)
+{
+    redrpc_request_deliver(&cluster->launch, KIND_FAIL, id,
+                           &(redrpc_answer){.code = REDRPC_NO_METHOD});
+}
+
+void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *host)
+{
+    redrpc_request *request = redrpc_request_find(&cluster->launch, id);
+    if (!request)
+        return;
+    redrpc_request_move(request, host);
+    /* What the relay said while nobody knew where the call was went nowhere. */
+    const errand *out = errand_of(request);
+    if (!out->relay.call)
+        redrpc_request_cancel(request);
+    else if (out->relay.credit > out->credit_sent)
+        redrpc_request_more(request, out->relay.credit - out->credit_sent);
+}
+
+void redrpc_outbound_give_up(redrpc_cluster *cluster, redrpc_time sent_by, const char *reason)
+{
+    redrpc_link *oldest_first = &cluster->launch.requests;
+    while (!list_empty(oldest_first)) {
+        redrpc_request *request = OWNER(oldest_first->next, redrpc_request, link);
+        if (errand_of(request)->sent > sent_by)
+            break;
+        redrpc_request_deliver(&cluster->launch, KIND_FAIL, request->id,
+                               &(redrpc_answer){.code = REDRPC_LOST, .text = reason});
+    }
+    if (cluster->server->counters.calls_remote > 0)
+        return;
+    for (redrpc_link *link; (link = list_pop(&cluster->spare_errands));)
+        free(OWNER(link, errand, link));
+    redbin_buffer_free(&cluster->launch.out);
+}
+
+/* Its output is picked up call by call. Nor can it break: it has no peer to fall out of step with.
+ */
+static void on_wants_attention(redrpc_session *session)
+{
+    session->broken = REDRPC_OK;
+    free(session->broken_reason);
+    session->broken_reason = NULL;
+}
+
+void redrpc_outbound_open(redrpc_cluster *cluster)
+{
+    static const redrpc_session_events events = {.wants_attention = on_wants_attention};
+    redrpc_session_init(&cluster->launch, &cluster->server->hub, &events);
+    list_init(&cluster->spare_errands);
+}
+
+void redrpc_outbound_close(redrpc_cluster *cluster)
+{
+    redrpc_outbound_give_up(cluster, NEVER, "the daemon stopped");
+    redrpc_session_end(&cluster->launch, "the daemon stopped");
+}

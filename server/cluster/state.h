@@ -1,0 +1,91 @@
+/*
+ * What the cluster's own files share.
+ *
+ * A call leaves through the launch session, for whichever daemon NATS picks. That daemon is a
+ * *host* to us, and we are its *guest*. It first says that it has taken the call, which then moves
+ * to our session with that host; from there on it is a call like any other.
+ *
+ * NATS may lose a message, and never repeats one. So a host numbers what it sends, both ends speak
+ * while calls are under way, and a gap or a silence ends those calls as `lost`.
+ */
+#ifndef SERVER_CLUSTER_STATE_H
+#define SERVER_CLUSTER_STATE_H
+
+#include "proto/session/request.h"
+#include "server/cluster/cluster.h"
+#include "server/cluster/nats/link.h"
+#include "server/cluster/subject.h"
+
+enum {
+    MOST_NODES = 1024,
+    /* A message of answers: its number, a count, the ids of so many calls taken, then frames. */
+    ANSWERS_HEADER_SIZE = 8,
+    ID_SIZE = 4
+};
+
+/* Hosts or guests, by their node's number. */
+typedef struct redrpc_nodes {
+    redrpc_table table;
+    redrpc_link all;
+} redrpc_nodes;
+
+typedef struct redrpc_cluster {
+    redrpc_server *server;
+    const char *prefix;
+    uint64_t node;
+
+    redrpc_nats *nats;
+    redrpc_nats_state state;
+    redrpc_time away_since;
+    redbin_buffer inbox, outbox;
+    size_t backlog;      /* bytes that the link has yet to send */
+    redbin_buffer draft; /* the message being put together */
+
+    redrpc_session launch;
+    redrpc_link spare_errands;
+    redrpc_nodes hosts, guests;
+    redrpc_link hosts_to_attend;
+    redrpc_link listings;
+    uint64_t last_listing;
+
+    redrpc_timer pulse_timer, drain_timer;
+    bool has_served;
+} redrpc_cluster;
+
+/* carriage.c */
+
+/* False if the message was dropped: there is no connection, no memory, or too much waits. */
+bool redrpc_cluster_publish(redrpc_cluster *cluster, const char *subject, const char *reply,
+                            const void *data, size_t size);
+/* Sends the draft, with as many of these whole frames after it as fit; returns their bytes. */
+size_t redrpc_cluster_publish_frames(redrpc_cluster *cluster, redrpc_destination to,
+                                     const uint8_t *frames, size_t size);
+/* Keeps a session's frames within what one message carries beside `overhead` bytes. */
+void redrpc_cluster_limit(const redrpc_cluster *cluster, redrpc_session *session, size_t overhead);
+/* Acts on each of these frames as if a socket had brought it. False if they are not whole. */
+bool redrpc_cluster_take_frames(redrpc_session *session, const uint8_t *frames, size_t size);
+
+/* outbound.c: our calls, until a host takes them. */
+void redrpc_outbound_open(redrpc_cluster *cluster);
+void redrpc_outbound_close(redrpc_cluster *cluster);
+void redrpc_outbound_unheard(redrpc_cluster *cluster, int32_t id);
+void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *host);
+/* Ends as `lost` those that were sent by this time, and that nobody has taken. */
+void redrpc_outbound_give_up(redrpc_cluster *cluster, redrpc_time sent_by, const char *reason);
+
+/* host.c: the daemons that run our calls. */
+void redrpc_hosts_hear(redrpc_cluster *cluster, uint64_t node, const uint8_t *data, size_t size);
+void redrpc_hosts_attend(redrpc_cluster *cluster);
+/* Speaks to those that have our calls, and drops those last heard by this time. */
+void redrpc_hosts_pulse(redrpc_cluster *cluster, redrpc_time heard_by, const char *reason);
+
+/* guest.c: the daemons whose calls we run. */
+void redrpc_guests_call(redrpc_cluster *cluster, const redrpc_letter *letter);
+void redrpc_guests_steer(redrpc_cluster *cluster, uint64_t node, const uint8_t *data, size_t size);
+void redrpc_guests_pulse(redrpc_cluster *cluster, redrpc_time heard_by);
+
+/* listing.c: rpc/methods across the cluster. */
+void redrpc_listing_answer(redrpc_cluster *cluster, const char *reply);
+void redrpc_listing_add(redrpc_cluster *cluster, uint64_t number, const uint8_t *data, size_t size);
+
+#endif

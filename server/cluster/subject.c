@@ -1,0 +1,107 @@
+#include "server/cluster/subject.h"
+
+#include <string.h>
+
+static const char hex_digits[] = "0123456789abcdef";
+static const char *const topics[TOPIC_COUNT] = {[TOPIC_UNHEARD] = ".unheard.",
+                                                [TOPIC_ANSWERS] = ".answers.",
+                                                [TOPIC_STEER] = ".steer.",
+                                                [TOPIC_METHOD] = ".method."};
+
+static bool is_plain(char c)
+{
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '-' ||
+           c == '_';
+}
+
+bool redrpc_prefix_is_valid(const char *prefix)
+{
+    size_t size = strlen(prefix);
+    for (size_t i = 0; i < size; i++)
+        if (!is_plain(prefix[i]) && !(prefix[i] == '.' && i > 0 && is_plain(prefix[i + 1])))
+            return false;
+    return size > 0 && size <= MAX_PREFIX;
+}
+
+const char *redrpc_subject_call(redrpc_subject *subject, const char *prefix, const char *folded)
+{
+    char *end = stpcpy(stpcpy(subject->text, prefix), ".call.");
+    for (; *folded; folded++) {
+        if (is_plain(*folded) || *folded == '/') {
+            *end++ = *folded;
+        } else {
+            *end++ = '%';
+            *end++ = hex_digits[(uint8_t)*folded >> 4];
+            *end++ = hex_digits[*folded & 15];
+        }
+    }
+    *end = '\0';
+    return subject->text;
+}
+
+const char *redrpc_subject_list(redrpc_subject *subject, const char *prefix)
+{
+    stpcpy(stpcpy(subject->text, prefix), ".list");
+    return subject->text;
+}
+
+static char *put_number(char *end, uint64_t number)
+{
+    int shift = 60;
+    while (shift > 0 && number >> shift == 0)
+        shift -= 4;
+    for (; shift >= 0; shift -= 4)
+        *end++ = hex_digits[number >> shift & 15];
+    *end = '\0';
+    return end;
+}
+
+static char *put_node(redrpc_subject *subject, const char *prefix, uint64_t node)
+{
+    return put_number(stpcpy(stpcpy(subject->text, prefix), ".node."), node);
+}
+
+const char *redrpc_subject_node(redrpc_subject *subject, const char *prefix, redrpc_destination to)
+{
+    put_number(stpcpy(put_node(subject, prefix, to.node), topics[to.topic]), to.number);
+    return subject->text;
+}
+
+const char *redrpc_subject_all(redrpc_subject *subject, const char *prefix, uint64_t node)
+{
+    stpcpy(put_node(subject, prefix, node), ".>");
+    return subject->text;
+}
+
+/* These give the rest of the text, or NULL if it does not fit; and take that NULL in turn. */
+
+static const char *skip(const char *text, const char *start)
+{
+    size_t size = strlen(start);
+    return text && strncmp(text, start, size) == 0 ? text + size : NULL;
+}
+
+static const char *take_number(const char *text, uint64_t *number)
+{
+    size_t size = text ? strspn(text, hex_digits) : 0;
+    *number = 0;
+    for (size_t i = 0; i < size; i++)
+        *number = *number << 4 | (uint64_t)(text[i] <= '9' ? text[i] - '0' : text[i] - 'a' + 10);
+    return size > 0 && size <= 16 ? text + size : NULL;
+}
+
+bool redrpc_subject_parse(const char *text, const char *prefix, redrpc_destination *to)
+{
+    text = take_number(skip(skip(text, prefix), ".node."), &to->node);
+    for (to->topic = 0; to->topic < TOPIC_COUNT; to->topic++) {
+        const char *rest = take_number(skip(text, topics[to->topic]), &to->number);
+        if (rest)
+            return *rest == '\0';
+    }
+    return false;
+}
+
+bool redrpc_subject_is_list(const char *text, const char *prefix)
+{
+    return skip(skip(text, prefix), ".list") != NULL;
+}
