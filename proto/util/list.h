@@ -13,11 +13,6 @@ typedef struct redrpc_link {
 /* The struct that has `*pointer` as its `member`. */
 #define OWNER(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
-/* The body may remove `link`, and no other element. */
-#define LIST_EACH(link, head)                                                         \
-    for (redrpc_link *link = (head)->next, *link##_next = link->next; link != (head); \
-         link = link##_next, link##_next = link->next)
-
 static inline void list_init(redrpc_link *link)
 {
     link->next = link->previous = link;
@@ -79,6 +74,12 @@ static inline redrpc_link *list_shift(redrpc_link *to, redrpc_link *from)
     return first;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `link` is a name that the loop declares. */
+/* The body may remove `link`, and no other element. */
+#define LIST_EACH(link, head)                                                         \
+    for (redrpc_link *link = (head)->next, *link##_next = link->next; link != (head); \
+         link = link##_next, link##_next = link->next)
+
 /*
  * Visits each element once, for a body that may remove or add any. Those not yet visited are on a
  * list of their own meanwhile, so the body must not leave the loop early.
@@ -86,5 +87,6 @@ static inline redrpc_link *list_shift(redrpc_link *to, redrpc_link *from)
 #define LIST_ROTATE(link, head)                                          \
     for (redrpc_link link##_rest, *link = list_move(&link##_rest, head); \
          (link = list_shift(head, &link##_rest));)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif

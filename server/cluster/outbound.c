@@ -39,7 +39,7 @@ static errand *errand_of(redrpc_request *request)
 bool redrpc_cluster_takes(const redrpc_server *server, const redrpc_call *call)
 {
     const redrpc_cluster *cluster = server->cluster;
-    return cluster && server->phase == PHASE_SERVING &&
+    return cluster && redrpc_dispatch_is_open(server, call) &&
            (cluster->state.connected ||
             redrpc_hub_now(&server->hub) - cluster->away_since < RECONNECT_PATIENCE) &&
            !(call->session && call->session->trusted) && !redrpc_name_is_reserved(call->name.text);
@@ -49,7 +49,7 @@ bool redrpc_cluster_takes(const redrpc_server *server, const redrpc_call *call)
 static bool come_home(errand *out)
 {
     redrpc_server *server = out->cluster->server;
-    if (server->phase != PHASE_SERVING)
+    if (!redrpc_dispatch_is_open(server, out->relay.call))
         redrpc_call_refuse(out->relay.call, REDRPC_CLOSING, "the daemon is shutting down");
     else if (!redrpc_router_serve_here(server, out->relay.call))
         return false;

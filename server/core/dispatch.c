@@ -80,7 +80,7 @@ static bool admit(const redrpc_peer *peer, const redrpc_call *call, const redrpc
 {
     const redrpc_server *server = peer->server;
     const char *name = call->name.text;
-    if (server->phase != PHASE_SERVING || peer->leaving)
+    if (!redrpc_dispatch_is_open(server, call) || (peer->leaving && call->id != 0))
         return redrpc_error_set(refusal, REDRPC_CLOSING, "no new calls are taken after bye");
     if (is_from_cluster(call) && entry && entry->handler)
         return redrpc_error_set(refusal, REDRPC_DENIED, "%s is not served over NATS", name);

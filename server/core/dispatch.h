@@ -2,12 +2,19 @@
 #ifndef SERVER_CORE_DISPATCH_H
 #define SERVER_CORE_DISPATCH_H
 
+#include "proto/session/incoming.h"
 #include "server/core/peer.h"
 #include "server/core/registry.h"
 
 /* The session's `call` event, and the hub's `settled` event. */
 void redrpc_dispatch(redrpc_session *session, redrpc_call *call);
 void redrpc_dispatch_settled(redrpc_hub *hub, redrpc_call *call, redrpc_code code);
+
+/* A drain still takes casts: their senders could not be told to try elsewhere. */
+static inline bool redrpc_dispatch_is_open(const redrpc_server *server, const redrpc_call *call)
+{
+    return server->phase == PHASE_SERVING || (server->phase == PHASE_DRAINING && call->id == 0);
+}
 
 /* Takes a call that nothing here serves: the cluster gets it, or it fails. */
 void redrpc_dispatch_unserved(redrpc_server *server, redrpc_call *call);

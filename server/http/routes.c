@@ -1,4 +1,5 @@
 #include "server/http/routes.h"
+#include "server/cluster/cluster.h"
 
 #include "proto/auth/handshake.h"
 #include "proto/util/utf8.h"
@@ -25,8 +26,13 @@ static void respond_with_line(redrpc_http_connection *connection, llhttp_status_
 
 static void serve_health(redrpc_http_connection *connection)
 {
+    /* Without NATS it still serves local calls, so restarting it would not help. */
+    static const char *const lines[] = {[CLUSTER_OFF] = "ok",
+                                        [CLUSTER_AWAY] = "ok, nats: disconnected",
+                                        [CLUSTER_JOINED] = "ok, nats: connected"};
     if (connection->server->phase == PHASE_SERVING)
-        respond_with_line(connection, HTTP_STATUS_OK, NO_STORE, "ok");
+        respond_with_line(connection, HTTP_STATUS_OK, NO_STORE,
+                          lines[redrpc_cluster_state(connection->server)]);
     else
         respond_with_line(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, NO_STORE, "draining");
 }

@@ -1,5 +1,6 @@
 #include "server/metrics/metrics.h"
 
+#include "server/cluster/cluster.h"
 #include "server/core/registry.h"
 
 #include <inttypes.h>
@@ -107,6 +108,7 @@ static void write_totals(metrics_page *page, const redrpc_server *server, size_t
         {"calls_in_flight", "Calls that have not ended.", server->hub.live_count},
         {"calls_waiting", "Calls that wait for a worker's slot.", counters->calls_waiting},
         {"calls_routed", "Calls that hold a worker's slot.", counters->calls_routed},
+        {"calls_remote", "Calls passed to other daemons.", counters->calls_remote},
         {"calls_blocking", "Calls queued or running on the thread pool.", server->threads_busy},
         {"frames_refused_total", "Frames refused before they became a call.",
          counters->refused_frames},
@@ -123,6 +125,8 @@ static void write_totals(metrics_page *page, const redrpc_server *server, size_t
         {"writes_total", "Writes to connections.", counters->writes},
         {"buffered_bytes", "Bytes in all peers' input and output.", server->buffered_bytes},
         {"call_bytes", "Bytes held by calls that have not ended.", server->hub.live_bytes},
+        {"nats_connected", "1 while the daemon is connected to NATS.",
+         redrpc_cluster_state(server) == CLUSTER_JOINED},
         {"draining", "1 while the daemon drains.", server->phase != PHASE_SERVING},
     };
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {

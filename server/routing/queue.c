@@ -157,9 +157,21 @@ void redrpc_queue_disband(redrpc_server *server, redrpc_entry *entry)
         redrpc_dispatch_unserved(server, call);
 }
 
+static void turn_away(redrpc_server *server, redrpc_call *call)
+{
+    if (redrpc_cluster_takes(server, call))
+        redrpc_cluster_forward(server, call);
+    else
+        redrpc_call_refuse(call, REDRPC_CLOSING, "the daemon is shutting down");
+}
+
 void redrpc_router_refuse_waiting(redrpc_server *server)
 {
-    LIST_EACH (link, &server->registry->entries)
-        for (redrpc_call *call; (call = next_waiting(OWNER(link, redrpc_entry, link)));)
-            redrpc_call_refuse(call, REDRPC_CLOSING, "the daemon is shutting down");
+    LIST_EACH (link, &server->registry->entries) {
+        redrpc_entry *entry = OWNER(link, redrpc_entry, link);
+        /* By count, since the cluster may hand a cast straight back. */
+        redrpc_call *call;
+        for (size_t left = entry->waiting_count; left > 0 && (call = next_waiting(entry)); left--)
+            turn_away(server, call);
+    }
 }

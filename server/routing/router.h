@@ -22,7 +22,7 @@ void redrpc_router_unregister(redrpc_call *call, void *context);
 bool redrpc_router_serve_here(redrpc_server *server, redrpc_call *call);
 /* Gives a worker as many waiting calls as it has room for. */
 void redrpc_router_feed(redrpc_worker *worker);
-/* Fails every waiting call with `closing`. */
+/* Fails every waiting call with `closing`; a cast goes to the cluster instead, if it can. */
 void redrpc_router_refuse_waiting(redrpc_server *server);
 
 /* Ends a peer's registrations, if it has any. The calls that it is running go on. */

@@ -1,0 +1,14 @@
+add_library(test_cluster STATIC nats.c)
+target_link_libraries(test_cluster PUBLIC test_support)
+if(REDRPC_NATS AND NATS_FOUND)
+    target_compile_definitions(test_cluster PRIVATE BUILT_WITH_NATS)
+endif()
+
+add_executable(cluster_load load.c)
+target_link_libraries(cluster_load PRIVATE redrpc_static)
+
+redrpc_add_suite(calls SOURCES ../server/keyed.c LIBRARIES test_cluster PkgConfig::SODIUM)
+redrpc_add_suite(link LIBRARIES test_cluster redrpc-server_static)
+redrpc_add_suite(restart LIBRARIES test_cluster)
+redrpc_add_suite(red LIBRARIES test_cluster test_red_players)
+set_tests_properties(cluster/red PROPERTIES FIXTURES_REQUIRED red_players)
