@@ -37,7 +37,7 @@ bool redrpc_prefix_is_valid(const char *prefix);
 
 /* Each of these fills the subject, and returns its text. */
 
-/* In the folded name, every byte that means something to NATS is escaped as %XX. */
+/* The folded name is in lower case, and any byte that might mean something to NATS is %xx. */
 const char *redrpc_subject_call(redrpc_subject *subject, const char *prefix, const char *folded);
 const char *redrpc_subject_list(redrpc_subject *subject, const char *prefix);
 const char *redrpc_subject_node(redrpc_subject *subject, const char *prefix, redrpc_destination to);
