@@ -1,0 +1,25 @@
+/*
+ * One load generator for every protocol but gRPC and Cap'n Proto. Each reply brings a new call,
+ * and is compared byte for byte with the one that is due.
+ */
+#ifndef TESTS_BENCH_LOAD_H
+#define TESTS_BENCH_LOAD_H
+
+#include "tests/bench/script.h"
+
+typedef struct load_shape {
+    unsigned connections, in_flight;
+    size_t size;          /* of a call's data */
+    const char *key_file; /* for redrpc with chacha20-poly1305; or NULL */
+} load_shape;
+
+typedef struct load load;
+
+/* Connects, and has one round of calls answered. */
+load *load_open(const char *address, protocol spoken, load_shape shape);
+void load_close(load *self);
+
+/* Makes calls for so many seconds, waits for the last replies, and returns how many came. */
+double load_run(load *self, double seconds);
+
+#endif
