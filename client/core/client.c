@@ -153,10 +153,12 @@ static bool is_accepted_or_denied(const void *subject)
     return client->current || client->dialer.trouble.code == REDRPC_DENIED;
 }
 
+/* A daemon that is closing may have a successor behind the same socket. */
 static bool has_tried_all(const void *subject)
 {
     const redrpc_client *client = subject;
-    return client->current || client->dialer.rounds > 0;
+    return client->current ||
+           (client->dialer.rounds > 0 && client->dialer.trouble.code != REDRPC_CLOSING);
 }
 
 redrpc_client *redrpc_client_connect(const redrpc_client_options *options, redrpc_error *error)

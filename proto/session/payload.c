@@ -90,7 +90,7 @@ static bool permit(const redrpc_session *session, const redrpc_call *holder,
                                 "the message holds code (a function, or a word bound to one), "
                                 "and allow-code is off");
     if (session->hello_only && message->kind != KIND_HELLO &&
-        !(message->kind == KIND_FAIL && session->trusted))
+        !(session->trusted && (message->kind == KIND_FAIL || message->kind == KIND_BYE)))
         return redrpc_error_set(why, REDRPC_DENIED,
                                 "a key is required: the first message must be a hello with one");
     if (message->kind == KIND_CALL && session->call_count && redrpc_call_find(session, message->id))

@@ -174,6 +174,32 @@ START_TEST(after_bye_old_calls_finish_and_new_ones_go_to_the_next_daemon)
 }
 END_TEST
 
+static void *connect_to_scratch(void *options)
+{
+    return redrpc_client_connect(options, &last_trouble);
+}
+
+START_TEST(connecting_outlasts_a_daemon_that_is_closing)
+{
+    const char *key = "[key a]\nsecret = 0123456789abcdef0123456789abcdef"
+                      "0123456789abcdef0123456789abcdef";
+    redrpc_client_options options = {.address = scratch_address("socket"),
+                                     .key_file = _i ? scratch_file("a.key", key) : NULL};
+    pthread_t thread;
+    ck_assert_int_eq(pthread_create(&thread, NULL, connect_to_scratch, &options), 0);
+
+    const char *answers[] = {"[bye 0 \"upgrading\"]", "[fail 0 denied \"the next daemon\"]"};
+    for (size_t i = 0; i < 2; i++) {
+        wire *daemon = wire_adopt(accept(listener, NULL, NULL));
+        wire_expect(daemon, "[hello 0 *");
+        wire_say(daemon, "%s", answers[i]);
+        wire_close(daemon);
+    }
+    ck_assert_int_eq(pthread_join(thread, NULL), 0);
+    expect_error(&last_trouble, "denied: *the next daemon");
+}
+END_TEST
+
 START_TEST(the_window_follows_the_consumer_and_is_enforced)
 {
     greet(peer, "");
@@ -359,6 +385,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, retries_end_with_the_deadline);
     tcase_add_test(tests, a_missing_method_gets_time_to_return_after_a_restart);
     tcase_add_test(tests, after_bye_old_calls_finish_and_new_ones_go_to_the_next_daemon);
+    tcase_add_loop_test(tests, connecting_outlasts_a_daemon_that_is_closing, 0, 2);
     tcase_add_test(tests, the_window_follows_the_consumer_and_is_enforced);
     tcase_add_test(tests, it_answers_pings_and_drops_a_daemon_that_does_not);
     tcase_add_test(tests, a_worker_registers_again_and_finishes_its_calls_on_the_old_connection);
