@@ -8,3 +8,9 @@ redrpc_add_suite(simulation)
 if(REDRPC_HTTP)
     add_subdirectory(http)
 endif()
+
+redrpc_add_module(stuck stuck_module.c)
+set_target_properties(stuck_module PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+redrpc_add_suite(daemon LIBRARIES redrpc-server_static)
+target_compile_definitions(test_server_daemon PRIVATE STUCK_MODULE="$<TARGET_FILE:stuck_module>"
+                           WITH_HTTP=$<BOOL:${REDRPC_HTTP}> WITH_SYSTEMD=$<BOOL:${REDRPC_SYSTEMD}>)
