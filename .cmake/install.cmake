@@ -98,9 +98,12 @@ function(redrpc_install_the_rest)
     # Not LIBDIR: the daemon looks in ../lib/redrpc from its own folder.
     install(TARGETS demo_module DESTINATION lib/redrpc)
     install(FILES client/red/redrpc.red DESTINATION ${CMAKE_INSTALL_DATADIR}/redrpc)
-    install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/docs)
+    install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/docs OPTIONAL)
     install(FILES README.md TYPE DOC OPTIONAL)
     install(FILES LICENSE TYPE DOC RENAME copyright)
+    if(REDRPC_HTTP AND LLHTTP_SOURCE_DIR) # it is compiled in, so its notice goes along
+        install(FILES /usr/share/doc/node-llhttp/copyright TYPE DOC RENAME copyright.llhttp OPTIONAL)
+    endif()
     redrpc_install_template(server/daemon/redrpcd.conf @SYSCONFDIR@/redrpc/redrpcd.conf
                             "set(KEEP_EXISTING ON)")
     if(REDRPC_SYSTEMD)

@@ -1,0 +1,31 @@
+# Adds a Red service to ../compose.yaml, and tests it. Paths are relative to that file.
+#     docker compose -f docker/compose.yaml build
+#     RED=/path/to/red docker compose -f docker/compose.yaml -f docker/red/compose.yaml \
+#         up --exit-code-from tests
+
+services:
+  geo:
+    build:
+      context: red
+      network: ${REDRPC_BUILD_NETWORK:-default}
+      args:
+        TOOLS: redrpc-tools:${REDRPC_TAG:-latest}
+    image: redrpc-red:${REDRPC_TAG:-latest}
+    init: true
+    command: [red, /geo.red]
+    volumes:
+      - ${RED:?set RED to the path of a Red console}:/usr/local/bin/red:ro
+      - ./red/geo.red:/geo.red:ro
+    secrets: [worker-key]
+    depends_on:
+      daemon: {condition: service_healthy}
+
+  tests:
+    command:
+      - timeout
+      - "120"
+      - sh
+      - -c
+      - until redrpc help geo/area; do sleep 1; done; test "$$(redrpc call geo/area 3x4)" = 12
+    depends_on:
+      geo: {condition: service_started}

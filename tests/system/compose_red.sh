@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# The Red service of docs/docker.md.
+# shellcheck source=tests/support/containers.sh
+. "$SOURCE_DIR/tests/support/containers.sh"
+
+[[ -x ${RED-} ]] || skip "RED is not the path of a Red console"
+use_compose "$SOURCE_DIR/docker/compose.yaml" "$SOURCE_DIR/docker/red/compose.yaml"
+
+expect 0 '*Area of a box*' compose up --exit-code-from tests
