@@ -12,3 +12,7 @@ redrpc_add_suite(link LIBRARIES test_cluster redrpc-server_static)
 redrpc_add_suite(restart LIBRARIES test_cluster)
 redrpc_add_suite(red LIBRARIES test_cluster test_red_players)
 set_tests_properties(cluster/red PROPERTIES FIXTURES_REQUIRED red_players)
+
+if(REDRPC_INSTALL AND NOT REDRPC_SANITIZE)
+    redrpc_add_script(compose LABELS system RESOURCE_LOCK docker COST 90)
+endif()
