@@ -21,6 +21,14 @@ function(redrpc_add_suite name)
                          LABELS "${arg_LABELS}")
 endfunction()
 
+# redrpc_add_script(NAME [PROPERTY VALUE]...): runs NAME.sh as the test FOLDER/NAME.
+function(redrpc_add_script name)
+    file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR}/tests ${CMAKE_CURRENT_SOURCE_DIR})
+    add_test(NAME ${folder}/${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh)
+    set_tests_properties(${folder}/${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 1200 ENVIRONMENT
+                         "SOURCE_DIR=${PROJECT_SOURCE_DIR};BUILD_DIR=${PROJECT_BINARY_DIR}" ${ARGN})
+endfunction()
+
 add_subdirectory(codec)
 add_subdirectory(proto)
 add_subdirectory(server)

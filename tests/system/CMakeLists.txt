@@ -1,10 +1,3 @@
-# redrpc_add_script(NAME [PROPERTY VALUE]...): runs NAME.sh as the test system/NAME.
-function(redrpc_add_script name)
-    add_test(NAME system/${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh)
-    set_tests_properties(system/${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 1200 ENVIRONMENT
-                         "SOURCE_DIR=${PROJECT_SOURCE_DIR};BUILD_DIR=${PROJECT_BINARY_DIR}" ${ARGN})
-endfunction()
-
 redrpc_add_script(demo)
 redrpc_add_script(completion)
 
