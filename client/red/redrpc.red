@@ -216,6 +216,18 @@ redrpc: context [
 			copy any [find/match/tail text "*** User Error: " find/match/tail text "*** " text]
 		]
 
+		;-- Red 0.6.6 corrupts its memory if it collects garbage while it is in libcurl or in Redbin.
+		uncollected: func [
+			"Evaluates a block with the collector off, and returns its result or its error"
+			body [block!] return: [any-type!]
+			/local result [any-type!]
+		][
+			recycle/off
+			set/any 'result try body
+			recycle/on
+			:result
+		]
+
 		conceal: func [
 			"Returns a word to GET a secret from, so that molding or sending its holder shows nothing"
 			bytes [binary!] return: [word!]
@@ -440,7 +452,8 @@ redrpc: context [
 	_graph: context [
 		bindable!:  make typeset! [any-word! refinement!]
 		container!: make typeset! [any-block! map! object! error!]
-		unfit!:     union bindable! container!
+		notable!:   union union bindable! container! make typeset! [percent!]
+		met-percent?: no								;-- for _wire/encode
 
 		rebind: func [
 			"Returns a word or refinement bound to an object, if that has such a word"
@@ -500,7 +513,7 @@ redrpc: context [
 			]
 			seen: find/same/only walk/1 identity
 			unless seen [
-				if all [any-block? identity not find identity unfit!][return original]
+				if all [any-block? identity not find identity notable!][return original]
 				seen: back tail append/only walk/1 identity
 				append/only walk/2 make-shell identity
 			]
@@ -531,12 +544,14 @@ redrpc: context [
 		][
 			twin: first shell
 			place: either hash? twin [twin][as block! second shell]
-			while [place: find place unfit!][
+			while [place: find place notable!][
 				value: first place
 				line?: new-line? place
-				poke place 1 either find bindable! type? value [
-					fit-word value walk bound?
-				][twin-of value walk]
+				poke place 1 case [
+					find bindable! type? value [fit-word value walk bound?]
+					percent? value [met-percent?: yes value]
+					true [twin-of value walk]
+				]
 				new-line place line?
 				place: next place
 			]
@@ -553,7 +568,7 @@ redrpc: context [
 			values [block!] bound? [logic!] "Keep the words' bindings" return: [block!]
 			/local walk [block!] shells [block!]
 		][
-			unless find head values unfit! [return values]
+			unless find head values notable! [return values]
 			walk: reduce [make hash! 8 shells: make block! 8]
 			values: twin-of values walk
 			while [not tail? shells][					;-- a queue, so depth costs no stack
@@ -561,6 +576,53 @@ redrpc: context [
 				shells: next shells
 			]
 			values
+		]
+	]
+
+	;=== The kind and id of a message that Red cannot load ==========================================
+
+	_peek: context [
+		rest: none										;-- the bytes not yet read
+
+		pass: func [count [integer!]][rest: skip rest count]
+
+		fixed: func ["Reads 32 bits, low byte first" return: [integer!]][
+			pass 4
+			to integer! reverse copy/part skip rest -4 4
+		]
+
+		varint: func ["Reads 7 bits a byte, low ones first" return: [integer!] /local value [integer!] shift [integer!]][
+			value: shift: 0
+			until [
+				value: rest/1 and 127 << shift or value
+				shift: shift + 7
+				pass 1
+				128 > pick rest -1
+			]
+			value
+		]
+
+		number: func [compact? [logic!] return: [integer!]][either compact? [varint][fixed]]
+
+		heading: func [
+			"Returns the kind, as a string, and the id of a message as the daemon writes it"
+			payload [binary!] return: [block! none!]
+			/local compact? [logic!] symbols [integer!] size [integer!] kind [string!]
+		][
+			unless find/match payload "REDBIN" [return none]
+			compact?: odd? payload/8
+			rest: skip payload 8
+			loop 2 [number compact?]					;-- the roots, and their size
+			symbols: number compact?
+			size: number compact?
+			pass 4 * symbols
+			kind: to string! copy/part rest find rest #{00}	;-- the first symbol that was met
+			pass size
+			unless compact? [pass 28 return reduce [kind fixed]]	;-- a block's, a word's and an integer's head
+			pass 4										;-- a short block's head, and a word
+			if rest/1 >= 128 [return reduce [kind rest/1 - 128]]
+			pass 1
+			reduce [kind varint >>> 1]
 		]
 	]
 
@@ -577,7 +639,7 @@ redrpc: context [
 			/local url [url!] answer [block! error!] status [integer!] place [string! none!]
 		][
 			url: rejoin [channel/origin any [channel/session "/session"] "?wait=" _base/milliseconds patience]
-			answer: try [write/binary/info url reduce ['post headers channel/outbox]]
+			answer: _base/uncollected [write/binary/info url reduce ['post headers channel/outbox]]
 			clear channel/outbox
 			status: either block? answer [answer/1][0]
 			unless find [400 403 404 413 503] status [channel/unsent: none]
@@ -692,9 +754,20 @@ redrpc: context [
 
 		job!: object [channel: id: method: args: caller: deadline: credit: cancelled?: none]
 
-		encode: func ["Returns a message's payload" message [block!] return: [binary!]][
+		;-- Where Red has a compact form, writing a percent! in it leaks a register of the FPU, and
+		;-- later arithmetic gives NaN. So from the first percent! on, we write the default form.
+		encode: func [
+			"Returns a message's payload"
+			message [block!] return: [binary!]
+			/local form-switch [word! none!] compact? [logic!] payload [binary! error!]
+		][
 			message/1: _graph/unbind message/1
-			save/as none message 'redbin
+			form-switch: all [_graph/met-percent? in select system/codecs 'redbin 'compact?]
+			if form-switch [compact?: get form-switch set form-switch no]
+			payload: _base/uncollected [save/as none message 'redbin]
+			if form-switch [set form-switch compact?]
+			if error? payload [do payload]
+			payload
 		]
 
 		decode: func [
@@ -702,7 +775,7 @@ redrpc: context [
 			payload [binary!] return: [block! none!]
 			/local message [any-type!]
 		][
-			set/any 'message try [load/as payload 'redbin]
+			set/any 'message _base/uncollected [load/as payload 'redbin]
 			if all [block? :message word? pick message 1 integer? pick message 2][message]
 		]
 
@@ -822,11 +895,21 @@ redrpc: context [
 			]
 		]
 
-		take-payload: func [channel [object!] payload [binary!] /local message [block! none!]][
-			either message: decode payload [take-message channel message][
-				leave channel							;-- or a session would be given calls until it expired
-				if channel/session [_http/exchange channel 0:00:00]
-				drop channel 'lost "sent a message that this Red cannot load"
+		take-payload: func [
+			"Acts on a payload. One that this Red cannot load, such as a newer Red's error, fails only its call"
+			channel [object!] payload [binary!]
+			/local message [block! none!] text [string!] request [object! none!]
+		][
+			if message: decode payload [take-message channel message exit]
+			text: rejoin ["Red " system/version " cannot load a value in this message"]
+			message: attempt [_peek/heading payload]
+			case [
+				not message [drop channel 'lost "does not speak redrpc"]
+				message/1 = "call" [post channel reduce ['fail message/2 _graph/unbind 'bad-message text]]
+				request: select channel/requests message/2 [
+					post channel reduce ['cancel request/id]
+					end-request request 'error text none
+				]
 			]
 		]
 

@@ -73,6 +73,12 @@ calls: context [
 		checks/same "a cast" redrpc/call link 'test/notes? [] [by-cast]
 	]
 
+	percents: func [link [object!] /local value][
+		value: append/dup copy [] 12.5% 20
+		checks/same "many percents" redrpc/call link 'test/echo reduce [value] value
+		checks/same "leave the FPU in order" load "0:00:01" 0:00:01
+	]
+
 	own: func [link [object!] /local request][
 		redrpc/publish link 'own object [twice: func [n [integer!]][n * 2] not-a-function: 1]
 		checks/same "a link serves while it waits" redrpc/call link 'test/relay [own/twice [21]] 42
@@ -86,12 +92,12 @@ calls: context [
 		checks/fails "a closed link" 'closing "closed" [redrpc/call link 'rpc/ping []]
 	]
 
-	run: func [link [object!]][values link large link failures link streams link own link]
+	run: func [link [object!]][values link large link failures link streams link percents link own link]
 
 	to-c: func ["Calls the daemon's C module and a C worker" link [object!]][
 		checks/same "math/add" redrpc/call link 'math/add [2 3] 5
 		checks/same "demo/count" length? items-of redrpc/start link 'demo/count [100] 100
-		checks/same "a C worker" redrpc/call link 'c/cat [3x4 "žluť"] [3x4 "žluť"]
+		checks/same "a C worker" redrpc/call link 'c/echo [3x4 "žluť"] [3x4 "žluť"]
 	]
 
 	keyed: func [link [object!]][
@@ -108,7 +114,11 @@ calls: context [
 		"function-and-body" "function-and-spec" "op-function" "call-function"
 	]
 
-	;-- Redbin spells out sharing, positions and new lines, so equal payloads say more than `==`,
+	size-of: func [values [block!] return: [integer!]][
+		length? redrpc/_wire/encode reduce ['item redrpc/_graph/detach values no]
+	]
+
+	;-- Redbin spells out sharing, positions and new lines, so equal sizes say more than `==`,
 	;-- which also denies that NaN is NaN and would walk all 2^40 paths of share-doubling.
 	alike?: func [name [string!] ours [block!] theirs [block!] return: [logic!]][
 		to logic! all [
@@ -116,7 +126,7 @@ calls: context [
 			(mold/all/part ours 5000) == mold/all/part theirs 5000
 			any [
 				find ["tuple" "string-wide-unit-narrow-text"] name	;-- junk bytes; a needless width
-				(length? pure/payload ours no) = length? pure/payload theirs no
+				(size-of ours) = size-of theirs
 			]
 		]
 	]
@@ -127,6 +137,7 @@ calls: context [
 		/local line name value
 	][
 		foreach line read/lines file [
+			redrpc/_graph/met-percent?: no				;-- back to this Red's own form
 			name: copy/part line find line tab
 			value: reduce [do load/all find/tail line tab]
 			either find code-cases name [
@@ -143,22 +154,38 @@ calls: context [
 		n: 0
 		until [
 			n: n + 1
-			checks/same "a steady call" redrpc/call link 'demo/count [n] n
+			checks/same "a steady call" redrpc/call link 'math/add reduce [n 1] n + 1
+			if n % 5 = 0 [
+				checks/same "a steady stream" length? items-of redrpc/start link 'demo/count [40] 40
+				redrpc/call link 'demo/sleep [10]
+			]
 			if n % 20 = 0 [print ["calls:" n] wait 0.08]
 			exists? stop
 		]
 	]
 
-	stall: func ["Calls a daemon that is about to be frozen or killed" link [object!] /local request][
-		request: redrpc/start/timeout link 'demo/sleep [20000] 3
+	one: func ["Makes one call" link [object!] plan [block!] "Method, arguments and timeout" /local request][
+		request: redrpc/start/timeout link plan/1 plan/2 plan/3
 		print "started call"
-		redrpc/result request
+		print ["result" mold redrpc/result request]
 	]
 
-	bench: func ["Prints the microseconds of one call" link [object!] count [integer!] /local began][
-		loop 100 [redrpc/call link 'math/add [2 3]]
-		began: now/precise
-		loop count [redrpc/call link 'math/add [2 3]]
+	report: func [began [date!] count [integer!]][
 		print ["microseconds" 1e6 * (to float! difference now/precise began) / count]
+	]
+
+	bench: func ["Times calls" link [object!] plan [block!] "A count, and a method that adds" /local began][
+		began: now/precise
+		loop plan/1 [if 5 <> redrpc/call link plan/2 [2 3][do make error! "a wrong sum"]]
+		report began plan/1
+	]
+
+	bare: func ["Times WRITE alone, with a call that is encoded once" link [object!] count [integer!] /local door request began][
+		door: append copy link/channel/origin "/rpc"
+		request: reduce ['post [Content-Type: "application/x-redbin"] save/as none load "[call 1 math/add [2 3]]" 'redbin]
+		checks/same "a bare call" load/as write/binary door request 'redbin [reply 1 5]
+		began: now/precise
+		loop count [write/binary door request]
+		report began count
 	]
 ]

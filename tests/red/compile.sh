@@ -12,7 +12,7 @@ compile() {
         echo "$1 is not set, so nothing is compiled with it"
         return
     fi
-    stamp="$2 $(cat "$here"/*.red "$here/../../client/red/redrpc.red" | cksum)"
+    stamp="$2 $(cd "$here" && cat player.red checks.red pure.red service.red calls.red ../../client/red/redrpc.red | cksum)"
     if [ -x "$program" ] && [ "$stamp" = "$(cat "$program.stamp" 2>/dev/null)" ]; then
         return
     fi

@@ -31,8 +31,9 @@ player: context [
 			"keyed"  [calls/keyed link]
 			"corpus" [calls/corpus link to file! extra]
 			"steady" [calls/steady link to file! extra]
-			"stall"  [calls/stall link]
-			"bench"  [calls/bench link to integer! extra]
+			"one"    [calls/one link load extra]
+			"bench"  [calls/bench link load extra]
+			"bare"   [calls/bare link load extra]
 		][do make error! rejoin ["no role " arguments/1]]
 		redrpc/close link
 	]

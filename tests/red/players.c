@@ -1,6 +1,7 @@
 #include "tests/red/players.h"
 
 #include "tests/support/suite.h"
+#include "tests/support/wire.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,6 +39,11 @@ int players_find(void)
     if (count == 0)
         suite_skip("no Red: see the variables in docs/red.md");
     return count;
+}
+
+int players_in_consoles(void)
+{
+    return (red_console() != NULL) + (red_peer_console() != NULL);
 }
 
 const player *player_at(int index)
@@ -91,4 +97,13 @@ process player_serve(const player *who, const char *address, const char *key_fil
     process worker = player_start(who, COMMAND("serve", address, key_file ? key_file : "-"));
     free(process_await(&worker, "serving"));
     return worker;
+}
+
+void player_stop(const player *who, process *worker, const char *address)
+{
+    wire *caller = wire_connect(address);
+    wire_say(caller, "[call 1 test/stop []]");
+    wire_expect(caller, "[reply 1 stopping]");
+    wire_close(caller);
+    player_finish(who, worker);
 }

@@ -14,6 +14,8 @@ typedef struct player {
 
 /* For test_suite: how many there are. Names those that are missing, and skips if all are. */
 int players_find(void);
+/* How many of them are consoles. Those come first. */
+int players_in_consoles(void);
 const player *player_at(int index);
 
 /* Starts player.red with a NULL-ended list of arguments. */
@@ -27,5 +29,7 @@ void player_fails(const player *who, process *running, const char *text);
 
 /* Starts the worker of service.red, and waits until it serves. `key_file` may be NULL. */
 process player_serve(const player *who, const char *address, const char *key_file);
+/* Has that worker close its link, through a daemon without keys, and requires a good end. */
+void player_stop(const player *who, process *worker, const char *address);
 
 #endif

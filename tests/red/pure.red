@@ -150,6 +150,37 @@ pure: context [
 		checks/same "another protocol" channel/trouble/2 "the daemon at localhost does not speak redrpc"
 	]
 
+	headings: func [/local id][
+		foreach id [1 63 64 300 2147483647][
+			checks/same "a message's kind and id" redrpc/_peek/heading payload reduce ['reply id [other words]] no
+				reduce ["reply" id]
+		]
+	]
+
+	forgeries: func [/local signer frames link channel fault order taken id][
+		signer: redrpc/_auth/make-signer redrpc/_base/conceal repeated #{AB} 32 "label" #{}
+		link: redrpc/_links/make-link "localhost"
+		channel: redrpc/_wire/make-channel link link/addresses/1
+		channel/signer: copy/deep signer
+		frames: make block! 3
+		repeat id 2 [
+			redrpc/_wire/post channel reduce ['call id "test/add" [2 3]]
+			append frames take/part channel/outbox tail channel/outbox
+		]
+		append frames frames/2 xor append repeated #{00} 40 #{01}
+		foreach [fault order taken] [
+			"none" [1 2] 2  "a replay" [1 1 2] 1  "a gap" [2] 0  "a changed bit" [1 3 2] 1
+		][
+			clear link/jobs
+			channel: redrpc/_wire/make-channel link link/addresses/1
+			channel/greeting: channel/trusted?: yes
+			channel/checker: copy/deep signer
+			foreach id order [append channel/inbox pick frames id]
+			redrpc/_wire/take-inbox channel
+			checks/same fault reduce [length? link/jobs channel/state] reduce [taken pick [open closed] taken = 2]
+		]
+	]
+
 	addresses: func [/local address][
 		checks/same "a url" next redrpc/_links/parse-address redrpc://db.example:81 [http://db.example:81 "db.example" "81"]
 		checks/same "IPv6 and the default port" skip redrpc/_links/parse-address "[::1]" 2 ["::1" "7455"]
@@ -171,6 +202,6 @@ pure: context [
 	run: func [scratch [file!]][
 		digests macs tags key-files scratch
 		bindings maps sharing applying specs
-		framing addresses
+		framing headings forgeries addresses
 	]
 ]

@@ -23,7 +23,6 @@ Suite *test_suite(void)
     Suite *suite = suite_create("red/library");
     TCase *cases = suite_case(suite, "library");
     tcase_add_loop_test(cases, passes_its_own_checks, 0, count);
-    if (!player_at(0)->compiled)
-        tcase_add_test(cases, trusts_checksum_only_after_a_known_answer);
+    tcase_add_loop_test(cases, trusts_checksum_only_after_a_known_answer, 0, players_in_consoles());
     return suite;
 }

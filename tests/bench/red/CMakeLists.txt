@@ -1,0 +1,2 @@
+add_executable(bench_red_c_caller c_caller.c)
+target_link_libraries(bench_red_c_caller PRIVATE redrpc_static)

@@ -1,0 +1,141 @@
+/* Every Red calls every Red, in the console and compiled, and each calls and is called by C. */
+#include "tests/red/players.h"
+#include "tests/support/daemon.h"
+#include "tests/support/files.h"
+#include "tests/support/suite.h"
+
+#include <redrpc/client.h>
+#include <signal.h>
+#include <stdlib.h>
+
+#define EXAMPLES SOURCE_DIR "/client/red/examples"
+
+static int player_count;
+
+static redrpc_client *c_client(const test_daemon *daemon)
+{
+    redrpc_error error;
+    redrpc_client *client =
+        redrpc_client_connect(&(redrpc_client_options){.address = daemon->address}, &error);
+    ck_assert_msg(client, "%s", error.message);
+    return client;
+}
+
+static void expect_value(redrpc_result *result, const char *text)
+{
+    ck_assert_str_eq(redrpc_result_message(result), "");
+    ck_assert_str_eq(redbin_mold(redrpc_result_graph(result), redrpc_result_value(result)), text);
+    redrpc_result_free(result);
+}
+
+START_TEST(red_calls_red)
+{
+    const player *server = player_at(_i / player_count), *caller = player_at(_i % player_count);
+    test_daemon daemon = daemon_start(NULL);
+    process worker = player_serve(server, daemon.address, NULL);
+
+    player_passes(caller, COMMAND("calls", daemon.address, "-"));
+    player_passes(caller, COMMAND("corpus", daemon.address, "-", DATA_DIR "/cases.tsv"));
+
+    player_stop(server, &worker, daemon.address);
+    daemon_await_stat(&daemon, "connections", 1);
+    daemon_stop(&daemon);
+}
+END_TEST
+
+static void add_item(redrpc_result *item, void *sum)
+{
+    *(int *)sum += redbin_get_integer(redrpc_result_value(item));
+}
+
+START_TEST(c_calls_red)
+{
+    test_daemon daemon = daemon_start(NULL);
+    process worker = player_serve(player_at(_i), daemon.address, NULL);
+    redrpc_client *client = c_client(&daemon);
+
+    expect_value(redrpc_client_call(client, "test/add", "i i", 2, 3), "5");
+    redrpc_result *failure = redrpc_client_call(client, "test/divide", "i i", 1, 0);
+    ck_assert_int_eq(redrpc_result_code(failure), REDRPC_ERROR);
+    ck_assert_str_eq(redrpc_result_message(failure), "Math Error: attempt to divide by zero");
+    redrpc_result_free(failure);
+
+    int sum = 0;
+    redbin_graph *graph = redbin_graph_new();
+    redrpc_client_request stream = {.method = "test/count",
+                                    .args = redbin_pack(graph, "[i]", 100),
+                                    .window = 1,
+                                    .on_item = add_item,
+                                    .context = &sum};
+    expect_value(redrpc_client_call_with(client, &stream), "counted");
+    ck_assert_int_eq(sum, 5050);
+
+    redbin_graph_free(graph);
+    redrpc_client_close(client);
+    player_stop(player_at(_i), &worker, daemon.address);
+    daemon_stop(&daemon);
+}
+END_TEST
+
+static void echo(redrpc_call *call, void *answered)
+{
+    redrpc_reply(call, redrpc_call_args(call));
+    *(bool *)answered = true;
+}
+
+START_TEST(red_calls_c)
+{
+    test_daemon daemon = daemon_start(NULL);
+    redrpc_client *client = c_client(&daemon);
+    bool answered = false;
+    redrpc_method method = {.name = "c/echo", .handler = echo, .context = &answered};
+    ck_assert(redrpc_client_serve(client, &method, NULL));
+
+    process caller = player_start(player_at(_i), COMMAND("to-c", daemon.address, "-"));
+    while (!answered)
+        ck_assert(redrpc_client_step(client, -1));
+    redrpc_client_close(client);
+
+    player_finish(player_at(_i), &caller);
+    daemon_stop(&daemon);
+}
+END_TEST
+
+static void expect_output(const char *console, const char *script, const char *text)
+{
+    outcome result = process_run(COMMAND(console, script), NULL);
+    ck_assert_str_eq(result.out, text);
+    outcome_free(&result);
+}
+
+START_TEST(the_examples_work)
+{
+    const char *console = player_at(_i)->program;
+    test_daemon daemon = daemon_start(NULL);
+    setenv("REDRPC_SERVER", daemon.address, 1);
+    double methods = daemon_stat(&daemon, "methods");
+    process worker = process_start(COMMAND(console, EXAMPLES "/worker.red"), NULL, 0);
+    daemon_await_stat(&daemon, "methods", methods + 2);
+
+    expect_output(console, EXAMPLES "/caller.red",
+                  "12\n1x2\n2x4\n3x6\narrived\nfailed with bad-args\n");
+    expect_output(console, EXAMPLES "/bare.red", "[reply 1 [3x4 \"hi\"]]\n");
+
+    outcome end = process_finish(&worker, SIGKILL);
+    outcome_free(&end);
+    daemon_await_stat(&daemon, "workers", 0);
+    daemon_stop(&daemon);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    player_count = players_find();
+    Suite *suite = suite_create("red/pairs");
+    TCase *cases = suite_case(suite, "pairs");
+    tcase_add_loop_test(cases, red_calls_red, 0, player_count * player_count);
+    tcase_add_loop_test(cases, c_calls_red, 0, player_count);
+    tcase_add_loop_test(cases, red_calls_c, 0, player_count);
+    tcase_add_loop_test(cases, the_examples_work, 0, players_in_consoles());
+    return suite;
+}
