@@ -1,4 +1,44 @@
-# Every build compiles the fuzz targets, so that they keep up with the code and are linted.
-add_library(fuzz_targets OBJECT fuzz_json.c fuzz_preserves.c fuzz_preserves_draft.c
-            fuzz_preserves_zc.c fuzz_ron.c)
-target_link_libraries(fuzz_targets PRIVATE test_support)
+# With -DREDRPC_SANITIZE=fuzzer-no-link,... each target is a libFuzzer program. In any other build
+# it is linked with replay.c. Either way, ctest runs it on its seeds and past findings.
+
+add_library(fuzz_support STATIC formats.c payload.c target.c)
+target_link_libraries(fuzz_support PUBLIC test_support)
+add_library(fuzz_mutator OBJECT mutator.c)
+add_library(fuzz_replay OBJECT replay.c)
+target_link_libraries(fuzz_mutator PRIVATE fuzz_support)
+target_link_libraries(fuzz_replay PRIVATE fuzz_support)
+
+set(made_seeds ${CMAKE_CURRENT_BINARY_DIR}/seeds)
+redrpc_add_suite(seeds SOURCES ../codec/odd_values.c)
+target_compile_definitions(test_fuzz_seeds PRIVATE SEED_DIR="${made_seeds}")
+set_tests_properties(fuzz/seeds PROPERTIES FIXTURES_SETUP fuzz_seeds)
+
+# redrpc_add_fuzzer(NAME [LIBRARY]...): builds fuzz_NAME.c, and replays it as the test fuzz/NAME.
+function(redrpc_add_fuzzer name)
+    add_executable(fuzz_${name} fuzz_${name}.c)
+    target_link_libraries(fuzz_${name} PRIVATE ${ARGN} fuzz_support)
+    if(REDRPC_SANITIZE MATCHES fuzzer)
+        target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+        set(replay_only -runs=0)
+    else()
+        target_link_libraries(fuzz_${name} PRIVATE fuzz_replay)
+    endif()
+    file(MAKE_DIRECTORY ${made_seeds}/${name})
+    file(GLOB kept CONFIGURE_DEPENDS seeds/${name} findings/${name})
+    add_test(NAME fuzz/${name} COMMAND fuzz_${name} ${replay_only} ${made_seeds}/${name} ${kept})
+    set_tests_properties(fuzz/${name} PROPERTIES FIXTURES_REQUIRED fuzz_seeds TIMEOUT 180)
+endfunction()
+
+foreach(name redbin compact classic v1 crush)
+    redrpc_add_fuzzer(${name} fuzz_mutator)
+endforeach()
+foreach(name text preserves preserves_draft preserves_zc ron)
+    redrpc_add_fuzzer(${name})
+endforeach()
+if(REDRPC_JSON)
+    redrpc_add_fuzzer(json redbin-json_static)
+    redrpc_add_fuzzer(convert fuzz_mutator redbin-json_static)
+endif()
+
+redrpc_add_fuzzer(settings redrpc-server_static)
+redrpc_add_fuzzer(keys redrpc_static)

@@ -1,5 +1,5 @@
 /* JSON, with the Red text in it, and its detection. Links with libredbin-json. */
-#include "tests/fuzz/siblings.h"
+#include "tests/fuzz/formats.h"
 
 #include <redbin/json.h>
 
@@ -24,6 +24,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     require(value || (error.status != REDBIN_NO_MEMORY && error.line > 0 && error.offset <= size),
             "a refusal is explained");
     if (value) {
+        deep_runs++;
         const redbin_value *back = through_json(graph, value, size % 2);
         /* Red text may hold what JSON does not tell apart, such as an object! and a map!. */
         bool is_plain = !memmem(data, size, "red", 3) && !memmem(data, size, "\\u", 2);

@@ -1,5 +1,5 @@
 /* The draft Preserves syntax, whole and as a stream. */
-#include "tests/fuzz/siblings.h"
+#include "tests/fuzz/formats.h"
 
 /* A whole sequence, read as a stream, is used up. */
 static void check_stream(redbin_graph *graph, const uint8_t *data, size_t size, bool is_sequence)

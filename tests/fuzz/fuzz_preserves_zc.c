@@ -1,5 +1,5 @@
 /* The zero-copy Preserves syntax, decoded whole and through cursors. */
-#include "tests/fuzz/siblings.h"
+#include "tests/fuzz/formats.h"
 
 /* Follows one path, which the input's last byte picks. In valid data no step may fail. */
 static void check_cursors(const uint8_t *data, size_t size, bool is_valid)

@@ -1,5 +1,5 @@
 /* RON binary. */
-#include "tests/fuzz/siblings.h"
+#include "tests/fuzz/formats.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -1,7 +1,6 @@
 #include "tests/support/payloads.h"
 
-#include "codec/base/memo.h"
-#include "codec/graph/cell.h"
+#include "tests/support/sameness.h"
 
 #include <string.h>
 
@@ -83,65 +82,11 @@ void assert_same_payload(const char *name, redbin_buffer ours, redbin_buffer red
     redbin_buffer_free(&b);
 }
 
-/* True when the two are first met; each must always be met with the other. */
-static bool pair_up(redbin_memo *partners, const void *a, const void *b)
-{
-    uintptr_t *of_a = redbin_memo_slot(partners, a, 0);
-    uintptr_t former = *of_a;
-    *of_a = (uintptr_t)b;
-    uintptr_t *of_b = redbin_memo_slot(partners, b, 1);
-    if ((former && former != (uintptr_t)b) || (*of_b && *of_b != (uintptr_t)a))
-        ck_abort_msg("the graphs differ in what they share");
-    *of_b = (uintptr_t)a;
-    return !former;
-}
-
-static void compare_layout(redbin_memo *partners, const redbin_value *a, const redbin_value *b);
-
-static void compare_items(redbin_memo *partners, const redbin_value *a, const redbin_value *b)
-{
-    for (size_t i = 0; redbin_at(a, i) || redbin_at(b, i); i++) {
-        compare_layout(partners, redbin_key_at(a, i), redbin_key_at(b, i));
-        compare_layout(partners, redbin_at(a, i), redbin_at(b, i));
-    }
-    compare_layout(partners, redbin_get_spec(a), redbin_get_spec(b));
-    compare_layout(partners, redbin_get_body(a), redbin_get_body(b));
-}
-
-static void compare_content(redbin_memo *partners, const redbin_value *a, const redbin_value *b)
-{
-    if (redbin_type_of(a) != redbin_type_of(b) || redbin_head(a) != redbin_head(b))
-        ck_abort_msg("types %d and %d, heads %zu and %zu", redbin_type_of(a), redbin_type_of(b),
-                     redbin_head(a), redbin_head(b));
-    if (!redbin_identity(a) || !pair_up(partners, redbin_identity(a), redbin_identity(b)))
-        return;
-    if (redbin_head(a)) {
-        a = &redbin_node_of(a)->base;
-        b = &redbin_node_of(b)->base;
-    }
-    compare_items(partners, a, b);
-}
-
-static void compare_layout(redbin_memo *partners, const redbin_value *a, const redbin_value *b)
-{
-    if (!a && !b)
-        return;
-    if (redbin_starts_line(a) != redbin_starts_line(b))
-        ck_abort_msg("the new-line flags of a %s differ", redbin_type_name(redbin_type_of(a)));
-    if (!redbin_identity(a) && !redbin_equal(a, b))
-        ck_abort_msg("two %s values differ", redbin_type_name(redbin_type_of(a)));
-    compare_content(partners, a, b);
-    if (redbin_get_binding(a) || redbin_get_binding(b))
-        compare_content(partners, redbin_get_binding(a), redbin_get_binding(b));
-}
-
 void assert_same_graph(const redbin_value *a, const redbin_value *b)
 {
-    if (!a || !redbin_equal(a, b))
-        ck_abort_msg("the values are not equal");
-    redbin_memo partners = {0};
-    compare_layout(&partners, a, b);
-    redbin_memo_free(&partners);
+    const char *difference = graph_difference(a, b);
+    if (difference)
+        ck_abort_msg("the graphs differ in %s", difference);
 }
 
 redbin_buffer payload_mutate(redbin_buffer payload, uint64_t *seed)

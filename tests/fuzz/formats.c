@@ -1,31 +1,7 @@
-/* The properties that the fuzz targets of the sibling formats share. A broken one aborts. */
-#ifndef TESTS_FUZZ_SIBLINGS_H
-#define TESTS_FUZZ_SIBLINGS_H
+#include "tests/fuzz/formats.h"
 
-#include <redbin.h>
-
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
-
-enum {
-    FUZZ_MAX_DEPTH = 64,
-    FUZZ_MAX_SIZE = 1 << 18
-};
-
-static inline void require(bool holds, const char *property)
-{
-    if (holds)
-        return;
-    fprintf(stderr, "broken: %s\n", property);
-    abort();
-}
-
-/* A refusal must have a cause, and a place within the input. */
-static inline const redbin_value *read_input(redbin_graph *graph, redbin_format format,
-                                             const uint8_t *data, size_t size)
+const redbin_value *read_input(redbin_graph *graph, redbin_format format, const uint8_t *data,
+                               size_t size)
 {
     redbin_read_options options = {
         .format = format, .max_depth = FUZZ_MAX_DEPTH, .max_size = FUZZ_MAX_SIZE};
@@ -35,12 +11,14 @@ static inline const redbin_value *read_input(redbin_graph *graph, redbin_format 
                       error.message[0] && error.offset <= size),
             "a refusal is explained");
     require(!redbin_graph_error(graph), "reading leaves no error in the graph");
+    if (value)
+        deep_runs++;
+    else
+        require_plain_message(error.message);
     return value;
 }
 
-/* The bytes, in the graph. */
-static inline redbin_buffer write_in(redbin_graph *graph, redbin_format format,
-                                     const redbin_value *value)
+redbin_buffer write_in(redbin_graph *graph, redbin_format format, const redbin_value *value)
 {
     redbin_buffer out = {0};
     redbin_error error;
@@ -52,7 +30,7 @@ static inline redbin_buffer write_in(redbin_graph *graph, redbin_format format,
     return kept;
 }
 
-static inline const redbin_value *read_back(redbin_graph *graph, redbin_buffer bytes)
+const redbin_value *read_back(redbin_graph *graph, redbin_buffer bytes)
 {
     redbin_error error;
     const redbin_value *value = redbin_read(graph, bytes.data, bytes.size, NULL, &error);
@@ -60,14 +38,13 @@ static inline const redbin_value *read_back(redbin_graph *graph, redbin_buffer b
     return value;
 }
 
-static inline bool same_bytes(redbin_buffer a, redbin_buffer b)
+bool same_bytes(redbin_buffer a, redbin_buffer b)
 {
     return a.size == b.size && memcmp(a.data, b.data, a.size) == 0;
 }
 
-/* What was read is written, and neither reading that nor a trip through Redbin changes it. */
-static inline redbin_buffer check_round_trips(redbin_graph *graph, redbin_format format,
-                                              const redbin_value *value)
+redbin_buffer check_round_trips(redbin_graph *graph, redbin_format format,
+                                const redbin_value *value)
 {
     redbin_buffer canonical = write_in(graph, format, value);
     require(same_bytes(write_in(graph, format, read_back(graph, canonical)), canonical),
@@ -77,8 +54,7 @@ static inline redbin_buffer check_round_trips(redbin_graph *graph, redbin_format
     return canonical;
 }
 
-/* Where the canonical form only sorts, it has the same bytes in another order. */
-static inline void check_only_reordered(redbin_buffer canonical, const uint8_t *data, size_t size)
+void check_only_reordered(redbin_buffer canonical, const uint8_t *data, size_t size)
 {
     size_t surplus[256] = {0};
     require(canonical.size == size, "sorting keeps the size");
@@ -89,5 +65,3 @@ static inline void check_only_reordered(redbin_buffer canonical, const uint8_t *
     for (size_t byte = 0; byte < 256; byte++)
         require(surplus[byte] == 0, "sorting keeps the bytes");
 }
-
-#endif

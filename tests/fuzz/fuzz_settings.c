@@ -1,0 +1,62 @@
+/* A settings file, and the same bytes as an environment variable. No address is ever used. */
+#include "server/settings/sources.h"
+#include "server/settings/value.h"
+#include "tests/fuzz/target.h"
+
+static bool same_number(const redrpc_setting *row, const redrpc_settings *a,
+                        const redrpc_settings *b)
+{
+    return strcmp(redrpc_setting_show(row, a).text, redrpc_setting_show(row, b).text) == 0;
+}
+
+/* Each number that changed is within its range, and reads back from how it is shown. */
+static void check_values(const redrpc_settings *settings, const redrpc_settings *defaults)
+{
+    for (const redrpc_setting *row = redrpc_setting_table; row->name; row++) {
+        const uint64_t *field = redrpc_setting_field(row, settings);
+        if (!row->most || memcmp(field, redrpc_setting_field(row, defaults), sizeof *field) == 0)
+            continue;
+        require(*field >= row->least && *field <= row->most, "a setting is within its range");
+        redrpc_settings *again = redrpc_settings_new();
+        redrpc_error error;
+        require(
+            redrpc_settings_set(again, row->name, redrpc_setting_show(row, settings).text, &error),
+            error.message);
+        require(same_number(row, again, settings), "a setting reads back as it is shown");
+        redrpc_settings_free(again);
+    }
+}
+
+static void check_variable(const uint8_t *data, size_t size, const redrpc_settings *defaults)
+{
+    char *environment[2] = {0};
+    require(asprintf(environment, VARIABLE_PREFIX "%.*s", (int)size, data) > 0, "there is memory");
+    redrpc_settings *settings = redrpc_settings_new();
+    redrpc_error error;
+    if (redrpc_settings_read_environment(settings, environment, &error))
+        check_values(settings, defaults);
+    else
+        require_plain_message(error.message);
+    redrpc_settings_free(settings);
+    free(environment[0]);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    redrpc_settings *settings = redrpc_settings_new(), *defaults = redrpc_settings_new();
+    const char *path = input_as_file(data, size);
+    redrpc_error error;
+    if (redrpc_settings_load(settings, path, &error)) {
+        deep_runs++;
+        check_values(settings, defaults);
+    } else {
+        require_plain_message(error.message);
+        require(strstr(error.message, path), "a refusal names the file");
+        require(memcmp(settings, defaults, sizeof *settings) == 0, "a refusal changes nothing");
+    }
+    if (size > 0 && !memchr(data, '\n', size))
+        check_variable(data, size, defaults);
+    redrpc_settings_free(settings);
+    redrpc_settings_free(defaults);
+    return 0;
+}
