@@ -94,6 +94,8 @@ const redbin_value *redbin_as(redbin_graph *graph, redbin_type type, const redbi
         return redbin_graph_fail(graph, REDBIN_MISUSE, "%s cannot be seen as %s",
                                  redbin_type_name((redbin_type)value->type),
                                  redbin_type_name(type) ? redbin_type_name(type) : "no type");
+    if (value->type == REDBIN_ISSUE && value->length == 0)
+        return redbin_graph_fail(graph, REDBIN_MISUSE, "the name of a word cannot be empty");
     if (type == REDBIN_HASH || value->type == REDBIN_HASH)
         return copy_as(graph, type, value);
     redbin_value *cell = (redbin_value *)restyled(graph, value, type, value->flags & CELL_LINE);

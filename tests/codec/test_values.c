@@ -78,6 +78,7 @@ START_TEST(only_values_that_red_can_hold_are_made)
     assert_refused(redbin_put(g, redbin_new_map(g), red("[]"), red("1")), "as a key");
     assert_refused(redbin_append(g, red("1"), red("1")), "not integer!");
     assert_refused(redbin_as(g, REDBIN_BINARY, red("{a}")), "cannot be seen as binary!");
+    assert_refused(redbin_as(g, REDBIN_WORD, red("#(issue! {})")), "cannot be empty");
     assert_refused(redbin_skip(g, red("#[]"), 1), "a series");
     assert_refused(redbin_bind(g, red("b"), red("make object! [a: 1]")), "no word b");
     assert_refused(redbin_new_function(g, red("[a A]"), red("[]")), "twice");

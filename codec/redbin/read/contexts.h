@@ -52,7 +52,7 @@ static bool take_names(reader *r, redbin_context *context)
     const uint8_t *start = r->at;
     context->names = reader_take(r, redbin_entries_size(context->name_count, 1));
     for (size_t i = 0; i < context->name_count && !r->failed; i++)
-        context->names[i] = (const redbin_value *)take_symbol(r);
+        context->names[i] = (const redbin_value *)take_name(r);
     if (r->failed || !redbin_check_names(r, context))
         return false;
     r->lists[r->list_count++ % RECENT_NAME_LISTS] =
@@ -282,7 +282,7 @@ static const redbin_value *read_bound_word(reader *r, uint32_t header, const red
 
 REDBIN_INLINE const redbin_value *read_word(reader *r, uint32_t header)
 {
-    const redbin_word *symbol = take_symbol(r);
+    const redbin_word *symbol = take_name(r);
     if (IS_COMPACT(r) && !(header & HEADER_MODIFIED))
         return global_word(r, header, symbol);
     int32_t index = take_signed(r, "index");

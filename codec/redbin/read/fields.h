@@ -116,6 +116,15 @@ REDBIN_INLINE const redbin_word *take_symbol(reader *r)
     return &r->symbols[index];
 }
 
+/* The same for any use but an issue!, since only that can have an empty name in Red. */
+REDBIN_INLINE const redbin_word *take_name(reader *r)
+{
+    const redbin_word *symbol = take_symbol(r);
+    if (REDBIN_UNLIKELY(symbol && symbol->base.length == 0))
+        return MALFORMED(r, "a word has an empty name");
+    return symbol;
+}
+
 /* The target, or NULL. */
 static const redbin_value *take_path(reader *r)
 {

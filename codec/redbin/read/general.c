@@ -56,7 +56,7 @@ static bool is_set_pair(uint32_t header)
 
 static const redbin_value *take_v1_word(reader *r, uint32_t header)
 {
-    const redbin_word *symbol = take_symbol(r);
+    const redbin_word *symbol = take_name(r);
     if (r->compact && !(header & HEADER_MODIFIED))
         return global_word(r, header, symbol);
     uint32_t root = take_unsigned(r);
@@ -124,7 +124,7 @@ static const redbin_value *read_v1_error(reader *r, uint32_t header)
 
 static const redbin_value *read_v1_op(reader *r, uint32_t header)
 {
-    const redbin_word *symbol = take_symbol(r);
+    const redbin_word *symbol = take_name(r);
     const redbin_value *parent = symbol ? recall(r, symbol->name, GLOBAL_VALUE) : NULL;
     if (symbol && !redbin_is(parent, NATIVE_TYPES | TYPE_BIT(FUNCTION)))
         return redbin_reader_fail(r, r->record, REDBIN_UNSUPPORTED,
