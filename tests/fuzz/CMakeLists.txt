@@ -42,3 +42,23 @@ endif()
 
 redrpc_add_fuzzer(settings redrpc-server_static)
 redrpc_add_fuzzer(keys redrpc_static)
+
+# The session targets. The script's clock takes the place of the system's.
+add_library(fuzz_play STATIC play/line.c play/party.c play/script.c)
+target_link_libraries(fuzz_play PUBLIC fuzz_support PkgConfig::SODIUM)
+target_include_directories(fuzz_play PUBLIC ${PROJECT_SOURCE_DIR}/proto/include)
+
+redrpc_add_fuzzer(client fuzz_play redrpc_static)
+target_link_options(fuzz_client PRIVATE LINKER:--wrap=clock_gettime,--wrap=epoll_wait)
+
+if(REDRPC_HTTP AND REDRPC_JSON)
+    pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
+    add_library(fuzz_daemons STATIC play/daemons.c play/web.c
+                ${PROJECT_SOURCE_DIR}/server/modules/demo.c)
+    target_link_libraries(fuzz_daemons PUBLIC fuzz_play redrpc-server_static http_parser
+                          PkgConfig::UV)
+    target_link_options(fuzz_daemons INTERFACE LINKER:--wrap=uv_hrtime)
+    foreach(name session keyed http cluster)
+        redrpc_add_fuzzer(${name} fuzz_daemons)
+    endforeach()
+endif()

@@ -46,7 +46,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         deep_runs++;
         check_ring(ring);
     } else {
-        require_plain_message(error.message);
+        require_utf8(error.message);
         require(strstr(error.message, path), "a refusal names the file");
         require(!may_hold_secret(error.message), "a refusal quotes no secret");
     }

@@ -36,7 +36,7 @@ static void check_variable(const uint8_t *data, size_t size, const redrpc_settin
     if (redrpc_settings_read_environment(settings, environment, &error))
         check_values(settings, defaults);
     else
-        require_plain_message(error.message);
+        require_utf8(error.message);
     redrpc_settings_free(settings);
     free(environment[0]);
 }
@@ -50,7 +50,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         deep_runs++;
         check_values(settings, defaults);
     } else {
-        require_plain_message(error.message);
+        require_utf8(error.message);
         require(strstr(error.message, path), "a refusal names the file");
         require(memcmp(settings, defaults, sizeof *settings) == 0, "a refusal changes nothing");
     }

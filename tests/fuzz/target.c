@@ -8,15 +8,18 @@
 
 size_t deep_runs;
 
+void require_utf8(const char *text)
+{
+    size_t size = strlen(text);
+    require(redbin_utf8_valid_size((const uint8_t *)text, size) == size, "text is UTF-8");
+}
+
 void require_plain_message(const char *message)
 {
-    size_t size = strlen(message);
-    bool is_plain = size > 0 && redbin_utf8_valid_size((const uint8_t *)message, size) == size;
-    for (size_t i = 0; i < size; i++)
-        is_plain &= (uint8_t)message[i] >= ' ' && message[i] != 0x7F;
-    if (!is_plain)
-        fprintf(stderr, "the message: %s\n", message);
-    require(is_plain, "a message is one line of UTF-8");
+    require_utf8(message);
+    require(*message != '\0', "a message is not empty");
+    for (; *message; message++)
+        require((uint8_t)*message >= ' ' && *message != 0x7F, "a message has no control character");
 }
 
 const char *input_as_file(const uint8_t *data, size_t size)

@@ -24,6 +24,7 @@ static inline void require(bool holds, const char *property)
  */
 extern size_t deep_runs;
 
+void require_utf8(const char *text);
 /* Not empty, and safe on a terminal. */
 void require_plain_message(const char *message);
 

@@ -6,9 +6,11 @@
 #include "tests/support/graphs.h"
 #include "tests/support/payloads.h"
 
+#include <glob.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum {
     LARGEST_SEED = 4096,
@@ -18,6 +20,8 @@ enum {
 static void sow(const char *target, const char *name, unsigned number, redbin_buffer bytes)
 {
     char path[PATH_MAX];
+    snprintf(path, sizeof path, SEED_DIR "/%s", target);
+    mkdir(path, 0777);
     snprintf(path, sizeof path, SEED_DIR "/%s/%s-%u", target, name, number);
     if (bytes.size <= LARGEST_SEED)
         file_write(path, bytes.data, bytes.size);
@@ -104,7 +108,7 @@ static void sow_compressed(unsigned number, redbin_buffer payload)
         size_t back = size - at < 3 ? 0 : at < 8 ? at : 8;
         while (back && memcmp(body + at, body + at - back, 3) != 0)
             back--;
-        put_bits(&out, &bit_count, back ? 3 | (back - 1) << 8 : body[at] << 1, back ? 11 : 9);
+        put_bits(&out, &bit_count, back ? 3 | (back - 1) << 8 : body[at] * 2u, back ? 11 : 9);
         at += back ? 2 : 0;
     }
     out.data[7] |= 2;
@@ -130,6 +134,47 @@ START_TEST(random_values)
 }
 END_TEST
 
+/* A script's messages as payloads, or as raw frames, so that their bytes are mutated too. */
+static void sow_script(const char *target, const char *path, bool is_raw)
+{
+    redbin_buffer text = file_read(path), out = {0};
+    char *rest = (char *)text.data;
+    for (char *line; (line = strsep(&rest, "\n"));) {
+        bool is_message = strlen(line) > 3 && line[0] == '>' && line[2] == ' ' &&
+                          !strstr(line, "suite:"); /* which needs its nonce */
+        const redbin_value *message = is_message ? redbin_load(test_graph, line + 3, NULL) : NULL;
+        if (!message) {
+            ck_assert(redbin_buffer_printf(&out, "%s\n", line));
+            continue;
+        }
+        redbin_buffer payload = payload_write(message, REDBIN_FORMAT_COMPACT);
+        uint8_t length[] = {0, 0, payload.size >> 8, payload.size & 0xFF};
+        ck_assert(redbin_buffer_printf(&out, ">%c%c", line[1], is_raw ? 'r' : 'p') &&
+                  redbin_buffer_append(&out, length, is_raw ? sizeof length : 0) &&
+                  redbin_buffer_append(&out, payload.data, payload.size) &&
+                  redbin_buffer_append(&out, "\n", 1));
+        redbin_buffer_free(&payload);
+    }
+    sow(target, strrchr(path, '/') + 1, is_raw, out);
+    redbin_buffer_free(&out);
+    redbin_buffer_free(&text);
+}
+
+START_TEST(scripts_in_bytes)
+{
+    static const char *const targets[] = {"session", "keyed", "http", "cluster", "client"};
+    for (size_t i = 0; i < sizeof targets / sizeof *targets; i++) {
+        char pattern[PATH_MAX];
+        snprintf(pattern, sizeof pattern, SOURCE_DIR "/tests/fuzz/seeds/%s/*", targets[i]);
+        glob_t found;
+        ck_assert_int_eq(glob(pattern, 0, NULL, &found), 0);
+        for (char **path = found.gl_pathv; *path; path++)
+            sow_script(targets[i], *path, i == 0);
+        globfree(&found);
+    }
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("seeds");
@@ -137,5 +182,6 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, what_red_wrote, 0, CORPUS_WRITERS);
     tcase_add_test(tests, files_that_red_wrote);
     tcase_add_test(tests, random_values);
+    tcase_add_test(tests, scripts_in_bytes);
     return suite;
 }
