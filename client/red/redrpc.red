@@ -217,6 +217,9 @@ redrpc: context [
 		]
 
 		;-- Red 0.6.6 corrupts its memory if it collects garbage while it is in libcurl or in Redbin.
+		;-- But it collects only when it runs out of room, and that may happen there every time.
+		heap-ceiling: 0
+
 		uncollected: func [
 			"Evaluates a block with the collector off, and returns its result or its error"
 			body [block!] return: [any-type!]
@@ -225,7 +228,24 @@ redrpc: context [
 			recycle/off
 			set/any 'result try body
 			recycle/on
+			if stats > heap-ceiling [
+				recycle
+				heap-ceiling: 1.5 * stats + 2e6
+			]
 			:result
+		]
+
+		;-- An object costs Red 2 KB, and collecting garbage is most of what a small call costs.
+		obtain: func [
+			"Returns an object whose fields are all none: a spare one, or a copy of the prototype"
+			spares [block!] prototype [object!] return: [object!]
+		][
+			any [take/last spares copy prototype]
+		]
+
+		release: func ["Keeps an object, which nothing refers to, for OBTAIN" spares [block!] used [object!]][
+			set used none
+			if 8 > length? spares [append spares used]
 		]
 
 		conceal: func [
@@ -700,7 +720,7 @@ redrpc: context [
 				/local count [integer!]
 			][
 				count: receive-some channel/socket scratch
-				if count > 0 [append/part channel/inbox scratch count]
+				if count > 0 [append channel/inbox copy/part scratch count]	;-- APPEND/PART would copy it all
 				count >= 0
 			]
 
@@ -753,6 +773,7 @@ redrpc: context [
 		]
 
 		job!: object [channel: id: method: args: caller: deadline: credit: cancelled?: none]
+		spare-jobs: make block! 8
 
 		;-- Where Red has a compact form, writing a percent! in it leaks a register of the FPU, and
 		;-- later arithmetic gives NaN. So from the first percent! on, we write the default form.
@@ -844,7 +865,7 @@ redrpc: context [
 			channel [object!] message [block!]
 			/local job [object!] options [any-type!]
 		][
-			job: copy job!
+			job: _base/obtain spare-jobs job!
 			job/channel: channel
 			job/id: pick message 2
 			job/method: form pick message 3
@@ -977,11 +998,12 @@ redrpc: context [
 		]
 
 		exchange: func [
-			"Sends what is queued, and acts on what comes within a time"
-			channel [object!] patience [time!]
-			/local trouble [block! none!]
+			"Sends what is queued, acts on what comes within a time, and returns how many bytes that was"
+			channel [object!] patience [time!] return: [integer!]
+			/local trouble [block! none!] before [integer!] arrived [integer!]
 		][
-			if channel/state = 'closed [exit]
+			if channel/state = 'closed [return 0]
+			before: length? channel/inbox
 			either channel/socket [
 				#if redrpc-native? [trouble: _tcp/exchange channel patience]
 			][
@@ -990,12 +1012,14 @@ redrpc: context [
 				]
 				trouble: _http/exchange channel patience
 			]
+			arrived: (length? channel/inbox) - before
 			take-inbox channel
 			case [
 				not trouble []
 				all [trouble/1 = 'denied channel/signer not channel/trusted?][take-unproved channel #{}]
 				true [drop channel trouble/1 trouble/2]
 			]
+			arrived
 		]
 
 		flush: func ["Sends what is queued, and the answers to any pings that this brings" channel [object!]][
@@ -1153,7 +1177,7 @@ redrpc: context [
 			if failure [
 				_wire/post job/channel reduce ['fail job/id _graph/unbind failure/1 copy/part failure/2 1000]
 			]
-			job/channel
+			also job/channel _base/release _wire/spare-jobs job
 		]
 
 		due?: func ["Tells whether a job waits and may run now" link [object!] return: [logic!]][
@@ -1185,11 +1209,11 @@ redrpc: context [
 
 		request!: object [
 			link: channel: id: method: args: payload: deadline: none
-			tries: 0
-			items: item: started?: none
-			taken: 0									;-- items read since the last `more`
+			tries: items: item: started?: none
+			taken: none									;-- how many items were read since the last `more`
 			outcome: none								;-- code, message, and the value or detail
 		]
+		spare-requests: make block! 8
 
 		parse-address: func [
 			"Returns an address's text and HTTP origin and, unless it asks for HTTP, its host and port"
@@ -1237,7 +1261,8 @@ redrpc: context [
 			/local request [object!]
 		][
 			if link/closed? [_base/raise 'closing "this link has been closed" none]
-			request: copy request!
+			request: _base/obtain spare-requests request!
+			request/tries: request/taken: 0
 			request/link: link
 			request/id: link/last-id: link/last-id % 2000000000 + 1
 			request/method: form method
@@ -1271,12 +1296,12 @@ redrpc: context [
 		listen: func [
 			"Waits once for news of a request, and gives up on a daemon that lets its deadline pass"
 			request [object!]
-			/local channel [object!] left [time!]
+			/local channel [object!] left [time!] arrived [integer!]
 		][
 			channel: request/channel
 			left: request/deadline + grace - _base/clock
-			_wire/exchange channel left
-			if all [left <= 0:00:00 not request/outcome empty? request/items][
+			arrived: _wire/exchange channel left
+			if all [left <= 0:00:00 arrived = 0 not request/outcome][
 				_wire/end-request request 'timeout rejoin [request/method " did not answer in time"] none
 				_wire/drop channel 'lost "has stopped answering"
 			]
@@ -1481,8 +1506,10 @@ redrpc: context [
 		/timeout "Instead of link/timeout"
 			span [time! number!] "A number is seconds"
 		return: [any-type!]
+		/local request [object!]
 	][
-		result _links/submit _links/make-request link method args _links/time-limit link span
+		request: _links/submit _links/make-request link method args _links/time-limit link span
+		also result request _base/release _links/spare-requests request
 	]
 
 	cast: func [

@@ -10,3 +10,5 @@ add_dependencies(bench redrpcd redrpc_tool)
 
 # Only that the rows still run and get the right replies; no figure is judged.
 add_test(NAME bench/rows COMMAND bench --rounds 1 --duration 10ms keyed routed latency large)
+
+add_subdirectory(red)

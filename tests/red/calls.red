@@ -21,6 +21,11 @@ calls: context [
 		checks/that "an error as a value" error? redrpc/call link 'test/echo reduce [make error! "data"]
 		checks/same "a map that lost a key" redrpc/call link 'test/holed [] make map! [b 2]
 
+		value: reduce [in construct [field: 7] 'field]
+		link/bound?: yes
+		checks/same "a binding, when asked for" get first redrpc/call link 'rpc/echo value 7
+		link/bound?: no
+
 		entry: select redrpc/call link 'rpc/methods [] "test/add"
 		checks/same "the doc string" select entry 'doc "Adds two numbers"
 		checks/same "the spec" select entry 'spec ["Adds two numbers" a [number!] b [number!]]
@@ -79,12 +84,20 @@ calls: context [
 		checks/same "leave the FPU in order" load "0:00:01" 0:00:01
 	]
 
-	own: func [link [object!] /local request][
-		redrpc/publish link 'own object [twice: func [n [integer!]][n * 2] not-a-function: 1]
+	marked?: no
+
+	own: func [link [object!] /local request other][
+		redrpc/publish link 'own object [twice: func [n [integer!]][n * 2] mark: does [marked?: yes] not-a-function: 1]
 		checks/same "a link serves while it waits" redrpc/call link 'test/relay [own/twice [21]] 42
 		checks/fails "a name that is taken" 'denied "rpc/" [redrpc/publish link 'rpc object [mine: does [1]]]
 		checks/fails "a get-word argument" 'bad-args ":x" [redrpc/publish link 'own object [raw: func [:x][1]]]
-		redrpc/work link 0
+
+		other: redrpc/connect link/addresses/1/1
+		redrpc/cast other 'own/mark []
+		redrpc/call other 'rpc/ping []
+		redrpc/close other
+		loop 500 [redrpc/work link 0 if marked? [break] wait 0.01]
+		checks/that "WORK with no time answers what waits" marked?
 
 		request: redrpc/start link 'demo/sleep [20000]
 		redrpc/close link

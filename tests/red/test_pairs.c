@@ -2,8 +2,11 @@
 #include "tests/red/players.h"
 #include "tests/support/daemon.h"
 #include "tests/support/files.h"
+#include "tests/support/payloads.h"
 #include "tests/support/suite.h"
 
+#include <limits.h>
+#include <stdio.h>
 #include <redrpc/client.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -77,6 +80,46 @@ START_TEST(c_calls_red)
 }
 END_TEST
 
+START_TEST(large_values_come_back_equal)
+{
+    static const char *const workloads[] = {"dialect", "numbers", "objects", "orders", "texts"};
+    test_daemon daemon = daemon_start(NULL);
+    process worker = player_serve(player_at(_i), daemon.address, NULL);
+    redrpc_client *client = c_client(&daemon);
+
+    for (size_t i = 0; i < sizeof workloads / sizeof *workloads; i++) {
+        char path[PATH_MAX];
+        snprintf(path, sizeof path, DATA_DIR "/workloads/%s.redbin", workloads[i]);
+        redbin_buffer payload = file_read(path);
+        redbin_graph *graph = redbin_graph_new();
+        const redbin_value *value = payload_read(graph, payload);
+        redrpc_result *result = redrpc_client_call(client, "test/echo", "v", value);
+        ck_assert_str_eq(redrpc_result_message(result), "");
+        ck_assert_msg(redbin_equal(redrpc_result_value(result), value), "%s differs", workloads[i]);
+        redrpc_result_free(result);
+        redbin_graph_free(graph);
+        redbin_buffer_free(&payload);
+    }
+
+    redrpc_client_close(client);
+    player_stop(player_at(_i), &worker, daemon.address);
+    daemon_stop(&daemon);
+}
+END_TEST
+
+START_TEST(a_compiled_program_can_choose_http)
+{
+    const player *who = player_at(_i);
+    test_daemon daemon = daemon_start(NULL);
+    char url[sizeof "http://" + sizeof daemon.address];
+    snprintf(url, sizeof url, "http://%s", daemon.address);
+    process worker = player_serve(who, url, NULL);
+    player_passes(who, COMMAND("calls", url, "-"));
+    player_stop(who, &worker, daemon.address);
+    daemon_stop(&daemon);
+}
+END_TEST
+
 static void echo(redrpc_call *call, void *answered)
 {
     redrpc_reply(call, redrpc_call_args(call));
@@ -136,6 +179,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, red_calls_red, 0, player_count * player_count);
     tcase_add_loop_test(cases, c_calls_red, 0, player_count);
     tcase_add_loop_test(cases, red_calls_c, 0, player_count);
+    tcase_add_loop_test(cases, large_values_come_back_equal, 0, player_count);
+    tcase_add_loop_test(cases, a_compiled_program_can_choose_http, players_in_consoles(), player_count);
     tcase_add_loop_test(cases, the_examples_work, 0, players_in_consoles());
     return suite;
 }
