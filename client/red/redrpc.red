@@ -410,7 +410,7 @@ redrpc: context [
 			/local keys [block!] key [block!] fault [string! none!]
 		][
 			keys: read-keys file
-			if name [remove-each key keys [not name == key/1]]
+			if name [remove-each key keys [name <> key/1]]
 			fault: case [
 				empty? keys [rejoin [" has no [key " any [name "NAME"] "] section"]]
 				not single? keys [" has several keys: choose one with /name"]
@@ -611,7 +611,11 @@ redrpc: context [
 			to integer! reverse copy/part skip rest -4 4
 		]
 
-		varint: func ["Reads 7 bits a byte, low ones first" return: [integer!] /local value [integer!] shift [integer!]][
+		varint: func [
+			"Reads 7 bits a byte, low ones first"
+			return: [integer!]
+			/local value [integer!] shift [integer!]
+		][
 			value: shift: 0
 			until [
 				value: rest/1 and 127 << shift or value
@@ -656,7 +660,7 @@ redrpc: context [
 
 		exchange: func [
 			channel [object!] patience [time!] return: [block! none!]
-			/local url [url!] answer [block! error!] status [integer!] place [string! none!]
+			/local url [url!] answer [block! error!] status [integer!] place [string! none!] text [string!]
 		][
 			url: rejoin [channel/origin any [channel/session "/session"] "?wait=" _base/milliseconds patience]
 			answer: _base/uncollected [write/binary/info url reduce ['post headers channel/outbox]]
@@ -670,10 +674,8 @@ redrpc: context [
 				all [status = 404 channel/session][[lost "has ended the session"]]
 				status = 503 [[lost "is draining or full"]]
 				true [
-					reduce [
-						either status = 403 ['denied]['lost]
-						rejoin ["answered HTTP " status " " trim/lines any [attempt [to string! copy/part answer/3 200] copy ""]]
-					]
+					text: trim/lines any [attempt [to string! copy/part answer/3 200] copy ""]
+					reduce [either status = 403 ['denied]['lost] rejoin ["answered HTTP " status " " text]]
 				]
 			]
 		]
@@ -689,7 +691,10 @@ redrpc: context [
 
 			hang-up: routine [socket [integer!] return: [integer!]][redrpc-native/c-close socket]
 
-			ready?: routine [socket [integer!] writing? [logic!] milliseconds [integer!] return: [logic!] /local events][
+			ready?: routine [
+				socket [integer!] writing? [logic!] milliseconds [integer!] return: [logic!]
+				/local events [integer!]
+			][
 				events: redrpc-native/poll-in
 				if writing? [events: events or redrpc-native/poll-out]
 				redrpc-native/await socket events milliseconds
@@ -734,7 +739,7 @@ redrpc: context [
 					if count < 0 [receive channel return [lost "closed the connection"]]
 					rest: skip rest count
 					if count = 0 [						;-- read too: the daemon may be waiting for that
-						unless ready? channel/socket yes _base/milliseconds channel/link/timeout [
+						unless ready? channel/socket yes _base/milliseconds to time! channel/link/timeout [
 							return [lost "has stopped reading"]
 						]
 						unless receive channel [return [lost "closed the connection"]]
@@ -1111,7 +1116,9 @@ redrpc: context [
 			foreach value spec-of get word [
 				if value == /local [break]
 				if get-word? value [
-					_base/raise 'bad-args rejoin [form word " cannot be served: its argument " mold value " is a get-word"] none
+					_base/raise 'bad-args rejoin [
+						form word " cannot be served: its argument " mold value " is a get-word"
+					] none
 				]
 				if any [word? value lit-word? value refinement? value][count: count + 1]
 				append/only spec either all [block? value count > 0][plain-types value][value]
@@ -1320,7 +1327,7 @@ redrpc: context [
 			outcome: request/outcome
 			case [
 				any [not outcome/1 channel/state = 'closed][]
-				find [busy closing] outcome/1 [_wire/leave channel]
+				outcome/1 = 'closing [_wire/leave channel]
 				true [_base/raise outcome/1 outcome/2 none]
 			]
 		]
@@ -1360,11 +1367,15 @@ redrpc: context [
 				if link/channel [append/only link/addresses take link/addresses]
 				link/channel: channel: _wire/open-channel link link/addresses/1 patience
 				error: try [foreach [name method] body-of link/methods [register channel name method] none]
-				if error [_wire/leave channel _wire/flush channel do error]
+				if error [
+					_wire/leave channel
+					_wire/flush channel
+					unless 'busy = select error 'arg2 [do error]
+				]
 				if connected? link [exit]
 				unless all [channel/trouble channel/trouble/1 = 'denied][code: 'unreachable]
 				unless empty? messages [append messages "; "]
-				append messages either channel/trouble [channel/trouble/2]["a daemon is draining"]
+				append messages either channel/trouble [channel/trouble/2]["a daemon is draining or full"]
 			]
 			link/trouble: reduce [code messages]
 		]
@@ -1519,7 +1530,7 @@ redrpc: context [
 		args [block!] "Sent as they are, without being reduced"
 		/local request [object!] channel [object!]
 	][
-		request: _links/make-request link method args link/timeout
+		request: _links/make-request link method args to time! link/timeout
 		until [
 			channel: _links/channel-for link request/deadline
 			_wire/post channel reduce ['cast 0 request/method request/args]

@@ -6,9 +6,9 @@
 #include "tests/support/suite.h"
 
 #include <limits.h>
-#include <stdio.h>
 #include <redrpc/client.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #define EXAMPLES SOURCE_DIR "/client/red/examples"
@@ -180,7 +180,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, c_calls_red, 0, player_count);
     tcase_add_loop_test(cases, red_calls_c, 0, player_count);
     tcase_add_loop_test(cases, large_values_come_back_equal, 0, player_count);
-    tcase_add_loop_test(cases, a_compiled_program_can_choose_http, players_in_consoles(), player_count);
+    tcase_add_loop_test(cases, a_compiled_program_can_choose_http, players_in_consoles(),
+                        player_count);
     tcase_add_loop_test(cases, the_examples_work, 0, players_in_consoles());
     return suite;
 }
