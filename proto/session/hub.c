@@ -56,6 +56,7 @@ void redrpc_hub_close(redrpc_hub *hub)
     redrpc_table_close(&hub->requests);
     redbin_graph_free(hub->constants);
     redbin_graph_free(hub->scratch);
+    redrpc_options_forget(&hub->options);
     pthread_cond_destroy(&hub->item_taken);
     pthread_mutex_destroy(&hub->lock);
 }

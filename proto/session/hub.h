@@ -4,6 +4,7 @@
 
 #include "proto/session/limits.h"
 #include "proto/session/message.h"
+#include "proto/session/options.h"
 #include "proto/util/list.h"
 #include "proto/util/table.h"
 
@@ -30,6 +31,8 @@ typedef struct redrpc_hub_events {
     void (*wake)(redrpc_hub *hub);
     /* A call's outcome is settled, whether or not it could be sent. May be NULL. */
     void (*settled)(redrpc_hub *hub, redrpc_call *call, redrpc_code code);
+    /* A handler is about to start a timer, so the hub's time should be fresh. May be NULL. */
+    void (*before_timer)(redrpc_hub *hub);
 
     /* These are for a client, whose users' callbacks may wait for input. Each may be NULL. */
 
@@ -37,8 +40,6 @@ typedef struct redrpc_hub_events {
     void (*hook_due)(redrpc_hub *hub, redrpc_call *call);
     /* Its owner has ended a call, which is about to be freed. */
     void (*ended)(redrpc_hub *hub, redrpc_call *call);
-    /* A handler is about to start a timer, perhaps between the loop's turns. */
-    void (*before_timer)(redrpc_hub *hub);
 } redrpc_hub_events;
 
 struct redrpc_hub {
@@ -59,6 +60,7 @@ struct redrpc_hub {
     const redbin_value *kind_words[KIND_UNKNOWN];
     const redbin_value *code_words[CODE_COUNT];
     redbin_graph *scratch; /* the parts of a message being written; reset after each */
+    redrpc_options_memo options;
 
     redrpc_link spare_calls;
     size_t spare_call_count;

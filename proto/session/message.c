@@ -1,61 +1,39 @@
 #include "proto/session/message.h"
 
-#include <string.h>
+/* Sets of types. */
+#define ONLY(type) ((uint64_t)1 << REDBIN_##type)
+#define WORDS (ONLY(WORD) | ONLY(LIT_WORD))
+#define METHODS (ONLY(PATH) | ONLY(LIT_PATH) | ONLY(STRING) | WORDS)
+#define ANY UINT64_MAX
 
-typedef bool type_test(redbin_type type);
-
-static bool is_block(redbin_type type)
+static bool is_among(const redbin_value *value, uint64_t types)
 {
-    return type == REDBIN_BLOCK;
-}
-
-static bool is_integer(redbin_type type)
-{
-    return type == REDBIN_INTEGER;
-}
-
-static bool is_map(redbin_type type)
-{
-    return type == REDBIN_MAP;
-}
-
-static bool is_string(redbin_type type)
-{
-    return type == REDBIN_STRING;
-}
-
-static bool is_word(redbin_type type)
-{
-    return type == REDBIN_WORD || type == REDBIN_LIT_WORD;
-}
-
-static bool is_method(redbin_type type)
-{
-    return type == REDBIN_PATH || type == REDBIN_LIT_PATH || is_string(type) || is_word(type);
+    redbin_type type = redbin_type_of(value);
+    return type < 64 ? types >> type & 1 : types == ANY;
 }
 
 static const struct shape {
     const char *name;
     int32_t least_id, most_id;
     size_t least_parts, most_parts;
-    type_test *parts[3]; /* NULL takes any value */
+    uint64_t parts[3]; /* the types of each */
     const char *usage;
 } shapes[KIND_UNKNOWN] = {
     /* clang-format off */
-    [KIND_CALL] = {"call", 1, INT32_MAX, 2, 3, {is_method, is_block, is_map},
+    [KIND_CALL] = {"call", 1, INT32_MAX, 2, 3, {METHODS, ONLY(BLOCK), ONLY(MAP)},
                    "a call is [call ID METHOD [ARGUMENTS] #[OPTIONS]], with a positive id"},
-    [KIND_REPLY] = {"reply", 1, INT32_MAX, 1, 1, {NULL},
+    [KIND_REPLY] = {"reply", 1, INT32_MAX, 1, 1, {ANY},
                     "a reply is [reply ID VALUE], with a positive id"},
-    [KIND_ITEM] = {"item", 1, INT32_MAX, 1, 1, {NULL},
+    [KIND_ITEM] = {"item", 1, INT32_MAX, 1, 1, {ANY},
                    "an item is [item ID VALUE], with a positive id"},
-    [KIND_MORE] = {"more", 0, INT32_MAX, 1, 1, {is_integer}, "more is [more ID COUNT]"},
-    [KIND_FAIL] = {"fail", 0, INT32_MAX, 2, 3, {is_word, is_string},
+    [KIND_MORE] = {"more", 0, INT32_MAX, 1, 1, {ONLY(INTEGER)}, "more is [more ID COUNT]"},
+    [KIND_FAIL] = {"fail", 0, INT32_MAX, 2, 3, {WORDS, ONLY(STRING), ANY},
                    "a fail is [fail ID CODE \"TEXT\" DETAIL]"},
-    [KIND_CANCEL] = {"cancel", 0, INT32_MAX, 0, 0, {NULL}, "a cancel is [cancel ID]"},
-    [KIND_CAST] = {"cast", 0, 0, 2, 3, {is_method, is_block, is_map},
+    [KIND_CANCEL] = {"cancel", 0, INT32_MAX, 0, 0, {0}, "a cancel is [cancel ID]"},
+    [KIND_CAST] = {"cast", 0, 0, 2, 3, {METHODS, ONLY(BLOCK), ONLY(MAP)},
                    "a cast is [cast 0 METHOD [ARGUMENTS] #[OPTIONS]]"},
-    [KIND_HELLO] = {"hello", 0, 0, 0, 1, {is_map}, "a hello is [hello 0 #[OPTIONS]]"},
-    [KIND_BYE] = {"bye", 0, 0, 0, 1, {is_string}, "a bye is [bye 0 \"REASON\"]"},
+    [KIND_HELLO] = {"hello", 0, 0, 0, 1, {ONLY(MAP)}, "a hello is [hello 0 #[OPTIONS]]"},
+    [KIND_BYE] = {"bye", 0, 0, 0, 1, {ONLY(STRING)}, "a bye is [bye 0 \"REASON\"]"},
     /* clang-format on */
 };
 
@@ -66,7 +44,7 @@ const char *redrpc_kind_name(redrpc_kind kind)
 
 static redrpc_kind kind_of(const redbin_value *word)
 {
-    if (!is_word(redbin_type_of(word)))
+    if (!is_among(word, WORDS))
         return KIND_UNKNOWN;
     /* The initial spares most comparisons; every kind's is a lower-case ASCII letter. */
     char initial = (char)(*redbin_get_name(word, NULL) | 0x20);
@@ -98,34 +76,10 @@ const char *redrpc_message_parse(redrpc_message *message, const redbin_value *ro
         return shape->usage;
     for (size_t i = 0; i < count; i++) {
         message->parts[i] = redbin_at(root, i + 2);
-        if (shape->parts[i] && !shape->parts[i](redbin_type_of(message->parts[i])))
+        if (!is_among(message->parts[i], shape->parts[i]))
             return shape->usage;
     }
     if (message->kind == KIND_MORE && redbin_get_integer(message->parts[0]) < 0)
         return "the count in [more ID COUNT] cannot be negative";
-    return NULL;
-}
-
-const char *redrpc_options_parse(redrpc_call_options *options, const redbin_value *map)
-{
-    for (size_t i = 0, count = redbin_length(map); i < count; i++) {
-        const redbin_value *key = redbin_key_at(map, i);
-        const redbin_value *value = redbin_at(map, i);
-        redbin_type type = redbin_type_of(value);
-        if (type == REDBIN_NONE)
-            continue;
-
-        if (redbin_is_named(key, "timeout")) {
-            if (type != REDBIN_TIME && type != REDBIN_INTEGER && type != REDBIN_FLOAT)
-                return "the option timeout is a time!, or a number of seconds";
-            options->timeout = redrpc_time_from_seconds(redbin_get_float(value));
-        } else if (redbin_is_named(key, "window")) {
-            if (type != REDBIN_INTEGER || redbin_get_integer(value) < 0)
-                return "the option window is an integer! that is not negative";
-            options->window = (uint32_t)redbin_get_integer(value);
-        } else if (redbin_is_named(key, "key") && type == REDBIN_STRING) {
-            options->key_name = value;
-        }
-    }
     return NULL;
 }

@@ -30,19 +30,12 @@ typedef struct redrpc_message {
     const redbin_value *parts[3];
 } redrpc_message;
 
-typedef struct redrpc_call_options {
-    redrpc_time timeout;
-    uint32_t window;
-    const redbin_value *key_name; /* a string, which only the daemon may be believed about */
-} redrpc_call_options;
-
 const char *redrpc_kind_name(redrpc_kind kind);
 
-/* Each of these returns NULL, or static text that says what is wrong. */
-
-/* Fills in the kind and the id as far as they can be read, even if the rest is wrong. */
+/*
+ * Returns NULL, or static text that says what is wrong. Fills in the kind and the id as far as they
+ * can be read, even if the rest is wrong.
+ */
 const char *redrpc_message_parse(redrpc_message *message, const redbin_value *root);
-/* Changes only the options that the map gives. */
-const char *redrpc_options_parse(redrpc_call_options *options, const redbin_value *map);
 
 #endif

@@ -7,22 +7,35 @@
 
 static const char too_long[] = "a method's name has at most 255 bytes";
 static const char not_a_name[] = "a method's name is a string!, a word!, or a path! of words";
+static const char has_controls[] = "a method's name cannot hold control characters";
 
-static const char *add_text(redrpc_name *name, const char *text, size_t size)
+static inline const char *add_text(redrpc_name *name, const char *text, size_t size)
 {
-    if (size > MAX_METHOD_NAME - name->size)
+    size_t start = name->size;
+    if (size > MAX_METHOD_NAME - start)
         return too_long;
     for (size_t i = 0; i < size; i++) {
         if ((uint8_t)text[i] < ' ')
-            return "a method's name cannot hold control characters";
-        name->text[name->size + i] = text[i];
+            return has_controls;
+        name->text[start + i] = text[i];
     }
-    name->size += size;
+    name->size = start + size;
     return NULL;
+}
+
+/* Most names are ASCII, whose bytes are their code points and need no translating. */
+static bool is_ascii(const void *text, size_t size)
+{
+    unsigned seen = 0;
+    for (size_t i = 0; i < size; i++)
+        seen |= ((const uint8_t *)text)[i];
+    return seen < 0x80;
 }
 
 static const char *add_string(redrpc_name *name, redbin_units units)
 {
+    if (units.width == 1 && is_ascii(units.data, units.count))
+        return add_text(name, (const char *)units.data, units.count);
     const char *fault = NULL;
     for (size_t i = 0; i < units.count && !fault; i++) {
         uint32_t code_point = 0;
@@ -87,8 +100,11 @@ const char *redrpc_name_parse(redrpc_name *name, const redbin_value *method)
 const char *redrpc_name_from_text(redrpc_name *name, const char *text)
 {
     name->size = 0;
+    size_t length = text ? strlen(text) : 0;
+    if (is_ascii(text, length))
+        return finish(name, add_text(name, text, length));
     const char *fault = NULL;
-    for (size_t size; text && *text && !fault; text += size) {
+    for (size_t size; *text && !fault; text += size) {
         uint32_t code_point;
         size = redrpc_utf8_decode(text, &code_point);
         fault = size ? add_text(name, text, size) : "a method's name must be UTF-8";
@@ -98,7 +114,11 @@ const char *redrpc_name_from_text(redrpc_name *name, const char *text)
 
 void redrpc_name_fold(redrpc_name *folded, const char *name)
 {
-    folded->size = 0;
+    size_t ascii = 0;
+    for (; ascii < MAX_METHOD_NAME && name[ascii] >= ' ' && name[ascii] <= '~'; ascii++)
+        folded->text[ascii] = (char)redbin_fold_case((uint32_t)name[ascii]);
+    folded->size = ascii;
+    name += ascii;
     for (size_t size; *name; name += size) {
         uint32_t code_point;
         size = redrpc_utf8_decode(name, &code_point);

@@ -16,29 +16,24 @@ static int32_t next_id(redrpc_session *session)
     return session->last_request_id;
 }
 
-static const redbin_value *options_of(redbin_graph *graph, const redrpc_invocation *invocation)
+static int32_t window_option(const redrpc_invocation *invocation)
 {
-    const redbin_value *map = redbin_new_map(graph);
-    if (invocation->timeout)
-        map = redbin_set(graph, map, "timeout",
-                         redbin_new_time(graph, redrpc_time_to_seconds(invocation->timeout)));
-    if (invocation->window || invocation->no_room) {
-        uint32_t window = invocation->window < INT32_MAX ? invocation->window : INT32_MAX;
-        map = redbin_set(graph, map, "window", redbin_new_integer(graph, (int32_t)window));
-    }
-    if (invocation->key_name)
-        map = redbin_set(graph, map, "key", redbin_new_string(graph, invocation->key_name));
-    return map;
+    if (!invocation->window && !invocation->no_room)
+        return NO_WINDOW_OPTION;
+    return invocation->window < INT32_MAX ? (int32_t)invocation->window : INT32_MAX;
 }
 
 static bool send_invocation(redrpc_session *session, redrpc_kind kind, int32_t id,
                             const redrpc_invocation *invocation, redrpc_error *error)
 {
     const redbin_value *parts[] = {invocation->method, invocation->args, NULL};
-    size_t count = 2;
-    if (invocation->timeout || invocation->window || invocation->no_room || invocation->key_name)
-        parts[count++] = options_of(session->hub->scratch, invocation);
-    return redrpc_session_send(session, kind, id, parts, count, error);
+    int32_t window = window_option(invocation);
+    if (!invocation->timeout && window == NO_WINDOW_OPTION && !invocation->key_name)
+        return redrpc_session_send(session, kind, id, parts, 2, error);
+    parts[2] = redrpc_options_map(&session->hub->options, invocation->timeout, window,
+                                  invocation->key_name);
+    return parts[2] ? redrpc_session_send(session, kind, id, parts, 3, error)
+                    : redrpc_error_set(error, REDRPC_BUSY, "out of memory");
 }
 
 static void attach(redrpc_request *request, redrpc_session *session)

@@ -1,0 +1,62 @@
+#include "proto/session/options.h"
+
+#include <string.h>
+
+const char *redrpc_options_parse(redrpc_call_options *options, const redbin_value *map)
+{
+    for (size_t i = 0, count = redbin_length(map); i < count; i++) {
+        const redbin_value *key = redbin_key_at(map, i);
+        const redbin_value *value = redbin_at(map, i);
+        redbin_type type = redbin_type_of(value);
+        if (type == REDBIN_NONE)
+            continue;
+
+        if (redbin_is_named(key, "timeout")) {
+            if (type != REDBIN_TIME && type != REDBIN_INTEGER && type != REDBIN_FLOAT)
+                return "the option timeout is a time!, or a number of seconds";
+            options->timeout = redrpc_time_from_seconds(redbin_get_float(value));
+        } else if (redbin_is_named(key, "window")) {
+            if (type != REDBIN_INTEGER || redbin_get_integer(value) < 0)
+                return "the option window is an integer! that is not negative";
+            options->window = (uint32_t)redbin_get_integer(value);
+        } else if (redbin_is_named(key, "key") && type == REDBIN_STRING) {
+            options->key_name = value;
+        }
+    }
+    return NULL;
+}
+
+static bool same_name(const char *a, const char *b)
+{
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+const redbin_value *redrpc_options_map(redrpc_options_memo *memo, redrpc_time timeout,
+                                       int32_t window, const char *key_name)
+{
+    if (memo->map && memo->timeout == timeout && memo->window == window &&
+        same_name(memo->key_name, key_name))
+        return memo->map;
+
+    redbin_graph *graph = memo->graph ? memo->graph : redbin_graph_new();
+    redbin_graph_reset(graph);
+    *memo = (redrpc_options_memo){.graph = graph, .timeout = timeout, .window = window};
+    const redbin_value *map = redbin_new_map(graph);
+    if (timeout)
+        map = redbin_set(graph, map, "timeout",
+                         redbin_new_time(graph, redrpc_time_to_seconds(timeout)));
+    if (window != NO_WINDOW_OPTION)
+        map = redbin_set(graph, map, "window", redbin_new_integer(graph, window));
+    if (key_name) {
+        const redbin_value *name = redbin_new_string(graph, key_name);
+        memo->key_name = redbin_get_text(graph, name, NULL);
+        map = memo->key_name ? redbin_set(graph, map, "key", name) : NULL;
+    }
+    return memo->map = map;
+}
+
+void redrpc_options_forget(redrpc_options_memo *memo)
+{
+    redbin_graph_free(memo->graph);
+    *memo = (redrpc_options_memo){0};
+}
