@@ -11,8 +11,8 @@ target_link_libraries(server_objects PUBLIC proto_objects PkgConfig::UV)
 target_compile_definitions(server_objects PRIVATE
                            REDRPC_MODULE_DIR="${CMAKE_INSTALL_PREFIX}/lib/redrpc")
 target_sources(server_objects PRIVATE auth/gate.c auth/lobby.c)
-target_sources(server_objects PRIVATE core/builtin.c core/dispatch.c core/log.c core/module.c
-               core/peer.c core/registry.c core/server.c core/spec.c core/tidy.c)
+target_sources(server_objects PRIVATE core/accounts.c core/builtin.c core/dispatch.c core/log.c
+               core/module.c core/peer.c core/registry.c core/server.c core/spec.c core/tidy.c)
 target_sources(server_objects PRIVATE routing/liveness.c routing/offer.c routing/queue.c
                routing/relay.c routing/route.c)
 target_sources(server_objects PRIVATE settings/settings.c settings/sources.c settings/table.c

@@ -21,6 +21,13 @@ typedef struct redrpc_call_counters {
     redrpc_time total_latency;
 } redrpc_call_counters;
 
+/* Calls that have ended and are not yet in `by_latency`: see accounts.h. */
+typedef struct redrpc_call_run {
+    struct redrpc_entry *entry; /* NULL for calls that found no method */
+    redrpc_time arrived;
+    size_t count;
+} redrpc_call_run;
+
 typedef struct redrpc_counters {
     redrpc_call_counters calls;
     uint64_t refused_frames;

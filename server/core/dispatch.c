@@ -3,6 +3,7 @@
 #include "proto/session/incoming.h"
 #include "server/auth/gate.h"
 #include "server/cluster/cluster.h"
+#include "server/core/accounts.h"
 #include "server/transport/transport.h"
 
 #include <strings.h>
@@ -110,45 +111,4 @@ void redrpc_dispatch(redrpc_session *session, redrpc_call *call)
         entry->provider(peer->server, entry, call);
     else
         redrpc_dispatch_unserved(peer->server, call);
-}
-
-static void count(redrpc_call_counters *counters, redrpc_code code, unsigned bucket,
-                  redrpc_time latency)
-{
-    counters->by_code[code]++;
-    counters->by_latency[bucket]++;
-    counters->total_latency += latency;
-}
-
-static void log_call(redrpc_server *server, redrpc_call *call, redrpc_code code,
-                     redrpc_time latency)
-{
-    redrpc_server_log(server, REDRPC_LOG_INFO, "%s %s from %s%s%s: %s in %.3f ms",
-                      call->id ? "call" : "cast", call->name.text,
-                      call->session ? redrpc_peer_of(call->session)->address : "a peer that left",
-                      call->key_name ? " with key " : "", call->key_name ? call->key_name : "",
-                      redrpc_code_name(code), (double)latency / (double)MILLISECOND);
-}
-
-void redrpc_dispatch_settled(redrpc_hub *hub, redrpc_call *call, redrpc_code code)
-{
-    redrpc_server *server = OWNER(hub, redrpc_server, hub);
-    redrpc_time latency = redrpc_transport_tick(server) - call->arrived;
-    unsigned bucket = 0;
-    while (bucket < LATENCY_BUCKETS - 1 && latency > redrpc_latency_bound(bucket))
-        bucket++;
-    count(&server->counters.calls, code, bucket, latency);
-
-    redrpc_entry *entry = call->tag;
-    if (entry) {
-        count(&entry->counters, code, bucket, latency);
-        redrpc_entry_release(entry);
-        call->tag = NULL;
-    }
-
-    if (server->settings->log_calls)
-        log_call(server, call, code, latency);
-    else if (call->id == 0 && code != REDRPC_OK) /* nobody else will hear of it */
-        redrpc_server_log_noise(server, REDRPC_LOG_WARNING, "a cast to %s failed: %s",
-                                call->name.text, redrpc_code_name(code));
 }

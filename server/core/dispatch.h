@@ -1,4 +1,4 @@
-/* From a call that has arrived to its provider, and the accounts of how it ended. */
+/* From a call that has arrived to its provider. */
 #ifndef SERVER_CORE_DISPATCH_H
 #define SERVER_CORE_DISPATCH_H
 
@@ -6,9 +6,8 @@
 #include "server/core/peer.h"
 #include "server/core/registry.h"
 
-/* The session's `call` event, and the hub's `settled` event. */
+/* The session's `call` event. */
 void redrpc_dispatch(redrpc_session *session, redrpc_call *call);
-void redrpc_dispatch_settled(redrpc_hub *hub, redrpc_call *call, redrpc_code code);
 
 /* A drain still takes casts: their senders could not be told to try elsewhere. */
 static inline bool redrpc_dispatch_is_open(const redrpc_server *server, const redrpc_call *call)

@@ -2,6 +2,7 @@
 
 #include "server/auth/gate.h"
 #include "server/auth/lobby.h"
+#include "server/core/accounts.h"
 #include "server/core/dispatch.h"
 #include "server/http/http.h"
 #include "server/routing/router.h"
@@ -111,6 +112,7 @@ void redrpc_peer_receive(redrpc_peer *peer, uint8_t *data, size_t size)
         return;
     peer->last_heard = redrpc_hub_now(&peer->server->hub);
     redrpc_session_receive(&peer->session, data, size);
+    redrpc_accounts_end_run(peer->server);
     if (peer->pass.stage != STAGE_INSIDE)
         redrpc_lobby_advance(peer);
     redrpc_peer_wake(peer);

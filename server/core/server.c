@@ -3,6 +3,7 @@
 
 #include "server/auth/gate.h"
 #include "server/cluster/cluster.h"
+#include "server/core/accounts.h"
 #include "server/core/builtin.h"
 #include "server/core/dispatch.h"
 #include "server/http/http.h"
@@ -22,7 +23,14 @@ static void wake(redrpc_hub *hub)
     redrpc_transport_wake(OWNER(hub, redrpc_server, hub));
 }
 
-static const redrpc_hub_events hub_events = {.wake = wake, .settled = redrpc_dispatch_settled};
+/* Earlier handlers of the same run may have taken long. */
+static void before_timer(redrpc_hub *hub)
+{
+    redrpc_transport_tick(OWNER(hub, redrpc_server, hub));
+}
+
+static const redrpc_hub_events hub_events = {
+    .wake = wake, .settled = redrpc_accounts_settle, .before_timer = before_timer};
 
 /* A server that redrpc_server_free can take; or NULL. */
 static redrpc_server *allocate(const redrpc_settings *settings)
@@ -120,6 +128,7 @@ void redrpc_server_turn(redrpc_server *server)
     redrpc_hub_run(&server->hub);
     redrpc_peers_attend(server);
     redrpc_cluster_send(server);
+    redrpc_accounts_end_run(server);
 
     if (server->phase != PHASE_DRAINING)
         return;
@@ -171,6 +180,7 @@ void redrpc_server_free(redrpc_server *server)
         redrpc_transport_close(server);
     redrpc_http_close(server);
     redrpc_hub_close(&server->hub);
+    redrpc_accounts_end_run(server);
     redrpc_gate_close(server);
     redrpc_router_free(server->router);
     redrpc_registry_free(server->registry);

@@ -35,6 +35,7 @@ struct redrpc_server {
     redrpc_link cleanups;
 
     redrpc_counters counters;
+    redrpc_call_run run;
     redrpc_time started;
     redrpc_log_sink *log_sink;
     void *log_context;

@@ -1,5 +1,6 @@
 #include "server/http/routes.h"
 #include "server/cluster/cluster.h"
+#include "server/core/accounts.h"
 
 #include "proto/auth/handshake.h"
 #include "proto/util/utf8.h"
@@ -41,6 +42,7 @@ static void serve_metrics(redrpc_http_connection *connection)
 {
     redrpc_server *server = connection->server;
     redbin_buffer page = redrpc_hub_take_buffer(&server->hub);
+    redrpc_accounts_end_run(server);
     if (redrpc_server_has_keys(server) && !server->settings->metrics)
         redrpc_http_refuse(connection, HTTP_STATUS_FORBIDDEN,
                            "with keys, /metrics is off unless the setting \"metrics\" is on");
