@@ -1,6 +1,7 @@
 add_executable(redrpc_tool main.c command_line.c daemon.c notation.c output.c arguments.c)
 target_sources(redrpc_tool PRIVATE call.c help.c keygen.c list.c ping.c stats.c)
 target_sources(redrpc_tool PRIVATE serve.c job.c child.c)
+target_sources(redrpc_tool PRIVATE bench.c histogram.c tally.c)
 set_target_properties(redrpc_tool PROPERTIES OUTPUT_NAME redrpc)
 target_include_directories(redrpc_tool PRIVATE ${PROJECT_SOURCE_DIR})
 

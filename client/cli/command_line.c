@@ -13,8 +13,8 @@ enum {
 };
 
 static const tool_command *const commands[] = {
-    &call_command,  &list_command,  &help_command,   &ping_command,
-    &stats_command, &serve_command, &keygen_command, NULL,
+    &call_command,  &list_command,  &help_command,   &ping_command, &stats_command,
+    &bench_command, &serve_command, &keygen_command, NULL,
 };
 
 static const tool_option common_options[] = {

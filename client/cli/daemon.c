@@ -7,6 +7,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <time.h>
 
 static redrpc_client *_Atomic client_to_interrupt;
 static volatile sig_atomic_t interrupted;
@@ -65,6 +66,13 @@ void tool_catch_interrupts(tool *self)
 bool tool_interrupted(void)
 {
     return interrupted;
+}
+
+double tool_seconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
 void tool_disconnect(tool *self)

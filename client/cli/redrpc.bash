@@ -19,7 +19,7 @@ _redrpc() {
         words=$("$1" "${command[@]}" --help | awk '/^  --/ { print $1 }')
     elif [[ $3 == --suite ]]; then
         words='chacha20-poly1305 hmac-sha256'
-    elif [[ $3 == call || $3 == help ]]; then
+    elif [[ $3 == call || $3 == bench || $3 == help ]]; then
         # Workers choose these names, and compgen expands its words: keep only plain ones.
         words=$("$1" "${connection[@]}" --timeout 1s list 2>/dev/null |
             awk '$1 ~ "^[-_./a-zA-Z0-9]+$" && $2 ~ /^([0-9]+|daemon)$/ { print $1 }')

@@ -3,7 +3,6 @@
 #include "client/cli/tool.h"
 
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -87,18 +86,11 @@ static bool print_row(const sample *rates, uint64_t number)
     return true;
 }
 
-static double seconds_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 /* Keeps the connection alive meanwhile. */
 static void pause_for(redrpc_client *client, double seconds)
 {
-    for (double end = seconds_now() + seconds; seconds > 0 && !tool_interrupted();
-         seconds = end - seconds_now())
+    for (double end = tool_seconds_now() + seconds; seconds > 0 && !tool_interrupted();
+         seconds = end - tool_seconds_now())
         redrpc_client_step(client, seconds);
 }
 

@@ -45,7 +45,7 @@ struct tool {
 
 /* A new command is a file that defines one of these, and a row in the table in command_line.c. */
 extern const tool_command call_command, list_command, help_command, ping_command, stats_command,
-    serve_command, keygen_command;
+    bench_command, serve_command, keygen_command;
 
 /* command_line.c. A function that returns false has said why on stderr. */
 
@@ -72,6 +72,8 @@ void tool_disconnect(tool *self);
 /* From now on Ctrl-C and SIGTERM interrupt the client; a second one ends the program. */
 void tool_catch_interrupts(tool *self);
 bool tool_interrupted(void);
+/* On a clock that is never stepped. */
+double tool_seconds_now(void);
 
 /* Connects, calls a method without arguments, and runs `show` on its value. */
 tool_status tool_query(tool *self, const char *method,

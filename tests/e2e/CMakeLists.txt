@@ -2,7 +2,7 @@ redrpc_add_suite(preserves)
 redrpc_add_suite(preserves_library)
 redrpc_add_suite(redbin_tool)
 
-foreach(part call keys serve)
+foreach(part bench call keys serve)
     redrpc_add_suite(redrpc_${part} SOURCES redrpc_tool.c)
     if(TARGET redbin-json_static)
         target_compile_definitions(test_e2e_redrpc_${part} PRIVATE WITH_JSON)
