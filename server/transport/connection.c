@@ -87,8 +87,12 @@ static void on_data(void *owner, uint8_t *data, size_t size)
     connection *self = owner;
     if (!self->heard && !choose_protocol(self, data, size))
         return;
+    uint64_t frames_before = self->peer.session.frames_received;
     redrpc_peer_receive(&self->peer, data, size);
-    if (redrpc_lobby_allowance(&self->peer) == 0) /* now, since the loop may read again at once */
+    /* After a full buffer the loop would read again at once. The others go first, until attend. */
+    bool had_its_turn =
+        size >= READ_BUFFER_SIZE && self->peer.session.frames_received > frames_before + 1;
+    if (had_its_turn || redrpc_lobby_allowance(&self->peer) == 0)
         redrpc_socket_set_reading(self->socket, false);
 }
 
