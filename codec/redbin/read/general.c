@@ -27,6 +27,7 @@ enum {
 struct v1_state {
     redbin_memo facts;
     redbin_stack shown; /* the roots and global pairs, in order */
+redbin_stack errors;
 };
 
 static uintptr_t *fact(reader *r, const void *address, uintptr_t kind)
@@ -46,6 +47,15 @@ static void *recall(reader *r, const void *address, uintptr_t kind)
 {
     uintptr_t *slot = fact(r, address, kind);
     return slot ? (void *)*slot : NULL;
+}
+
+static void add_to(reader *r, redbin_stack *values, const redbin_value *value)
+{
+    const redbin_value **slot = redbin_stack_push(values);
+    if (slot)
+        *slot = value;
+    else
+        redbin_reader_fail(r, r->record, REDBIN_NO_MEMORY, "out of memory");
 }
 
 static bool is_set_pair(uint32_t header)
@@ -118,6 +128,7 @@ static const redbin_value *read_v1_error(reader *r, uint32_t header)
         error->node.items = context->node.items + REDBIN_HIDDEN_ERROR_FIELDS;
         redbin_mark_shared(&error->node);
         learn(r, context, ERROR_OF, error);
+add_to(r, &r->v1_state->errors, &error->node.base);
     }
     return redbin_reader_view(r, header, 0, &error->node);
 }
@@ -175,11 +186,7 @@ static const redbin_value *read_v1_record(reader *r, uint32_t header)
 
 static void show(reader *r, const redbin_value *value)
 {
-    const redbin_value **slot = redbin_stack_push(&r->v1_state->shown);
-    if (slot)
-        *slot = value;
-    else
-        redbin_reader_fail(r, r->record, REDBIN_NO_MEMORY, "out of memory");
+    add_to(r, &r->v1_state->shown, value);
 }
 
 /* Reads the record with this header, and all within it, as the bottom frame's only slot. */
@@ -250,6 +257,15 @@ static void read_v1_roots(reader *r, uint32_t count)
         cut_short(r);
 }
 
+/* Both an error and its context hold these. */
+static void share_error_fields(reader *r)
+{
+    for (const redbin_value **error; !r->failed && (error = redbin_stack_pop(&r->v1_state->errors));) {
+        for (size_t i = 0; i < REDBIN_ERROR_FIELDS; i++)
+            redbin_place(redbin_at(*error, i));
+    }
+}
+
 const redbin_value *redbin_read_general_form(reader *r)
 {
     if (!r->v1)
@@ -260,12 +276,14 @@ const redbin_value *redbin_read_general_form(reader *r)
     if (!open_roots(r, count))
         return NULL;
     r->max_frames = r->options->max_depth;
-    struct v1_state state = {.shown = REDBIN_STACK_OF(const redbin_value *)};
+    struct v1_state state = {.shown = REDBIN_STACK_OF(const redbin_value *), .errors = REDBIN_STACK_OF(const redbin_value *)};
     r->v1_state = &state;
     read_v1_roots(r, count);
+share_error_fields(r);
     const redbin_value *value = shown_values(r);
     r->v1_state = NULL;
     redbin_stack_free(&state.shown);
+redbin_stack_free(&state.errors);
     redbin_memo_free(&state.facts);
     return value;
 }
