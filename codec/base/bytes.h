@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define REDBIN_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define REDBIN_ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
 #define REDBIN_INLINE static inline __attribute__((always_inline))
 #define REDBIN_COLD __attribute__((cold, noinline))
 

@@ -52,6 +52,7 @@ static inline void *redbin_arena_take(redbin_graph *graph, uint64_t size)
     if (REDBIN_UNLIKELY(size > (size_t)(graph->end - graph->free)))
         return redbin_arena_grow(graph, size);
     void *memory = graph->free;
+    REDBIN_ASSUME(memory);
     graph->free += size;
     return memory;
 }

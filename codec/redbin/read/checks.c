@@ -110,7 +110,7 @@ static uint32_t sketch(const redbin_value *key, size_t *size)
            node->bytes[head * unit];
 }
 
-void redbin_check_map(reader *r, const redbin_node *map)
+static void check_keys(reader *r, const redbin_node *map)
 {
     size_t count = map->base.length / 2;
     uint32_t sketches[REDBIN_MAX_UNINDEXED];
@@ -140,6 +140,30 @@ void redbin_check_map(reader *r, const redbin_node *map)
     size_t twin = redbin_entries_index(&entries, MATCH_EXACT);
     if (twin < count)
         OUT_OF_STEP(r, "entry %zu of a map! repeats an earlier key", twin + 1);
+}
+
+/* Records repeat the same words as keys, which need no second check. */
+static bool has_words_of(const redbin_node *map, const redbin_node *checked)
+{
+    if (!checked || checked->base.length != map->base.length)
+        return false;
+    for (size_t i = 0; i < map->base.length; i += 2) {
+        const redbin_value *key = map->items[i], *known = checked->items[i];
+        if (key->type != REDBIN_SET_WORD || known->type != REDBIN_SET_WORD ||
+            redbin_name_of(key) != redbin_name_of(known))
+            return false;
+    }
+    return true;
+}
+
+void redbin_check_map(reader *r, const redbin_node *map)
+{
+    const redbin_node **checked = &r->checked_maps[map->base.length / 2 % 2];
+    if (has_words_of(map, *checked))
+        return;
+    check_keys(r, map);
+    if (map->base.length / 2 <= REDBIN_MAX_UNINDEXED)
+        *checked = map;
 }
 
 /* Until now, `handlers` held the sizes that the record declared for the spec and the body. */

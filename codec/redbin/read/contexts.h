@@ -282,13 +282,14 @@ static const redbin_value *read_bound_word(reader *r, uint32_t header, const red
 
 REDBIN_INLINE const redbin_value *read_word(reader *r, uint32_t header)
 {
+    bool is_global = IS_COMPACT(r) ? !(header & HEADER_MODIFIED)
+                                   : (header & (HEADER_SET | HEADER_REFERRAL)) == HEADER_SET;
     const redbin_word *symbol = take_name(r);
-    if (IS_COMPACT(r) && !(header & HEADER_MODIFIED))
-        return global_word(r, header, symbol);
-    int32_t index = take_signed(r, "index");
-    if ((header & (HEADER_SET | HEADER_REFERRAL)) == HEADER_SET)
-        return global_word(r, header, symbol);
-    return read_bound_word(r, header, symbol, index);
+    if (REDBIN_UNLIKELY(!is_global))
+        return read_bound_word(r, header, symbol, take_signed(r, "index"));
+    if (!IS_COMPACT(r))
+        take_signed(r, "index");
+    return global_word(r, header, symbol);
 }
 
 #endif

@@ -23,8 +23,10 @@ REDBIN_INLINE const uint8_t *take_bytes(reader *r, uint64_t size)
 {
     if (REDBIN_UNLIKELY(size > bytes_left(r)))
         return cut_short(r);
+    const uint8_t *bytes = r->at;
+    REDBIN_ASSUME(bytes);
     r->at += size;
-    return r->at - size;
+    return bytes;
 }
 
 REDBIN_INLINE uint8_t take_byte(reader *r)
@@ -112,6 +114,7 @@ REDBIN_INLINE const redbin_word *take_symbol(reader *r)
         return redbin_reader_fail(r, field, REDBIN_MALFORMED,
                                   "symbol %u is not in the table, which has %u", index,
                                   r->symbol_count);
+    REDBIN_ASSUME(r->symbols);
     TELL(r, "symbol %u: %.80s", index, r->symbols[index].name);
     return &r->symbols[index];
 }
@@ -216,9 +219,13 @@ REDBIN_INLINE void skip_padding(reader *r)
 
 REDBIN_INLINE uint32_t take_header(reader *r)
 {
-    skip_padding(r);
     r->record = r->at;
     uint32_t header = IS_COMPACT(r) ? take_tag(r) : take_word(r);
+    while (!IS_COMPACT(r) && REDBIN_UNLIKELY(HEADER_TYPE(header) == RECORD_PADDING) && !r->failed) {
+        TELL(r, "padding");
+        r->record = r->at;
+        header = take_word(r);
+    }
     if (IS_EXPLAINING(r) && r->compact && HEADER_TYPE(header) == REDBIN_INTEGER &&
         HEADER_UNIT(header))
         redbin_reader_tell(r, "integer! %u", HEADER_UNIT(header) - TAG_INTEGER);

@@ -27,7 +27,7 @@ enum {
 struct v1_state {
     redbin_memo facts;
     redbin_stack shown; /* the roots and global pairs, in order */
-redbin_stack errors;
+    redbin_stack errors;
 };
 
 static uintptr_t *fact(reader *r, const void *address, uintptr_t kind)
@@ -128,7 +128,7 @@ static const redbin_value *read_v1_error(reader *r, uint32_t header)
         error->node.items = context->node.items + REDBIN_HIDDEN_ERROR_FIELDS;
         redbin_mark_shared(&error->node);
         learn(r, context, ERROR_OF, error);
-add_to(r, &r->v1_state->errors, &error->node.base);
+        add_to(r, &r->v1_state->errors, &error->node.base);
     }
     return redbin_reader_view(r, header, 0, &error->node);
 }
@@ -260,7 +260,8 @@ static void read_v1_roots(reader *r, uint32_t count)
 /* Both an error and its context hold these. */
 static void share_error_fields(reader *r)
 {
-    for (const redbin_value **error; !r->failed && (error = redbin_stack_pop(&r->v1_state->errors));) {
+    for (const redbin_value **error;
+         !r->failed && (error = redbin_stack_pop(&r->v1_state->errors));) {
         for (size_t i = 0; i < REDBIN_ERROR_FIELDS; i++)
             redbin_place(redbin_at(*error, i));
     }
@@ -276,14 +277,15 @@ const redbin_value *redbin_read_general_form(reader *r)
     if (!open_roots(r, count))
         return NULL;
     r->max_frames = r->options->max_depth;
-    struct v1_state state = {.shown = REDBIN_STACK_OF(const redbin_value *), .errors = REDBIN_STACK_OF(const redbin_value *)};
+    struct v1_state state = {.shown = REDBIN_STACK_OF(const redbin_value *),
+                             .errors = REDBIN_STACK_OF(const redbin_value *)};
     r->v1_state = &state;
     read_v1_roots(r, count);
-share_error_fields(r);
+    share_error_fields(r);
     const redbin_value *value = shown_values(r);
     r->v1_state = NULL;
     redbin_stack_free(&state.shown);
-redbin_stack_free(&state.errors);
+    redbin_stack_free(&state.errors);
     redbin_memo_free(&state.facts);
     return value;
 }

@@ -134,6 +134,7 @@ static void start_reader(reader *r, const attempt *a, redbin_error *error)
     r->first_items = a->options->first_items;
     r->work_left = (uint64_t)a->size * WORK_A_BYTE + FREE_WORK;
     r->list_count = 0;
+    r->checked_maps[0] = r->checked_maps[1] = NULL;
     r->options = a->options;
     r->error = error;
     r->explainer = a->explainer;

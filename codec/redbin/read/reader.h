@@ -71,6 +71,7 @@ typedef struct reader {
     uint64_t work_left;
     size_t list_count;
     name_list lists[RECENT_NAME_LISTS];
+    const redbin_node *checked_maps[2]; /* the latest small ones of an even and an odd size */
 
     const redbin_read_options *options;
     redbin_error *error;
@@ -132,8 +133,11 @@ REDBIN_INLINE void *reader_take(reader *r, uint64_t size)
 /* The start of a cell for the record with this header. */
 static inline redbin_value cell_for(uint32_t header, unsigned flags, uint32_t bits)
 {
-    return (redbin_value){
-        .type = (uint8_t)header, .flags = (uint8_t)(flags | header >> 31), .bits = bits};
+    /* As two words, since compilers fill four bytes one at a time. */
+    uint32_t words[] = {REDBIN_LITTLE(32, HEADER_TYPE(header) | (flags | header >> 31) << 8), bits};
+    redbin_value cell;
+    memcpy(&cell, words, sizeof cell);
+    return cell;
 }
 
 #endif

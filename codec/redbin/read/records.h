@@ -156,14 +156,24 @@ static void end_frame(reader *r, const read_frame *frame)
         take_native_id(r, frame->node);
 }
 
+/* Reads until the frame is full, another opens above it, or reading fails. */
+REDBIN_INLINE void fill_frame(reader *r, read_frame *frame)
+{
+    const redbin_value **slot = frame->next, **end = frame->end;
+    size_t depth = r->frames.count;
+    do {
+        frame->next = slot + 1;
+        *slot = read_record(r, take_header(r));
+    } while (*slot++ && slot != end && r->frames.count == depth);
+}
+
 /* Reads until the bottom frame is full. */
 static void fill_frames(reader *r)
 {
     while (!r->failed) {
         read_frame *frame = r->top;
         if (frame->next != frame->end) {
-            const redbin_value **slot = frame->next++;
-            *slot = read_record(r, take_header(r));
+            fill_frame(r, frame);
         } else if (r->frames.count > 1) {
             if (frame->ending != END_NOTHING)
                 end_frame(r, frame);

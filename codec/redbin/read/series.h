@@ -12,6 +12,17 @@ REDBIN_INLINE const redbin_value *from_head(reader *r, uint32_t header, uint32_t
     return head && node ? redbin_reader_view(r, header, head, node) : (redbin_value *)node;
 }
 
+/* The arena rounds up to 8 bytes, so a short run can go in whole words if the input has them. */
+REDBIN_INLINE const uint8_t *copied(const reader *r, uint8_t *room, const uint8_t *bytes,
+                                    size_t size)
+{
+    if (size - 1 >= 16 || bytes_left(r) < 8)
+        return memcpy(room, bytes, size);
+    if (size > 8)
+        memcpy(room + 8, bytes + 8, 8);
+    return memcpy(room, bytes, 8);
+}
+
 /* A node for the elements that come next, and the padding after them. */
 REDBIN_INLINE redbin_node *take_elements(reader *r, uint32_t header, uint32_t count, unsigned unit)
 {
@@ -29,7 +40,7 @@ REDBIN_INLINE redbin_node *take_elements(reader *r, uint32_t header, uint32_t co
         return NULL;
     node->base = cell_for(header, CELL_PLACED, count);
     node->base.unit = (uint8_t)unit;
-    node->bytes = r->borrow ? bytes : memcpy((uint8_t *)node + cell_size, bytes, (size_t)size);
+    node->bytes = r->borrow ? bytes : copied(r, (uint8_t *)node + cell_size, bytes, (size_t)size);
     return node;
 }
 

@@ -70,7 +70,7 @@ REDBIN_INLINE uint8_t *put_series_header(uint8_t *at, uint32_t header, uint32_t 
 
 REDBIN_INLINE uint8_t *put_symbol(writer *w, uint8_t *at, const redbin_value *word)
 {
-    uint32_t number = redbin_symbol_number(&w->symbols, word);
+    uint32_t number = symbol_number(&w->symbols, word);
     if (REDBIN_UNLIKELY(number == NO_SYMBOL))
         redbin_writer_no_memory(w);
     return put_number(at, number);

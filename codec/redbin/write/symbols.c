@@ -93,7 +93,7 @@ static __attribute__((noinline)) uint32_t long_symbol_number(symbol_table *table
     return (uint32_t)*known - 1;
 }
 
-uint32_t redbin_symbol_number(symbol_table *table, const redbin_value *word)
+uint32_t redbin_symbol_search(symbol_table *table, const redbin_value *word)
 {
     if (word->length > SHORT_SYMBOL)
         return long_symbol_number(table, redbin_name_of(word), word->length);

@@ -27,6 +27,7 @@ typedef struct symbol_table {
     size_t mask;
     redbin_hasher hasher;
     redbin_memo long_names; /* by address, so that each is read only once */
+    uint8_t recent[128];    /* by a name's address: a number from 1 that may be its own */
     symbol first[SYMBOLS_INLINE];
     uint32_t first_slots[SYMBOLS_INLINE * 4];
 } symbol_table;
@@ -38,6 +39,7 @@ static inline void symbols_init(symbol_table *table)
     table->list = REDBIN_STACK_ON(table->first);
     table->text_size = table->padded_size = 0;
     table->slots = NULL;
+    memset(table->recent, 0, sizeof table->recent);
     redbin_memo_init(&table->long_names);
 }
 
@@ -49,7 +51,20 @@ static inline void symbols_free(symbol_table *table)
         free(table->slots);
 }
 
+uint32_t redbin_symbol_search(symbol_table *table, const redbin_value *word);
+
 /* The number of the word's name, which is added if it is new; NO_SYMBOL when out of memory. */
-uint32_t redbin_symbol_number(symbol_table *table, const redbin_value *word);
+REDBIN_INLINE uint32_t symbol_number(symbol_table *table, const redbin_value *word)
+{
+    /* Decoded words of one name share its text, so the address mostly tells. */
+    const char *name = redbin_name_of(word);
+    uint8_t *recent =
+        &table->recent[((uintptr_t)name ^ (uintptr_t)name >> 7) % sizeof table->recent];
+    if (*recent && ((const symbol *)table->list.items)[*recent - 1].name == name)
+        return *recent - 1u;
+    uint32_t number = redbin_symbol_search(table, word);
+    *recent = number < UINT8_MAX ? (uint8_t)(number + 1) : 0;
+    return number;
+}
 
 #endif
