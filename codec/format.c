@@ -72,6 +72,10 @@ static bool fail_unhandled(redbin_format format, redbin_error *error)
                        formats[format].name);
 }
 
+/* Such options are used where they are: to copy them is a tenth of the work on a small message. */
+#define IS_RESOLVED(options) \
+    ((options) && (options)->format && (options)->max_depth && (options)->max_size)
+
 redbin_read_options redbin_resolve_read_options(const redbin_read_options *options)
 {
     redbin_read_options resolved = options ? *options : (redbin_read_options){0};
@@ -99,11 +103,15 @@ const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t si
         redbin_fail(error, REDBIN_MISUSE, "there is no %s", graph ? "input" : "graph to read into");
         return NULL;
     }
-    redbin_read_options resolved = redbin_resolve_read_options(options);
-    if (resolved.format == REDBIN_FORMAT_AUTO)
-        resolved.format = redbin_format_detect(data, size);
-    if ((unsigned)resolved.format >= FORMAT_END || !formats[resolved.format].read) {
-        fail_unhandled(resolved.format, error);
+    redbin_read_options resolved;
+    if (!IS_RESOLVED(options)) {
+        resolved = redbin_resolve_read_options(options);
+        if (resolved.format == REDBIN_FORMAT_AUTO)
+            resolved.format = redbin_format_detect(data, size);
+        options = &resolved;
+    }
+    if ((unsigned)options->format >= FORMAT_END || !formats[options->format].read) {
+        fail_unhandled(options->format, error);
         return NULL;
     }
     /* A reader that uses the constructors must see its own failures, and leave none behind. */
@@ -115,7 +123,7 @@ const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t si
     }
     redbin_mark mark = redbin_graph_mark(graph);
     const redbin_value *value =
-        formats[resolved.format].read(graph, data ? data : "", size, &resolved, error);
+        formats[options->format].read(graph, data ? data : "", size, options, error);
     if (!value)
         redbin_graph_rewind(graph, mark);
     graph->error.status = earlier.status;
@@ -130,13 +138,17 @@ bool redbin_write(const redbin_value *value, const redbin_write_options *options
     if (!value || !out)
         return redbin_fail(error, REDBIN_MISUSE, "there is no %s",
                            out ? "value to write" : "buffer to write to");
-    redbin_write_options resolved = redbin_resolve_write_options(options);
-    if (resolved.format == REDBIN_FORMAT_AUTO)
-        resolved.format = REDBIN_FORMAT_DEFAULT;
-    if ((unsigned)resolved.format >= FORMAT_END || !formats[resolved.format].write)
-        return fail_unhandled(resolved.format, error);
+    redbin_write_options resolved;
+    if (!IS_RESOLVED(options)) {
+        resolved = redbin_resolve_write_options(options);
+        if (resolved.format == REDBIN_FORMAT_AUTO)
+            resolved.format = REDBIN_FORMAT_DEFAULT;
+        options = &resolved;
+    }
+    if ((unsigned)options->format >= FORMAT_END || !formats[options->format].write)
+        return fail_unhandled(options->format, error);
     size_t former_size = out->size;
-    if (formats[resolved.format].write(value, &resolved, out, error))
+    if (formats[options->format].write(value, options, out, error))
         return true;
     out->size = former_size;
     return false;

@@ -157,7 +157,7 @@ const redbin_value *redbin_copy(redbin_graph *graph, const redbin_value *value)
 {
     if (!graph || !value)
         return redbin_graph_fail(graph, REDBIN_MISUSE, "expected a value, not NULL");
-    redbin_node *first_unfinished[16];
+    void *first_unfinished[16];
     copier c;
     c.graph = graph;
     c.start_filter = redbin_start_filter(value);

@@ -27,8 +27,8 @@ static redbin_date unpack_date(uint32_t packed, double time)
     int quarters = (int)(packed & MAX_ZONE_QUARTERS);
     bool has_time = packed & DATE_HAS_TIME;
     return (redbin_date){.year = (int32_t)packed >> 17,
-                         .month = packed >> 12 & 15,
-                         .day = packed >> 7 & 31,
+                         .month = (int)(packed >> 12 & 15),
+                         .day = (int)(packed >> 7 & 31),
                          .has_time = has_time,
                          .zone_minutes = quarters * (packed & ZONE_WEST ? -15 : 15),
                          .time = has_time ? time : 0};

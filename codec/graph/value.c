@@ -100,13 +100,25 @@ size_t redbin_head(const redbin_value *series)
 
 const redbin_value *redbin_at(const redbin_value *value, size_t index)
 {
-    if (!redbin_is(value, BLOCK_TYPES | OBJECT_TYPES | TYPE_BIT(MAP)))
+    if (!redbin_is(value, BLOCK_TYPES | KEYED_TYPES))
         return NULL;
     const redbin_node *node = redbin_node_of(value);
     if (value->type == REDBIN_MAP)
         return index < node->base.length / 2 ? node->items[index * 2 + 1] : NULL;
     size_t head = redbin_head_of(value);
     return index < node->base.length - head ? node->items[head + index] : NULL;
+}
+
+const redbin_value *const *redbin_get_items(const redbin_value *block, size_t *count)
+{
+    static const redbin_value *const no_items[1];
+    bool is_block = redbin_is(block, BLOCK_TYPES);
+    size_t length = is_block ? redbin_node_of(block)->base.length - redbin_head_of(block) : 0;
+    if (count)
+        *count = length;
+    if (length == 0)
+        return is_block ? no_items : NULL;
+    return redbin_node_of(block)->items + redbin_head_of(block);
 }
 
 const redbin_value *redbin_key_at(const redbin_value *map, size_t index)
@@ -156,7 +168,7 @@ static const redbin_value *value_after(const redbin_value *block, const redbin_k
 
 const redbin_value *redbin_get(const redbin_value *value, const char *key)
 {
-    if (!key || !redbin_is(value, BLOCK_TYPES | OBJECT_TYPES | TYPE_BIT(MAP)))
+    if (!key || !redbin_is(value, BLOCK_TYPES | KEYED_TYPES))
         return NULL;
     redbin_key wanted = redbin_text_key(key);
     return redbin_is(value, BLOCK_TYPES) ? value_after(value, &wanted) : look_up(value, &wanted);

@@ -10,7 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SCRIPT(name) SOURCE_DIR "/tests/codec/" name
+static const char load_script[] = SOURCE_DIR "/tests/codec/load-each.red";
+static const char save_script[] = SOURCE_DIR "/tests/codec/save-each.red";
 
 enum {
     BATCH = 2000
@@ -66,8 +67,7 @@ static size_t run_batch(red_trial *list, size_t count, const char *console, cons
     file_write(path, frames.data, frames.size);
     redbin_buffer_free(&frames);
 
-    outcome result =
-        process_run(COMMAND("timeout", "100", console, SCRIPT("load-each.red"), path, mode), NULL);
+    outcome result = process_run(COMMAND("timeout", "100", console, load_script, path, mode), NULL);
     size_t done = 0;
     char *text = result.out, *line;
     for (; done < count && (line = next_marked(&text, "fate: ")); done++) {
@@ -95,8 +95,8 @@ void red_trials_run(const redbin_buffer *trials, const char *console, const char
 void red_trials_add_saved(redbin_buffer *trials, const char *console, const char *cases_path,
                           bool compact)
 {
-    outcome result = process_run(COMMAND("timeout", "100", console, SCRIPT("save-each.red"),
-                                         cases_path, compact ? "compact" : "default"),
+    outcome result = process_run(COMMAND("timeout", "100", console, save_script, cases_path,
+                                         compact ? "compact" : "default"),
                                  NULL);
     ck_assert_msg(result.status == 0 && !strstr(result.out, "***"), "Red failed: %.300s",
                   result.out + (result.out_size > 300 ? result.out_size - 300 : 0));

@@ -244,6 +244,10 @@ START_TEST(views_share_their_buffer)
     const redbin_value *block = red("[a b c]");
     const redbin_value *path = redbin_as(g, REDBIN_PATH, redbin_skip(g, block, 1));
     assert_molds(path, "b/c");
+    size_t count;
+    ck_assert_ptr_eq(redbin_get_items(path, &count)[1], redbin_at(block, 2));
+    ck_assert(count == 2 && redbin_get_items(red("[]"), NULL) &&
+              !redbin_get_items(red("#[]"), NULL));
     ck_assert(redbin_shares(block, path) && redbin_head(path) == 1);
     ck_assert_uint_eq(redbin_head(redbin_skip(g, path, PTRDIFF_MAX)), 3);
     ck_assert_uint_eq(redbin_head(redbin_skip(g, path, PTRDIFF_MIN)), 0);

@@ -198,8 +198,8 @@ static const redbin_value *any_leaf(maker *m)
     case 12:
         if (!(m->features & RANDOM_POINTS))
             return any_key(m);
-        return bytes[0] & 1 ? redbin_new_point2d(m->graph, bytes[1] / 4.0f, -bytes[2])
-                            : redbin_new_point3d(m->graph, bytes[1], bytes[2] / 8.0f, bytes[3]);
+        return bytes[0] & 1 ? redbin_new_point2d(m->graph, (float)bytes[1] / 4, -(float)bytes[2])
+                            : redbin_new_point3d(m->graph, bytes[1], (float)bytes[2] / 8, bytes[3]);
     default:
         return any_key(m);
     }

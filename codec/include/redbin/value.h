@@ -99,6 +99,8 @@ REDBIN_API size_t redbin_length(const redbin_value *value);
 REDBIN_API size_t redbin_head(const redbin_value *series);
 /* Element `index`, from 0, of any block; or the value of that entry of a map, object or error. */
 REDBIN_API const redbin_value *redbin_at(const redbin_value *value, size_t index);
+/* The elements of any block from its head on, valid until it changes. `count` may be NULL. */
+REDBIN_API const redbin_value *const *redbin_get_items(const redbin_value *block, size_t *count);
 /* The key of an entry of a map!. */
 REDBIN_API const redbin_value *redbin_key_at(const redbin_value *map, size_t index);
 /* The name of a field of an object! or error!, or of a word of a function!'s context. */

@@ -7,8 +7,8 @@ static bool charge(reader *r, size_t text_size)
     if (text_size <= LONG_TEXT)
         return true;
     if (text_size > r->work_left)
-        return redbin_reader_fail(r, r->record, REDBIN_OVER_LIMIT,
-                                  "long names or keys are used too often for the payload's size");
+        return FAIL(r, r->record, REDBIN_OVER_LIMIT,
+                    "long names or keys are used too often for the payload's size");
     r->work_left -= text_size;
     return true;
 }
@@ -142,7 +142,7 @@ static void check_keys(reader *r, const redbin_node *map)
         OUT_OF_STEP(r, "entry %zu of a map! repeats an earlier key", twin + 1);
 }
 
-/* Records repeat the same words as keys, which need no second check. */
+/* Records repeat the same short words as keys, which need no second check. */
 static bool has_words_of(const redbin_node *map, const redbin_node *checked)
 {
     if (!checked || checked->base.length != map->base.length)
@@ -161,8 +161,9 @@ void redbin_check_map(reader *r, const redbin_node *map)
     const redbin_node **checked = &r->checked_maps[map->base.length / 2 % 2];
     if (has_words_of(map, *checked))
         return;
+    uint64_t work_left = r->work_left;
     check_keys(r, map);
-    if (map->base.length / 2 <= REDBIN_MAX_UNINDEXED)
+    if (map->base.length / 2 <= REDBIN_MAX_UNINDEXED && r->work_left == work_left)
         *checked = map;
 }
 

@@ -15,14 +15,14 @@
 static REDBIN_COLD void *cut_short(reader *r)
 {
     r->out_of_step |= !r->failed && r->at == r->record;
-    return redbin_reader_fail(r, r->at, REDBIN_MALFORMED, "the payload is cut short");
+    return FAIL(r, r->at, REDBIN_MALFORMED, "the payload is cut short");
 }
 
 /* NULL if there are not so many. */
 REDBIN_INLINE const uint8_t *take_bytes(reader *r, uint64_t size)
 {
     if (REDBIN_UNLIKELY(size > bytes_left(r)))
-        return cut_short(r);
+        return null_after(cut_short(r));
     const uint8_t *bytes = r->at;
     REDBIN_ASSUME(bytes);
     r->at += size;
@@ -48,7 +48,7 @@ static __attribute__((noinline)) uint32_t take_long_varint(reader *r)
     for (unsigned shift = 0; at < r->end; shift += 7) {
         uint32_t byte = *at++;
         if (shift == 28 && byte > 0x0F) {
-            redbin_reader_fail(r, r->at, REDBIN_MALFORMED, "a varint has more than 32 bits");
+            FAIL(r, r->at, REDBIN_MALFORMED, "a varint has more than 32 bits");
             return 0;
         }
         number |= (byte & 0x7F) << shift;
@@ -111,9 +111,8 @@ REDBIN_INLINE const redbin_word *take_symbol(reader *r)
     const uint8_t *field = r->at;
     uint32_t index = take_unsigned(r);
     if (REDBIN_UNLIKELY(index >= r->symbol_count))
-        return redbin_reader_fail(r, field, REDBIN_MALFORMED,
-                                  "symbol %u is not in the table, which has %u", index,
-                                  r->symbol_count);
+        return FAIL(r, field, REDBIN_MALFORMED, "symbol %u is not in the table, which has %u",
+                    index, r->symbol_count);
     REDBIN_ASSUME(r->symbols);
     TELL(r, "symbol %u: %.80s", index, r->symbols[index].name);
     return &r->symbols[index];
@@ -135,9 +134,9 @@ static const redbin_value *take_path(reader *r)
     if (length == 0)
         return MALFORMED(r, "a reference has an empty path");
     if (length > MAX_PATH_LENGTH)
-        return redbin_reader_fail(r, r->record, REDBIN_OVER_LIMIT,
-                                  "a reference path of %u steps is over the limit of %d", length,
-                                  MAX_PATH_LENGTH);
+        return FAIL(r, r->record, REDBIN_OVER_LIMIT,
+                    "a reference path of %u steps is over the limit of %d", length,
+                    MAX_PATH_LENGTH);
     const redbin_value *value = redbin_path_start(r);
     for (; value && length > 0; length--) {
         uint32_t offset = take_number(r, "offset");

@@ -33,7 +33,7 @@ struct v1_state {
 static uintptr_t *fact(reader *r, const void *address, uintptr_t kind)
 {
     uintptr_t *slot = redbin_memo_slot(&r->v1_state->facts, address, kind);
-    return slot ? slot : redbin_reader_fail(r, r->record, REDBIN_NO_MEMORY, "out of memory");
+    return slot ? slot : FAIL(r, r->record, REDBIN_NO_MEMORY, "out of memory");
 }
 
 static void learn(reader *r, const void *address, uintptr_t kind, const void *value)
@@ -55,7 +55,7 @@ static void add_to(reader *r, redbin_stack *values, const redbin_value *value)
     if (slot)
         *slot = value;
     else
-        redbin_reader_fail(r, r->record, REDBIN_NO_MEMORY, "out of memory");
+        FAIL(r, r->record, REDBIN_NO_MEMORY, "out of memory");
 }
 
 static bool is_set_pair(uint32_t header)
@@ -138,9 +138,8 @@ static const redbin_value *read_v1_op(reader *r, uint32_t header)
     const redbin_word *symbol = take_name(r);
     const redbin_value *parent = symbol ? recall(r, symbol->name, GLOBAL_VALUE) : NULL;
     if (symbol && !redbin_is(parent, NATIVE_TYPES | TYPE_BIT(FUNCTION)))
-        return redbin_reader_fail(r, r->record, REDBIN_UNSUPPORTED,
-                                  "an op! is made of %.60s, which the payload does not define",
-                                  symbol->name);
+        return FAIL(r, r->record, REDBIN_UNSUPPORTED,
+                    "an op! is made of %.60s, which the payload does not define", symbol->name);
     return wrap(new_wrapper(r, header), parent);
 }
 
@@ -153,8 +152,8 @@ static const redbin_value *read_v1_point(reader *r, uint32_t header)
         int32_t integer = take_signed(r, names[i]);
         float number = (float)integer;
         if ((double)number != integer)
-            return redbin_reader_fail(r, r->record, REDBIN_UNSUPPORTED,
-                                      "a point3D! cannot hold %d exactly", integer);
+            return FAIL(r, r->record, REDBIN_UNSUPPORTED, "a point3D! cannot hold %d exactly",
+                        integer);
         uint32_t bits;
         memcpy(&bits, &number, sizeof bits);
         redbin_store32(payload + i * 4, bits);

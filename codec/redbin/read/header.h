@@ -10,21 +10,32 @@ enum {
     MAX_SYMBOL_OVERLAP = 4 /* how many times over the symbols may use the bytes of their text */
 };
 
-/* Returns what is wrong, or NULL. */
+/* The size of an ASCII name that ends within these 8 bytes, or SIZE_MAX. */
+REDBIN_INLINE size_t short_ascii_size(const uint8_t *name)
+{
+    /* The lowest byte marked is the first that is NUL or not ASCII. */
+    uint64_t bytes = redbin_load64(name);
+    uint64_t marks = ((bytes - 0x0101010101010101u) | bytes) & 0x8080808080808080u;
+    size_t size = marks ? (size_t)__builtin_ctzll(marks) / 8 : 0;
+    return name[size] ? SIZE_MAX : size;
+}
+
+/* `spare` bytes after the text can be loaded too. Returns what is wrong, or NULL. */
 REDBIN_INLINE const char *make_symbol(redbin_word *word, const uint8_t *text, uint32_t text_size,
-                                      uint32_t offset)
+                                      uint32_t offset, size_t spare)
 {
     if (offset >= text_size)
         return "starts outside the symbols' text";
     const uint8_t *name = text + offset;
-    size_t size = 0, room = text_size - offset;
-    unsigned seen = 0;
-    for (; size < room && name[size]; size++)
-        seen |= name[size];
-    if (size == room)
-        return "has no end";
-    if (seen >= 0x80 && redbin_utf8_valid_size(name, size) < size)
-        return "is not UTF-8";
+    size_t room = text_size - offset, size = room + spare >= 8 ? short_ascii_size(name) : SIZE_MAX;
+    if (REDBIN_UNLIKELY(size >= room)) {
+        size = strnlen((const char *)name, room);
+        if (size == room)
+            return "has no end";
+        if (redbin_utf8_valid_size(name, size) < size)
+            return "is not UTF-8";
+    }
+
     *word = (redbin_word){{.type = REDBIN_WORD, .length = (uint32_t)size}, (const char *)name};
     return NULL;
 }
@@ -67,12 +78,13 @@ REDBIN_INLINE void read_symbols(reader *r)
     uint32_t i = 0;
     for (; i < count; i++) {
         const uint8_t *field = offsets + (size_t)i * 4;
-        const char *fault = make_symbol(&symbols[i], text, text_size, redbin_load32(field));
+        const char *fault = make_symbol(&symbols[i], text, text_size, redbin_load32(field),
+                                        r->borrow ? bytes_left(r) : 0);
         if (!fault && symbols[i].base.length > room)
             fault = "overlaps too many others";
         /* Symbols stand in the order of their first use, so first items need none after it. */
         if (fault && !r->first_items)
-            redbin_reader_fail(r, field, REDBIN_MALFORMED, "symbol %u %s", i, fault);
+            FAIL(r, field, REDBIN_MALFORMED, "symbol %u %s", i, fault);
         if (fault)
             break;
         room -= symbols[i].base.length;
@@ -89,12 +101,10 @@ static REDBIN_COLD void wrong_size(reader *r, uint32_t size)
     else if (IS_EXPLAINING(r))
         r->explainer->missing = size - left < MAX_MISSING ? size - left : MAX_MISSING;
     else if (size < left)
-        redbin_reader_fail(r, r->at + size, REDBIN_MALFORMED,
-                           "extra bytes follow the %u bytes of records", size);
+        FAIL(r, r->at + size, REDBIN_MALFORMED, "extra bytes follow the %u bytes of records", size);
     else
-        redbin_reader_fail(r, r->end, REDBIN_MALFORMED,
-                           "the payload has %zu of its %u bytes of records: it is cut short", left,
-                           size);
+        FAIL(r, r->end, REDBIN_MALFORMED,
+             "the payload has %zu of its %u bytes of records: it is cut short", left, size);
 }
 
 /* Returns the number of roots. */

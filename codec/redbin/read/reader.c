@@ -28,22 +28,21 @@ void *redbin_reader_fail(reader *r, const uint8_t *place, redbin_status status, 
 
 static void *fail_too_large(reader *r)
 {
-    return redbin_reader_fail(r, r->record, REDBIN_OVER_LIMIT,
-                              "the values take more than the size limit of %zu bytes",
-                              r->options->max_size);
+    return FAIL(r, r->record, REDBIN_OVER_LIMIT,
+                "the values take more than the size limit of %zu bytes", r->options->max_size);
 }
 
 void *redbin_reader_no_room(reader *r, uint64_t size)
 {
     if (redbin_arena_size(r->graph) + size + REDBIN_CELL_ALIGNMENT > r->graph->ceiling)
         return fail_too_large(r);
-    return redbin_reader_fail(r, r->record, REDBIN_NO_MEMORY, "out of memory");
+    return FAIL(r, r->record, REDBIN_NO_MEMORY, "out of memory");
 }
 
 void *redbin_reader_too_deep(reader *r)
 {
-    return redbin_reader_fail(r, r->record, REDBIN_OVER_LIMIT,
-                              "nesting goes past the depth limit of %zu", r->options->max_depth);
+    return FAIL(r, r->record, REDBIN_OVER_LIMIT, "nesting goes past the depth limit of %zu",
+                r->options->max_depth);
 }
 
 void redbin_reader_tell(reader *r, const char *format, ...)
@@ -91,9 +90,9 @@ bool redbin_detect_default(const uint8_t *data, size_t size)
            (size == MAGIC_SIZE || data[VERSION_AT] < ' ' || memchr(data, 0, size));
 }
 
-static bool check_preamble(const uint8_t *data, size_t size, redbin_error *error)
+REDBIN_INLINE bool check_preamble(const uint8_t *data, size_t size, redbin_error *error)
 {
-    if (memcmp(data, REDBIN_MAGIC, size < MAGIC_SIZE ? size : MAGIC_SIZE) != 0)
+    if (!has_magic(data, size) && (size >= MAGIC_SIZE || memcmp(data, REDBIN_MAGIC, size) != 0))
         return redbin_fail_at(error, REDBIN_MALFORMED, 0, "not Redbin: the word REDBIN is missing");
     if (size < PREAMBLE_SIZE)
         return redbin_fail_at(error, REDBIN_MALFORMED, size, "the header is cut short");
@@ -116,7 +115,7 @@ typedef struct attempt {
     bool classic, doubts_dialect, looks_classic;
 } attempt;
 
-static void start_reader(reader *r, const attempt *a, redbin_error *error)
+REDBIN_INLINE void start_reader(reader *r, const attempt *a, redbin_error *error)
 {
     /* Member by member: clearing the whole would cost a small message a tenth of its time. */
     r->start = a->data;
@@ -141,7 +140,7 @@ static void start_reader(reader *r, const attempt *a, redbin_error *error)
 }
 
 /* A map! that lacks a record shows only later, as some other fault. */
-static void add_likely_causes(const reader *r)
+static REDBIN_COLD void add_likely_causes(const reader *r)
 {
     redbin_error *error = r->error;
     if (!error)
@@ -157,7 +156,7 @@ static void add_likely_causes(const reader *r)
     error->offset = offset;
 }
 
-static const redbin_value *read_once(attempt *a, redbin_error *error)
+REDBIN_INLINE const redbin_value *read_once(attempt *a, redbin_error *error)
 {
     read_frame first_frames[FRAMES_ON_STACK];
     reader r;
@@ -185,8 +184,8 @@ static const redbin_value *read_once(attempt *a, redbin_error *error)
     return NULL;
 }
 
-static const redbin_value *read_again(attempt *a, redbin_mark mark, bool classic,
-                                      redbin_error *error)
+static REDBIN_COLD const redbin_value *read_again(attempt *a, redbin_mark mark, bool classic,
+                                                  redbin_error *error)
 {
     redbin_graph_rewind(a->graph, mark);
     a->classic = classic;
@@ -194,9 +193,9 @@ static const redbin_value *read_again(attempt *a, redbin_mark mark, bool classic
 }
 
 /* Nothing names the dialect. If both fail, the one that got further is believed. */
-static const redbin_value *read_either_dialect(attempt *a, redbin_error *error)
+REDBIN_INLINE const redbin_value *read_either_dialect(attempt *a, redbin_mark mark,
+                                                      redbin_error *error)
 {
-    redbin_mark mark = redbin_graph_mark(a->graph);
     redbin_error current, classic;
     a->classic = a->options->dialect == REDBIN_DIALECT_CLASSIC;
     const redbin_value *value = read_once(a, &current);
@@ -234,7 +233,7 @@ static void tell_preamble(const uint8_t *data, size_t size, explainer *e)
     }
 }
 
-static const redbin_value *read_payload(attempt *a, explainer *e, redbin_error *error)
+REDBIN_INLINE const redbin_value *read_payload(attempt *a, explainer *e, redbin_error *error)
 {
     if (!check_preamble(a->data, a->size, error))
         return NULL;
@@ -249,13 +248,13 @@ static const redbin_value *read_payload(attempt *a, explainer *e, redbin_error *
         a->data = expanded.data;
         a->size = expanded.size;
     }
-    const redbin_value *value = read_either_dialect(a, error);
+    redbin_mark mark = redbin_graph_mark(a->graph);
+    const redbin_value *value = read_either_dialect(a, mark, error);
     if (e) {
-        redbin_graph_reset(a->graph);
         a->explainer = e;
         e->told = a->data + PREAMBLE_SIZE;
         /* The fault is the one already found, unless memory runs out only now. */
-        const redbin_value *again = read_once(a, value ? error : NULL);
+        const redbin_value *again = read_again(a, mark, a->classic, value ? error : NULL);
         value = value ? again : NULL;
     }
     if (expanded.data)

@@ -89,7 +89,16 @@ REDBIN_COLD void *redbin_reader_fail(reader *r, const uint8_t *place, redbin_sta
                                      const char *format, ...) REDBIN_PRINTF(4, 5);
 REDBIN_COLD void *redbin_reader_no_room(reader *r, uint64_t size);
 REDBIN_COLD void *redbin_reader_too_deep(reader *r);
-#define MALFORMED(r, ...) redbin_reader_fail(r, (r)->record, REDBIN_MALFORMED, __VA_ARGS__)
+
+/* Lets the compiler see that no path goes on after a failure as if it had succeeded. */
+REDBIN_INLINE void *null_after(const void *failure)
+{
+    (void)failure;
+    return NULL;
+}
+
+#define FAIL(...) null_after(redbin_reader_fail(__VA_ARGS__))
+#define MALFORMED(r, ...) FAIL(r, (r)->record, REDBIN_MALFORMED, __VA_ARGS__)
 
 /* The same for a fault that a missing record would cause, as in a map! that Red 0.6.6 wrote wrong.
  */
@@ -127,7 +136,7 @@ static inline size_t bytes_left(const reader *r)
 REDBIN_INLINE void *reader_take(reader *r, uint64_t size)
 {
     void *memory = redbin_arena_take(r->graph, size);
-    return memory ? memory : redbin_reader_no_room(r, size);
+    return memory ? memory : null_after(redbin_reader_no_room(r, size));
 }
 
 /* The start of a cell for the record with this header. */

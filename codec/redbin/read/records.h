@@ -216,7 +216,7 @@ REDBIN_INLINE const redbin_value *read_roots(reader *r)
     if (r->at != r->end && !r->options->first_items) {
         skip_padding(r);
         if (r->at != r->end)
-            redbin_reader_fail(r, r->at, REDBIN_MALFORMED, "more records follow the last root");
+            FAIL(r, r->at, REDBIN_MALFORMED, "more records follow the last root");
     }
     return r->failed ? NULL : count == 1 ? r->roots->items[0] : &r->roots->base;
 }

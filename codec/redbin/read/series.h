@@ -49,9 +49,9 @@ static redbin_node *with_code_points(reader *r, redbin_node *node)
     size_t bad = redbin_first_bad_code_point(node->bytes, node->base.length);
     if (bad == node->base.length)
         return node;
-    return redbin_reader_fail(r, r->at - (node->base.length - bad) * 4, REDBIN_MALFORMED,
-                              "a character is 0x%X, above the last code point",
-                              redbin_load32(node->bytes + bad * 4));
+    return FAIL(r, r->at - (node->base.length - bad) * 4, REDBIN_MALFORMED,
+                "a character is 0x%X, above the last code point",
+                redbin_load32(node->bytes + bad * 4));
 }
 
 REDBIN_INLINE redbin_node *take_string(reader *r, uint32_t header)
@@ -75,7 +75,7 @@ REDBIN_INLINE redbin_node *take_binary(reader *r, uint32_t header)
 
 static redbin_node *take_vector(reader *r, uint32_t header)
 {
-    uint32_t unit = HEADER_UNIT(header), type = unit == 8 ? REDBIN_FLOAT : REDBIN_INTEGER;
+    uint32_t unit = HEADER_UNIT(header), type = 0;
     if (IS_COMPACT(r)) {
         uint32_t byte = take_byte(r);
         type = byte >> 2;
@@ -83,8 +83,10 @@ static redbin_node *take_vector(reader *r, uint32_t header)
         TELL(r, "element type: %u, unit: %u", type, unit);
     }
     uint32_t length = take_number(r, "length");
-    if (!IS_COMPACT(r) && !IS_V1(r))
-        type = take_number(r, "element type");
+    if (!IS_COMPACT(r))
+        type = !IS_V1(r)   ? take_number(r, "element type")
+               : unit == 8 ? REDBIN_FLOAT
+                           : REDBIN_INTEGER;
     const char *fault = redbin_vector_fault(type, unit);
     redbin_node *node = fault ? MALFORMED(r, "%s", fault) : take_elements(r, header, length, unit);
     if (!node)
@@ -153,10 +155,10 @@ REDBIN_INLINE bool count_fits(reader *r, uint32_t count)
 REDBIN_INLINE bool open_frame(reader *r, redbin_node *node, frame_end ending)
 {
     if (REDBIN_UNLIKELY(r->frames.count > r->max_frames))
-        return redbin_reader_too_deep(r);
+        return null_after(redbin_reader_too_deep(r));
     size_t owed = records_owed(r);
     if (REDBIN_UNLIKELY(r->frames.count == r->frames.capacity) && !redbin_stack_grow(&r->frames))
-        return redbin_reader_fail(r, r->record, REDBIN_NO_MEMORY, "out of memory");
+        return FAIL(r, r->record, REDBIN_NO_MEMORY, "out of memory");
     r->top = (read_frame *)r->frames.items + r->frames.count++;
     *r->top = (read_frame){
         node->items, node->items + node->base.length, node, r->record, owed, ending, false};
