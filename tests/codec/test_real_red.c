@@ -11,6 +11,7 @@
 #include <string.h>
 
 #define ODD_CASES DATA_DIR "/odd-cases.tsv"
+#define FAILED_PAYLOAD BUILD_DIR "/not-loaded.redbin"
 
 /* Each console with each form that it knows. */
 static struct target {
@@ -59,10 +60,12 @@ static void assert_all_load(redbin_buffer *trials, const char *console, const ch
     size_t count;
     const red_trial *list = red_trials(trials, &count);
     for (size_t i = 0; i < count; i++) {
-        if (list[i].fate != RED_LOADED)
-            ck_abort_msg("Red %s payload %zu, %s: %s",
-                         list[i].fate == RED_DIED ? "died of" : "refused", i, list[i].name,
-                         list[i].report);
+        if (list[i].fate == RED_LOADED)
+            continue;
+        file_write(FAILED_PAYLOAD, list[i].payload.data, list[i].payload.size);
+        ck_abort_msg("Red %s %s, kept as " FAILED_PAYLOAD ": %s",
+                     list[i].fate == RED_DIED ? "died of" : "refused", list[i].name,
+                     list[i].report);
     }
 }
 

@@ -75,7 +75,7 @@ REDBIN_INLINE redbin_node *take_binary(reader *r, uint32_t header)
 
 static redbin_node *take_vector(reader *r, uint32_t header)
 {
-    uint32_t unit = HEADER_UNIT(header), type = 0;
+    uint32_t unit = 0, type = 0;
     if (IS_COMPACT(r)) {
         uint32_t byte = take_byte(r);
         type = byte >> 2;
@@ -83,10 +83,12 @@ static redbin_node *take_vector(reader *r, uint32_t header)
         TELL(r, "element type: %u, unit: %u", type, unit);
     }
     uint32_t length = take_number(r, "length");
-    if (!IS_COMPACT(r))
+    if (!IS_COMPACT(r)) {
+        unit = HEADER_UNIT(header);
         type = !IS_V1(r)   ? take_number(r, "element type")
                : unit == 8 ? REDBIN_FLOAT
                            : REDBIN_INTEGER;
+    }
     const char *fault = redbin_vector_fault(type, unit);
     redbin_node *node = fault ? MALFORMED(r, "%s", fault) : take_elements(r, header, length, unit);
     if (!node)
