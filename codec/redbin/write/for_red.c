@@ -98,8 +98,17 @@ static bool keeps_its_entries(writer *w, const redbin_node *map)
     return !w->failed;
 }
 
+static bool is_in_function(const writer *w)
+{
+    const redbin_value *holder = w->frames.count > 1 ? w->top[-1].next[-1] : NULL;
+    return redbin_get_body(holder) || redbin_get_body(redbin_get_binding(holder));
+}
+
 bool redbin_red_takes_path(writer *w, uint32_t path)
 {
+    if (w->compact && step_of(w, path)->value->type != REDBIN_BLOCK && is_in_function(w))
+        return refuse(w, "a function! whose spec or body is shared with what is not a block!, in "
+                         "the compact form");
     for (const path_step *step = step_of(w, path); step->parent; step = step_of(w, step->parent)) {
         path_step *above = step_of(w, step->parent);
         const redbin_value *waypoint = above->value;
