@@ -62,8 +62,8 @@ static bool start_socket(redrpc_connection *connection, const struct addrinfo *t
     return false;
 }
 
-bool redrpc_connection_open(redrpc_client *client, const char *address,
-                            const struct addrinfo *target, redrpc_time patience, redrpc_error *why)
+bool redrpc_connection_start(redrpc_client *client, const char *address,
+                             const struct addrinfo *target, redrpc_time patience, redrpc_error *why)
 {
     redrpc_connection *connection = calloc(1, sizeof *connection);
     if (!connection)

@@ -37,8 +37,9 @@ struct redrpc_connection {
 };
 
 /* Starts an attempt, whose outcome the dialer hears within `patience`; unless this fails. */
-bool redrpc_connection_open(redrpc_client *client, const char *address,
-                            const struct addrinfo *target, redrpc_time patience, redrpc_error *why);
+bool redrpc_connection_start(redrpc_client *client, const char *address,
+                             const struct addrinfo *target, redrpc_time patience,
+                             redrpc_error *why);
 /* Both of these may end and free it. */
 void redrpc_connection_ready(redrpc_connection *connection, const redrpc_readiness *readiness);
 void redrpc_connection_attend(redrpc_connection *connection);

@@ -103,7 +103,7 @@ static bool attempt(redrpc_client *client, redrpc_error *why)
         dialer->untried = target.ai_next;
         redrpc_loop_tick(client);
     }
-    return redrpc_connection_open(client, endpoint->text, &target, time_for_attempt(client), why);
+    return redrpc_connection_start(client, endpoint->text, &target, time_for_attempt(client), why);
 }
 
 static void on_dial(redrpc_timer *timer)
