@@ -1,6 +1,7 @@
 /* Reading the nesting of Red text. Open brackets and their items wait on stacks in the heap. */
 #include "codec/text/codec.h"
 
+#include "codec/base/fail.h"
 #include "codec/base/utf8.h"
 #include "codec/text/construct.h"
 
@@ -330,5 +331,11 @@ const redbin_value *redbin_text_read(redbin_graph *graph, const uint8_t *data, s
     redbin_buffer_free(&p.s.scratch);
     redbin_buffer_free(&p.frames);
     redbin_buffer_free(&p.items);
-    return root;
+
+    /* To the parser, a value that could not be made looks like text that means something else. */
+    const redbin_error *unmade = redbin_graph_error(graph);
+    if (!unmade || unmade->status != REDBIN_NO_MEMORY)
+        return root;
+    redbin_fail_no_memory(error);
+    return NULL;
 }

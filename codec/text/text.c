@@ -3,6 +3,7 @@
 
 #include "codec/base/utf8.h"
 #include "codec/format.h"
+#include "codec/graph/arena.h"
 #include "codec/text/codec.h"
 
 #include <string.h>
@@ -27,8 +28,11 @@ static const char *mold(redbin_graph *graph, const redbin_value *value, size_t l
     bool cut = !whole && limit && error.status == REDBIN_OVER_LIMIT;
     if (cut) {
         text.size = redbin_utf8_valid_size(text.data, text.size);
-        cut = redbin_buffer_printf(&text, "...");
+        if (!(cut = redbin_buffer_printf(&text, "...")))
+            error.status = REDBIN_NO_MEMORY;
     }
+    if (!whole && error.status == REDBIN_NO_MEMORY)
+        redbin_graph_fail(graph, REDBIN_NO_MEMORY, "out of memory");
 
     char *copy = whole || cut ? redbin_graph_alloc(graph, text.size + 1) : NULL;
     if (copy) {

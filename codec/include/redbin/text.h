@@ -12,7 +12,10 @@ REDBIN_BEGIN_DECLS
 REDBIN_API const redbin_value *redbin_load(redbin_graph *graph, const char *text,
                                            redbin_error *error);
 
-/* The value as one line of Red text, in memory of `graph`. NULL if it is too large. */
+/*
+ * The value as one line of Red text, in memory of `graph`. NULL if it is too large; or when out of
+ * memory, which the graph's error then says.
+ */
 REDBIN_API const char *redbin_mold(redbin_graph *graph, const redbin_value *value);
 /* The same for a message or a log: after `limit` bytes it stops, with "...". */
 REDBIN_API const char *redbin_mold_part(redbin_graph *graph, const redbin_value *value,
