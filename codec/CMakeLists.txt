@@ -17,8 +17,8 @@ target_sources(redbin_objects PRIVATE text/catalog.c text/construct.c text/const
                text/print_number.c text/print_string.c text/print_word.c text/scan.c
                text/scan_binary.c text/scan_date.c text/scan_number.c text/scan_string.c
                text/syntax.c text/text.c)
-target_sources(redbin_objects PRIVATE foreign/number.c foreign/spelling.c foreign/trail.c
-               json/token.c preserves/released.c preserves_draft/draft.c
+target_sources(redbin_objects PRIVATE foreign/growth.c foreign/number.c foreign/spelling.c
+               foreign/trail.c json/token.c preserves/released.c preserves_draft/draft.c
                preserves_model/from_red.c preserves_model/keys.c preserves_model/leaves.c
                preserves_model/order.c preserves_model/to_red.c preserves_model/tree.c
                preserves_zc/cursor.c preserves_zc/read.c preserves_zc/write.c ron/read.c

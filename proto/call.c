@@ -139,11 +139,12 @@ bool redrpc_item(redrpc_call *call, const redbin_value *item)
 bool redrpc_item_pack(redrpc_call *call, const char *format, ...)
 {
     /* A graph of its own, emptied each time, keeps a long stream's memory flat. */
-    if (!call->item_graph && !(call->item_graph = redbin_graph_new()))
-        return redrpc_item(call, NULL);
+    if (!call->item_graph)
+        call->item_graph = redbin_graph_new();
     va_list arguments;
     va_start(arguments, format);
-    const redbin_value *item = redbin_vpack(call->item_graph, format, arguments);
+    const redbin_value *item =
+        redbin_vpack(call->item_graph ? call->item_graph : call->graph, format, arguments);
     va_end(arguments);
     bool sent = redrpc_item(call, item);
     redbin_graph_reset(call->item_graph);

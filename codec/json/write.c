@@ -6,6 +6,7 @@
 
 #include "codec/base/fail.h"
 #include "codec/base/utf8.h"
+#include "codec/foreign/growth.h"
 #include "codec/foreign/spelling.h"
 #include "codec/foreign/trail.h"
 
@@ -271,7 +272,8 @@ bool redbin_json_write(const redbin_value *value, const redbin_write_options *op
     w.options.max_size = json_limit(w.options.max_size, REDBIN_DEFAULT_MAX_SIZE);
     redbin_trail_init(&w.trail, &w.options, error);
 
-    bool ok = w.scratch ? put_value(&w, value) : redbin_fail_no_memory(error);
+    bool ok = w.scratch ? redbin_check_growth(value, &w.options, error) && put_value(&w, value)
+                        : redbin_fail_no_memory(error);
     while (ok && trail_top(&w.trail))
         ok = take_step(&w, trail_top(&w.trail));
     if (!ok)

@@ -3,6 +3,7 @@
 
 #include "codec/base/bytes.h"
 #include "codec/base/fail.h"
+#include "codec/foreign/growth.h"
 #include "codec/foreign/spelling.h"
 #include "codec/foreign/trail.h"
 #include "codec/format.h"
@@ -261,6 +262,8 @@ bool redbin_tree_from_red(preserves_tree *tree, const preserves_writer *writer,
                              .max_size = resolved.max_size};
     if (!value)
         return redbin_fail(error, REDBIN_MISUSE, "there is no value to write");
+    if (!redbin_check_growth(value, &resolved, error))
+        return false;
 
     mapper m = {.tree = tree, .scratch = redbin_tree_scratch(tree)};
     redbin_trail_init(&m.trail, &resolved, error);

@@ -141,6 +141,18 @@ void redrpc_hub_give_buffer(redrpc_hub *hub, redbin_buffer *buffer)
     *buffer = (redbin_buffer){0};
 }
 
+void redrpc_buffer_tighten(redbin_buffer *buffer)
+{
+    if (!redrpc_buffer_is_slack(buffer))
+        return;
+    /* Not realloc, which would leave the bytes in the middle of the memory that it frees. */
+    redbin_buffer tight = {0};
+    if (!redbin_buffer_append(&tight, buffer->data, buffer->size))
+        return;
+    redbin_buffer_free(buffer);
+    *buffer = tight;
+}
+
 bool redrpc_hub_trim_buffers(redrpc_hub *hub, size_t capacity)
 {
     size_t count = hub->spare_buffer_count;

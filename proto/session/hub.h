@@ -109,6 +109,14 @@ void redrpc_hub_cancel_all(redrpc_hub *hub, redrpc_code code, const char *reason
 redbin_buffer redrpc_hub_take_buffer(redrpc_hub *hub);
 /* Keeps or frees its memory, and leaves it empty. */
 void redrpc_hub_give_buffer(redrpc_hub *hub, redbin_buffer *buffer);
+/* Whether most of a buffer's memory is idle, as when a large spare one holds a few bytes. */
+static inline bool redrpc_buffer_is_slack(const redbin_buffer *buffer)
+{
+    return buffer->capacity > 4 * buffer->size + 4096;
+}
+/* Shrinks such a buffer to its content, which may move. Limits count bytes, and not idle memory. */
+void redrpc_buffer_tighten(redbin_buffer *buffer);
+
 /* Frees the spare buffers that are larger than this, and says whether there were any. */
 bool redrpc_hub_trim_buffers(redrpc_hub *hub, size_t capacity);
 /* Frees all the spare memory. */

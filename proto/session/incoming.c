@@ -8,8 +8,10 @@
 
 redrpc_call *redrpc_call_find(const redrpc_session *session, int32_t id)
 {
-    redrpc_table_node *node =
-        redrpc_table_find(&session->hub->calls, redrpc_session_slot(session, id));
+    uint64_t slot = redrpc_session_slot(session, id);
+    redrpc_table_node *node = redrpc_table_find(&session->hub->calls, slot);
+    while (node && OWNER(node, redrpc_call, node)->session != session)
+        node = redrpc_table_seek(node->next, slot);
     return node ? OWNER(node, redrpc_call, node) : NULL;
 }
 
@@ -249,7 +251,8 @@ static void reuse(redrpc_call *call, redrpc_session *session, const redrpc_messa
     call->on_cancel.due = call->on_room.due = call->on_time.due = false;
     call->errand = ERRAND_NONE;
     /* Now, since a handler may pass the graph to another thread. */
-    call->bytes = sizeof *call + redbin_graph_size(call->graph) + call->frame.size;
+    call->bytes =
+        sizeof *call + LEAST_GRAPH_BYTES + redbin_graph_size(call->graph) + call->frame.size;
 }
 
 void redrpc_call_arrive(redrpc_call *call, redrpc_session *session, const redrpc_message *message)

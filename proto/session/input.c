@@ -96,7 +96,7 @@ static void take_stashed(redrpc_session *session)
 {
     redbin_buffer *in = &session->in;
     if (in->size >= LARGE_FRAME && session->hub->role == ROLE_DAEMON && takes_input(session) &&
-        frame_size(session, in->data) == in->size) {
+        !redrpc_buffer_is_slack(in) && frame_size(session, in->data) == in->size) {
         take_frame(session, in->data, in->size, in);
         return;
     }

@@ -12,13 +12,15 @@ enum {
     FRAME_CEILING = (1 << 30) - 1, /* so that no frame starts like an HTTP request */
     MAX_METHOD_NAME = 255,         /* bytes of UTF-8 */
     MAX_KEY_NAME = 64,
-    DEFAULT_WINDOW = 16
+    DEFAULT_WINDOW = 16,
+    LEAST_GRAPH_BYTES = 4096 /* what a graph takes before its first value */
 };
 
 typedef struct redrpc_limits {
     size_t max_frame;   /* bytes after the length */
     size_t max_depth;   /* of a message's nesting */
     size_t max_decoded; /* bytes that one message's values take */
+    size_t max_growth;  /* how many times its size a message may become by repeating values */
     size_t max_calls;   /* that one peer has in flight, and again its casts */
     size_t max_queued;  /* bytes of one peer's unsent output, and again of its waiting calls */
     redrpc_time call_timeout; /* for a call that gives none */
@@ -31,6 +33,7 @@ typedef struct redrpc_limits {
     ((redrpc_limits){.max_frame = (size_t)16 << 20,    \
                      .max_depth = 1024,                \
                      .max_decoded = (size_t)256 << 20, \
+                     .max_growth = 64,                 \
                      .max_calls = 4096,                \
                      .max_queued = (size_t)64 << 20,   \
                      .call_timeout = 30 * SECOND,      \

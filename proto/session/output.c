@@ -20,8 +20,10 @@ static bool explain(redrpc_error *error, redrpc_kind kind, const redbin_error *c
     case REDBIN_HOLDS_CODE:
         return redrpc_error_set(error, REDRPC_DENIED, "it holds code, and allow-code is off");
     case REDBIN_OVER_LIMIT:
-        return redrpc_error_set(error, REDRPC_TOO_LARGE, "%s (%s is %zu bytes)", cause->message,
-                                session->send_limit, session->max_send);
+        return redrpc_error_set(error, REDRPC_TOO_LARGE,
+                                "%s (%s is %zu bytes; see also max-depth%s)", cause->message,
+                                session->send_limit, session->max_send,
+                                is_redbin(session->format) ? "" : ", max-growth");
     case REDBIN_NO_MEMORY:
         return redrpc_error_set(error, is_call ? REDRPC_BUSY : REDRPC_ERROR, "out of memory");
     default:
@@ -45,6 +47,7 @@ static bool write_frame(redrpc_session *session, const redbin_value *const *item
     redbin_write_options options = {.format = session->format,
                                     .max_depth = hub->limits.max_depth,
                                     .max_size = limit - tag_size,
+                                    .max_growth = hub->limits.max_growth,
                                     .refuse_code = !hub->limits.allow_code,
                                     .for_red =
                                         hub->role == ROLE_DAEMON && is_redbin(session->format)};

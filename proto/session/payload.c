@@ -38,9 +38,28 @@ static bool may_hold_message(redbin_format format)
            format == REDBIN_FORMAT_PRESERVES_ZC;
 }
 
-static void explain(redrpc_error *why, const redbin_error *cause, const redrpc_limits *limits)
+/* Pointers in the zero-copy syntax may lead to one value many times, and each is read anew. */
+static size_t decoding_room(const redrpc_limits *limits, redbin_format format, size_t size)
 {
-    if (cause->status == REDBIN_OVER_LIMIT)
+    enum {
+        POINTER_BYTES = 8,
+        VALUE_BYTES = 64
+    };
+    if (format != REDBIN_FORMAT_PRESERVES_ZC)
+        return limits->max_decoded;
+    uint64_t values =
+        REDBIN_FREE_REPEATS + (limits->max_growth + UINT64_C(1)) * (size / POINTER_BYTES);
+    return values < limits->max_decoded / VALUE_BYTES ? (size_t)values * VALUE_BYTES
+                                                      : limits->max_decoded;
+}
+
+static void explain(redrpc_error *why, const redbin_error *cause, const redrpc_limits *limits,
+                    size_t room)
+{
+    if (cause->status == REDBIN_OVER_LIMIT && room < limits->max_decoded)
+        redrpc_error_set(why, REDRPC_TOO_LARGE, "%s (max-depth is %zu, max-growth %zu)",
+                         cause->message, limits->max_depth, limits->max_growth);
+    else if (cause->status == REDBIN_OVER_LIMIT)
         redrpc_error_set(why, REDRPC_TOO_LARGE, "%s (max-depth is %zu, max-decoded %zu bytes)",
                          cause->message, limits->max_depth, limits->max_decoded);
     else
@@ -53,9 +72,10 @@ static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *
                    size_t size, redrpc_message *message, redrpc_error *why)
 {
     const redrpc_limits *limits = &session->hub->limits;
-    redbin_read_options options = {.format = redbin_format_detect(payload, size),
+    redbin_format format = redbin_format_detect(payload, size);
+    redbin_read_options options = {.format = format,
                                    .max_depth = limits->max_depth,
-                                   .max_size = limits->max_decoded,
+                                   .max_size = decoding_room(limits, format, size),
                                    .borrow_input = holder->frame.data != NULL,
                                    .one_root = true};
     if (!may_hold_message(options.format)) {
@@ -68,7 +88,7 @@ static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *
     const redbin_value *root = redbin_read(holder->graph, payload, size, &options, &cause);
     const char *fault = redrpc_message_parse(message, root);
     if (!root) {
-        explain(why, &cause, limits);
+        explain(why, &cause, limits, options.max_size);
         options.first_items = 2;
         redbin_graph_reset(holder->graph);
         redrpc_message_parse(message, redbin_read(holder->graph, payload, size, &options, NULL));

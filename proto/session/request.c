@@ -2,8 +2,10 @@
 
 redrpc_request *redrpc_request_find(const redrpc_session *session, int32_t id)
 {
-    redrpc_table_node *node =
-        redrpc_table_find(&session->hub->requests, redrpc_session_slot(session, id));
+    uint64_t slot = redrpc_session_slot(session, id);
+    redrpc_table_node *node = redrpc_table_find(&session->hub->requests, slot);
+    while (node && OWNER(node, redrpc_request, node)->session != session)
+        node = redrpc_table_seek(node->next, slot);
     return node ? OWNER(node, redrpc_request, node) : NULL;
 }
 

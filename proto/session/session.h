@@ -30,7 +30,7 @@ typedef struct redrpc_session_events {
 struct redrpc_session {
     redrpc_hub *hub;
     const redrpc_session_events *events;
-    uint32_t number;      /* tells it from the hub's other sessions */
+    uint32_t number; /* spreads sessions over the hub's tables; it wraps, so two may share one */
     redbin_format format; /* the one that the peer last used */
 
     redbin_buffer in;   /* bytes not yet acted on: part of a frame, or frames held back */

@@ -34,6 +34,14 @@ static void drop_item(redrpc_call *call)
         redrpc_hub_after(call->hub, &call->timer, 1, on_refill);
 }
 
+static const char *why_no_item(const redrpc_call *call)
+{
+    const redbin_error *cause = call->item_graph ? redbin_graph_error(call->item_graph) : NULL;
+    if (!cause)
+        cause = redbin_graph_error(call->graph);
+    return cause ? cause->message : "the handler gave no value";
+}
+
 bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item)
 {
     if (redrpc_call_cancelled(call))
@@ -43,6 +51,9 @@ bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item)
     if (call->credit == 0) {
         redrpc_error_set(&error, REDRPC_ERROR, "%s sent more items than the window allows",
                          call->name.text);
+    } else if (!item) {
+        redrpc_error_set(&error, REDRPC_ERROR, "an item of %s cannot be made: %s", call->name.text,
+                         why_no_item(call));
     } else if (call->id == 0) {
         call->credit--;
         drop_item(call);

@@ -53,10 +53,12 @@ void redrpc_listing_answer(redrpc_cluster *cluster, const char *reply)
     if (!redrpc_subject_parse(reply, cluster->prefix, &to) || to.topic != TOPIC_METHOD)
         return;
     redbin_graph *graph = cluster->server->hub.scratch;
-    LIST_EACH (link, &cluster->server->registry->entries) {
+    const redrpc_registry *registry = cluster->server->registry;
+    size_t share = redrpc_registry_spec_share(registry, cluster->server->hub.limits.max_frame);
+    LIST_EACH (link, &registry->entries) {
         const redrpc_entry *entry = OWNER(link, redrpc_entry, link);
         if (!entry->handler && redbin_write(redbin_pack(graph, "[s v]", entry->name,
-                                                        redrpc_entry_describe(entry, graph)),
+                                                        redrpc_entry_describe(entry, share, graph)),
                                             NULL, &cluster->draft, NULL))
             redrpc_cluster_publish(cluster, reply, NULL, cluster->draft.data, cluster->draft.size);
         cluster->draft.size = 0;
@@ -71,10 +73,13 @@ static void merge(listing *asked, const char *name, const redbin_value *doc,
     redbin_graph *graph = asked->call->graph;
     const redbin_value *known = redbin_get(asked->map, name);
     int32_t counted = redbin_get_integer(redbin_get(known, "workers"));
+    bool has_room =
+        doc && spec && redbin_graph_size(graph) < asked->call->hub->limits.max_frame / 4 * 3;
     if (!known)
-        asked->map =
-            redbin_put(graph, asked->map, redbin_new_string(graph, name),
-                       redbin_pack(graph, "#[doc: v spec: v workers: i]", doc, spec, workers));
+        asked->map = redbin_put(
+            graph, asked->map, redbin_new_string(graph, name),
+            has_room ? redbin_pack(graph, "#[doc: v spec: v workers: i]", doc, spec, workers)
+                     : redbin_pack(graph, "#[workers: i]", workers));
     else if (counted > 0 && workers <= INT32_MAX - counted) /* with 0, a handler here has it */
         redbin_set(graph, known, "workers", redbin_new_integer(graph, counted + workers));
 }
@@ -86,15 +91,15 @@ static void add_method(listing *asked, redbin_graph *graph, const uint8_t *data,
     redbin_read_options options = {.format = REDBIN_FORMAT_DEFAULT,
                                    .max_depth = limits->max_depth,
                                    .max_size = limits->max_decoded};
-    const redbin_value *method, *doc, *spec;
+    const redbin_value *method, *doc = NULL, *spec = NULL;
     int32_t workers;
     redrpc_name name;
     if (redbin_unpack(graph, redbin_read(graph, data, size, &options, NULL), NULL,
-                      "[v #[doc: v spec: v workers: i]]", &method, &doc, &spec, &workers) &&
+                      "[v #[workers: i | doc: v spec: v]]", &method, &workers, &doc, &spec) &&
         (limits->allow_code || !redbin_graph_holds_code(graph)) &&
-        redbin_type_of(doc) == REDBIN_STRING && workers > 0 && !redrpc_name_parse(&name, method) &&
-        redbin_graph_size(call->graph) < limits->max_decoded && call->session &&
-        redrpc_gate_may_call(redrpc_peer_of(call->session), name.text))
+        (!doc || redbin_type_of(doc) == REDBIN_STRING) && workers > 0 &&
+        !redrpc_name_parse(&name, method) && redbin_graph_size(call->graph) < limits->max_decoded &&
+        call->session && redrpc_gate_may_call(redrpc_peer_of(call->session), name.text))
         merge(asked, name.text, doc, spec, workers);
 }
 

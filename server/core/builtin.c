@@ -22,11 +22,16 @@ static void methods(redrpc_call *call, void *context)
 {
     redrpc_server *server = context;
     const redbin_value *map = redbin_new_map(call->graph);
+    if (call->id == 0) { /* a cast would have the work done, and not be slowed by reading it */
+        redrpc_reply(call, map);
+        return;
+    }
+    size_t share = redrpc_registry_spec_share(server->registry, server->hub.limits.max_frame);
     LIST_EACH (link, &server->registry->entries) {
         const redrpc_entry *entry = OWNER(link, redrpc_entry, link);
         if (redrpc_gate_may_call(redrpc_peer_of(call->session), entry->name))
             map = redbin_put(call->graph, map, redbin_new_string(call->graph, entry->name),
-                             redrpc_entry_describe(entry, call->graph));
+                             redrpc_entry_describe(entry, share, call->graph));
     }
     if (map && redrpc_cluster_state(server) == CLUSTER_JOINED)
         redrpc_cluster_list(server, call, map);

@@ -48,6 +48,8 @@ bool redrpc_dispatch_add(redrpc_server *server, const redrpc_method *method, red
     entry->spec = spec;
     entry->handler = method->handler;
     entry->context = method->context;
+    if (method->blocking)
+        redrpc_transport_start_pool(server);
     return true;
 }
 

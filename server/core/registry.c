@@ -79,8 +79,22 @@ void redrpc_registry_remove(redrpc_registry *registry, redrpc_entry *entry)
     redrpc_entry_release(entry);
 }
 
-const redbin_value *redrpc_entry_describe(const redrpc_entry *entry, redbin_graph *graph)
+size_t redrpc_registry_spec_share(const redrpc_registry *registry, size_t frame_size)
 {
+    enum {
+        LEAST_ROOM = 64 << 10
+    };
+    size_t room = frame_size / 2 > LEAST_ROOM ? frame_size / 2 : LEAST_ROOM, total = 0;
+    LIST_EACH (link, &registry->entries)
+        total += redrpc_spec_size(OWNER(link, redrpc_entry, link)->spec);
+    return total <= room ? room : room / registry->table.count;
+}
+
+const redbin_value *redrpc_entry_describe(const redrpc_entry *entry, size_t share,
+                                          redbin_graph *graph)
+{
+    if (redrpc_spec_size(entry->spec) > share)
+        return redbin_pack(graph, "#[workers: i]", (int32_t)entry->worker_count);
     return redbin_pack(graph, "#[doc: v spec: v workers: i]", redrpc_spec_doc(entry->spec),
                        redrpc_spec_block(entry->spec), (int32_t)entry->worker_count);
 }

@@ -49,8 +49,12 @@ redrpc_entry *redrpc_registry_add(redrpc_registry *registry, const redrpc_name *
                                   redrpc_provider *provider);
 void redrpc_registry_remove(redrpc_registry *registry, redrpc_entry *entry);
 
-/* What rpc/methods says of it: a map of doc, spec and workers. */
-const redbin_value *redrpc_entry_describe(const redrpc_entry *entry, redbin_graph *graph);
+/* The bytes of the largest spec to list, so that the list fits a frame of this size. */
+size_t redrpc_registry_spec_share(const redrpc_registry *registry, size_t frame_size);
+/* What rpc/methods says of it: a map of workers, and of doc and spec if those are within `share`.
+ */
+const redbin_value *redrpc_entry_describe(const redrpc_entry *entry, size_t share,
+                                          redbin_graph *graph);
 /* Drops a reference; the last one frees the entry. */
 void redrpc_entry_release(redrpc_entry *entry);
 

@@ -129,6 +129,7 @@ void redrpc_server_turn(redrpc_server *server)
     redrpc_peers_attend(server);
     redrpc_cluster_send(server);
     redrpc_accounts_end_run(server);
+    redrpc_server_tidy(server);
 
     if (server->phase != PHASE_DRAINING)
         return;

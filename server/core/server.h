@@ -27,7 +27,7 @@ struct redrpc_server {
     size_t buffered_bytes; /* in all peers' input and output */
     size_t threads_busy;   /* blocking handlers that are queued or running */
     size_t reconnecting_peers;
-    uint64_t bytes_at_tidy;
+    uint64_t bytes_at_tidy, bytes_at_sweep;
     struct redrpc_router *router;   /* the workers */
     struct redrpc_gate *gate;       /* the keys; without any, NULL as is the lobby */
     struct redrpc_lobby *lobby;     /* the peers that have yet to prove one */
@@ -55,6 +55,8 @@ void redrpc_server_log_noise(redrpc_server *server, redrpc_log_level level, cons
 
 /* Has spare memory given back once the traffic that needed it is over. */
 void redrpc_server_tidy_later(redrpc_server *server);
+/* In the server's turn: takes back the memory that stalled peers hold and do not use, if due. */
+void redrpc_server_tidy(redrpc_server *server);
 
 /* For the transport, before its loop waits: runs what is due, and attends to the peers. */
 void redrpc_server_turn(redrpc_server *server);

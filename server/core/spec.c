@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 enum {
-    MAX_SPEC_BYTES = 256 << 10
+    MAX_SPEC_BYTES = 256 << 10,
+    QUOTE_BYTES = 150 /* of a value, in a message */
 };
 
 typedef struct parameter {
@@ -24,8 +25,8 @@ struct redrpc_spec {
 static bool bad_spec(redrpc_error *error, redbin_graph *graph, const char *problem,
                      const redbin_value *value)
 {
-    const char *text = redbin_mold(graph, value);
-    return redrpc_error_set(error, REDRPC_BAD_ARGS, "bad spec: %.200s %s", text ? text : "a value",
+    const char *text = redbin_mold_part(graph, value, QUOTE_BYTES);
+    return redrpc_error_set(error, REDRPC_BAD_ARGS, "bad spec: %s %s", text ? text : "a value",
                             problem);
 }
 
@@ -101,34 +102,88 @@ static bool read_parameters(redrpc_spec *spec, redrpc_error *error)
     return true;
 }
 
-static bool check_memory(const redrpc_spec *spec, redrpc_error *error)
+static bool check_memory(const redrpc_spec *spec, size_t more, redrpc_error *error)
 {
     if (redbin_graph_error(spec->graph))
         return redrpc_error_set(error, REDRPC_BUSY, "%s", redbin_graph_error(spec->graph)->message);
-    return redbin_graph_size(spec->graph) <= MAX_SPEC_BYTES ||
+    return redbin_graph_size(spec->graph) + more <= MAX_SPEC_BYTES ||
            redrpc_error_set(error, REDRPC_TOO_LARGE, "a spec and its doc may take %d bytes",
                             MAX_SPEC_BYTES);
+}
+
+static bool has_surrogate(redbin_units text)
+{
+    for (size_t i = 0; text.width > 1 && i < text.count; i++) {
+        const uint8_t *unit = text.data + i * text.width;
+        if ((unit[1] & 0xF8) == 0xD8 && (text.width == 2 || unit[2] == 0))
+            return true;
+    }
+    return false;
+}
+
+/*
+ * Every peer gets specs from rpc/methods, so none may hold what some format cannot, or what grows
+ * when it is written. The copy is made piece by piece: it has no bindings, and shares nothing.
+ */
+static const redbin_value *copy_piece(redrpc_spec *spec, const redbin_value *value,
+                                      redrpc_error *error)
+{
+    redbin_graph *graph = spec->graph;
+    redbin_type type = redbin_type_of(value);
+    size_t name_size;
+    const char *name = redbin_get_name(value, &name_size);
+    bool is_word = name && name_size > 0;
+    bool is_text = type == REDBIN_STRING && !has_surrogate(redbin_get_units(value));
+    if (!is_word && !is_text && type != REDBIN_DATATYPE && type != REDBIN_TYPESET) {
+        bad_spec(error, graph, "has no place in a function spec", value);
+        return NULL;
+    }
+    if (!check_memory(spec, is_word ? name_size : redbin_length(value), error))
+        return NULL;
+    const redbin_value *copy = is_word   ? redbin_new_text(graph, type, name, name_size)
+                               : is_text ? redbin_new_units(graph, type, redbin_get_units(value))
+                                         : redbin_copy(graph, value);
+    return check_memory(spec, 0, error) ? copy : NULL;
+}
+
+static const redbin_value *copy_block(redrpc_spec *spec, const redbin_value *block, bool is_inner,
+                                      redrpc_error *error)
+{
+    const redbin_value *copy = redbin_new_block(spec->graph);
+    for (size_t i = 0; i < redbin_length(block); i++) {
+        const redbin_value *item = redbin_at(block, i);
+        const redbin_value *piece = redbin_type_of(item) == REDBIN_BLOCK && !is_inner
+                                        ? copy_block(spec, item, true, error)
+                                        : copy_piece(spec, item, error);
+        if (!piece)
+            return NULL;
+        redbin_append(spec->graph, copy,
+                      redbin_with_line(spec->graph, piece, redbin_starts_line(item)));
+    }
+    return check_memory(spec, 0, error) ? copy : NULL;
 }
 
 static bool fill(redrpc_spec *spec, const redbin_value *block, const redbin_value *doc,
                  redrpc_error *error)
 {
     redbin_graph *graph = spec->graph;
-    spec->block = block ? redbin_copy(graph, block) : redbin_new_none(graph);
-    spec->doc = redbin_length(doc) ? redbin_copy(graph, doc) : NULL;
-    if (!check_memory(spec, error))
+    if (redbin_length(doc) && !(spec->doc = copy_piece(spec, doc, error)))
         return false;
     if (block) {
+        if (!(spec->block = copy_block(spec, block, false, error)))
+            return false;
         spec->parameters =
             redbin_graph_alloc(graph, (redbin_length(block) + 1) * sizeof(parameter));
         if (!spec->parameters)
             return redrpc_error_set(error, REDRPC_BUSY, "out of memory");
         if (!read_parameters(spec, error))
             return false;
+    } else {
+        spec->block = redbin_new_none(graph);
     }
     if (!spec->doc)
         spec->doc = redbin_new_string(graph, "");
-    return check_memory(spec, error);
+    return check_memory(spec, 0, error);
 }
 
 redrpc_spec *redrpc_spec_new(const redbin_value *block, const redbin_value *doc,
@@ -146,17 +201,20 @@ redrpc_spec *redrpc_spec_new(const redbin_value *block, const redbin_value *doc,
 redrpc_spec *redrpc_spec_from_text(const char *block, const char *doc, redrpc_error *error)
 {
     redbin_graph *graph = redbin_graph_new();
-    redbin_error cause = {.message = "out of memory"};
+    redbin_error cause = {0};
     const redbin_value *loaded = graph && block ? redbin_load(graph, block, &cause) : NULL;
     if (loaded && redbin_type_of(loaded) != REDBIN_BLOCK)
         loaded = redbin_pack(graph, "[v]", loaded);
     const redbin_value *text = graph ? redbin_new_string(graph, doc ? doc : "") : NULL;
 
     redrpc_spec *spec = NULL;
-    if (!graph || (block && !loaded))
+    const redbin_error *unbuilt = redbin_graph_error(graph);
+    if (unbuilt ? unbuilt->status == REDBIN_NO_MEMORY : cause.status == REDBIN_NO_MEMORY)
+        redrpc_error_set(error, REDRPC_BUSY, "out of memory");
+    else if (block && !loaded)
         redrpc_error_set(error, REDRPC_BAD_ARGS, "bad spec: %s", cause.message);
     else if (!text)
-        redrpc_error_set(error, REDRPC_BAD_ARGS, "bad doc: %s", redbin_graph_error(graph)->message);
+        redrpc_error_set(error, REDRPC_BAD_ARGS, "bad doc: %s", unbuilt->message);
     else
         spec = redrpc_spec_new(loaded, text, error);
     redbin_graph_free(graph);
@@ -182,7 +240,7 @@ const redbin_value *redrpc_spec_doc(const redrpc_spec *spec)
 
 size_t redrpc_spec_size(const redrpc_spec *spec)
 {
-    return sizeof *spec + redbin_graph_size(spec->graph);
+    return redbin_graph_size(spec->graph);
 }
 
 static bool wrong_type(redrpc_error *error, const char *method, size_t index,
@@ -190,10 +248,10 @@ static bool wrong_type(redrpc_error *error, const char *method, size_t index,
 {
     redbin_graph *graph = redbin_graph_new();
     const char *types = expected->is_refinement ? "[logic!]"
-                        : graph                 ? redbin_mold(graph, expected->type_block)
-                                                : NULL;
-    redrpc_error_set(error, REDRPC_BAD_ARGS, "%s: argument %zu (%s%s) must be %.200s, not %s",
-                     method, index + 1, expected->is_refinement ? "/" : "", expected->name,
+                        : graph ? redbin_mold_part(graph, expected->type_block, QUOTE_BYTES)
+                                : NULL;
+    redrpc_error_set(error, REDRPC_BAD_ARGS, "%s: argument %zu (%s%s) must be %s, not %s", method,
+                     index + 1, expected->is_refinement ? "/" : "", expected->name,
                      types ? types : "of another type", redbin_type_name(given));
     redbin_graph_free(graph);
     return false;
@@ -216,8 +274,10 @@ bool redrpc_spec_accepts(const redrpc_spec *spec, const char *method, const redb
         const parameter *expected = &spec->parameters[i];
         const redbin_value *arg = redbin_at(args, i);
         redbin_type type = redbin_type_of(arg);
+        if (!arg && (expected->is_refinement || !counts))
+            break;
         if (expected->is_refinement) {
-            if (arg && type != REDBIN_LOGIC && type != REDBIN_NONE)
+            if (type != REDBIN_LOGIC && type != REDBIN_NONE)
                 return wrong_type(error, method, i, expected, type);
             counts = redbin_get_logic(arg);
         } else if (counts && !arg) {

@@ -21,7 +21,7 @@ void redrpc_spec_free(redrpc_spec *spec);
 const redbin_value *redrpc_spec_block(const redrpc_spec *spec);
 const redbin_value *redrpc_spec_doc(const redrpc_spec *spec);
 
-/* The bytes that it takes. */
+/* The bytes that its values take. */
 size_t redrpc_spec_size(const redrpc_spec *spec);
 
 /* If not, the error says which argument, and what was expected. */

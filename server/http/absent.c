@@ -36,3 +36,8 @@ bool redrpc_http_evict(redrpc_server *server, size_t rival)
     (void)server, (void)rival;
     return false;
 }
+
+void redrpc_http_tighten(redrpc_server *server)
+{
+    (void)server;
+}

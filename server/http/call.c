@@ -23,6 +23,7 @@ static bool write_json(const redrpc_server *server, redbin_buffer *out, const ch
 {
     redbin_write_options options = {.max_depth = server->hub.limits.max_depth,
                                     .max_size = server->hub.limits.max_queued,
+                                    .max_growth = server->hub.limits.max_growth,
                                     .flat = true};
     *error = (redbin_error){.status = REDBIN_NO_MEMORY, .message = "out of memory"};
     size_t start = out->size;
@@ -97,8 +98,11 @@ static bool add_message(redrpc_http_single *single, json_batch *batch,
         return true;
     }
     redrpc_error error;
-    redrpc_error_set(&error, REDRPC_ERROR, "%s cannot be written as JSON: %s",
-                     batch->ended ? "the result" : "an item", cause.message);
+    bool over = cause.status == REDBIN_OVER_LIMIT;
+    redrpc_error_set(&error, over ? REDRPC_TOO_LARGE : REDRPC_ERROR,
+                     "%s cannot be written as JSON: %.150s%s",
+                     batch->ended ? "the result" : "an item", cause.message,
+                     over ? " (max-growth, max-queued)" : "");
     return end_with_error(server, batch, &error);
 }
 

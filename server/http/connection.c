@@ -48,7 +48,7 @@ static void stop_timer(redrpc_http_connection *connection)
 
 static void count_buffers(redrpc_http_connection *connection)
 {
-    size_t body = connection->request.body.data ? connection->request.body_size : 0;
+    size_t body = connection->request.body.size;
     redrpc_http_hold(connection->server, &connection->holding,
                      body + connection->ahead.size + redrpc_socket_backlog(connection->socket));
 }
@@ -339,6 +339,7 @@ void redrpc_http_adopt(redrpc_server *server, redrpc_socket *socket, const uint8
     }
     connection->server = server;
     connection->socket = socket;
+    connection->holding.buffer = &connection->request.body;
     connection->holding.evict = on_evict;
     list_init(&connection->stranger_link);
     if (redrpc_server_has_keys(server)) {

@@ -48,6 +48,12 @@ void redrpc_http_hold(redrpc_server *server, redrpc_http_holding *holding, size_
     holding->bytes = bytes;
 }
 
+void redrpc_http_tighten(redrpc_server *server)
+{
+    LIST_EACH (link, &server->http->holdings)
+        redrpc_buffer_tighten(OWNER(link, redrpc_http_holding, link)->buffer);
+}
+
 bool redrpc_http_evict(redrpc_server *server, size_t rival)
 {
     redrpc_http_holding *largest = NULL;

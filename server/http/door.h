@@ -17,6 +17,7 @@ typedef struct redrpc_http {
 typedef struct redrpc_http_holding {
     redrpc_link link; /* alone while it holds nothing */
     size_t bytes;
+    redbin_buffer *buffer; /* where they are, or the part of them that may have memory to spare */
     void (*evict)(struct redrpc_http_holding *holding); /* must let go of them */
 } redrpc_http_holding;
 

@@ -20,5 +20,7 @@ void redrpc_http_adopt(redrpc_server *server, redrpc_socket *socket, const uint8
 bool redrpc_http_make_way(redrpc_server *server);
 /* Drops whatever buffers the most bytes, if they are more than `rival`; else returns false. */
 bool redrpc_http_evict(redrpc_server *server, size_t rival);
+/* Shrinks the buffers that are mostly idle. */
+void redrpc_http_tighten(redrpc_server *server);
 
 #endif

@@ -203,6 +203,7 @@ static http_session *open_session(redrpc_server *server, const char *address)
     redrpc_table_add(sessions, &session->node, redrpc_table_hash(sessions, session->id, ID_DIGITS));
 
     session->waiter.dropped = on_dropped;
+    session->holding.buffer = &session->last_frames;
     session->holding.evict = on_evict;
     list_init(&session->ended_link);
     redrpc_peer_open(&session->peer, server, &carrier, address);

@@ -99,5 +99,6 @@ void redrpc_http_start_single(redrpc_http_connection *connection, redbin_buffer 
     redrpc_frame_set_length(frame->data, frame->size - FRAME_HEADER_SIZE);
     redrpc_peer_receive(&single->peer, frame->data, frame->size);
     const redrpc_session *session = &single->peer.session;
-    single->has_call = session->call_count > session->cast_count || session->out.size > 0;
+    single->has_call =
+        session->call_count > session->cast_count || session->out.size > 0 || session->broken;
 }

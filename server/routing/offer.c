@@ -8,7 +8,7 @@
 
 static size_t offer_size(const redrpc_spec *spec)
 {
-    return sizeof(redrpc_offer) + redrpc_spec_size(spec);
+    return sizeof(redrpc_offer) + LEAST_GRAPH_BYTES + redrpc_spec_size(spec);
 }
 
 static redrpc_offer *find_offer(redrpc_entry *entry, const redrpc_worker *worker)

@@ -29,6 +29,8 @@ const redrpc_setting redrpc_setting_table[] = {
      .least = 4, .most = 1 << 16},
     {"max-decoded", SETTING_SIZE, FIELD(limits.max_decoded),
      .help = "memory for one message's values", ANY_SIZE},
+    {"max-growth", SETTING_COUNT, FIELD(limits.max_growth),
+     .help = "how far shared values may expand in Preserves and JSON", ANY_COUNT},
     {"max-calls", SETTING_COUNT, FIELD(limits.max_calls), .help = "one peer's calls in flight",
      ANY_COUNT},
     {"max-queued", SETTING_SIZE, FIELD(limits.max_queued),

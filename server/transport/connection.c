@@ -92,7 +92,7 @@ static void on_data(void *owner, uint8_t *data, size_t size)
     /* After a full buffer the loop would read again at once. The others go first, until attend. */
     bool had_its_turn =
         size >= READ_BUFFER_SIZE && self->peer.session.frames_received > frames_before + 1;
-    if (had_its_turn || redrpc_lobby_allowance(&self->peer) == 0)
+    if (had_its_turn || self->peer.session.held || redrpc_lobby_allowance(&self->peer) == 0)
         redrpc_socket_set_reading(self->socket, false);
 }
 

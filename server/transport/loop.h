@@ -20,6 +20,9 @@ typedef struct redrpc_transport {
     redrpc_link listeners, sockets;
     redrpc_link lingering; /* sockets that only wait for the other end to close, oldest first */
     size_t busy_sockets;   /* that have an owner, or bytes to send */
+    size_t orphaned_bytes; /* that closed sockets had yet to send */
+    uv_work_t pool_starter;
+    bool has_pool;
     uint8_t read_buffer[READ_BUFFER_SIZE];
 } redrpc_transport;
 

@@ -28,6 +28,19 @@ static void after_job(uv_work_t *work, int status)
     free(done);
 }
 
+static void do_nothing(uv_work_t *work)
+{
+    (void)work;
+}
+
+void redrpc_transport_start_pool(redrpc_server *server)
+{
+    redrpc_transport *transport = server->transport;
+    if (!transport->has_pool)
+        uv_queue_work(&transport->loop, &transport->pool_starter, do_nothing, NULL);
+    transport->has_pool = true;
+}
+
 void redrpc_transport_run_blocking(redrpc_server *server, redrpc_handler *handler, void *context,
                                    redrpc_call *call)
 {

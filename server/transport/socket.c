@@ -22,6 +22,7 @@ struct redrpc_socket {
     const redrpc_socket_events *events; /* NULL once its owner has closed it */
     void *owner;
     size_t backlog;
+    size_t orphaned;     /* its backlog when its owner closed it */
     redrpc_timer timer;  /* to report a failure, or to end the lingering */
     const char *failure; /* why nothing more can be sent */
     bool reading, at_end, is_local, busy;
@@ -54,6 +55,7 @@ void redrpc_socket_abort(redrpc_socket *socket)
     list_remove(&socket->linger_link);
     redrpc_timer_stop(&socket->server->hub.timers, &socket->timer);
     socket->server->counters.connections--;
+    socket->server->transport->orphaned_bytes -= socket->orphaned;
     uv_close(&socket->uv.handle, on_closed);
 }
 
@@ -102,6 +104,14 @@ bool redrpc_sockets_drop_lingering(redrpc_server *server)
 
 void redrpc_socket_close(redrpc_socket *socket)
 {
+    /* No peer answers for these bytes any more, so they have a bound of their own. */
+    redrpc_transport *transport = socket->server->transport;
+    if (transport->orphaned_bytes + socket->backlog > socket->server->settings->max_queued_total) {
+        redrpc_socket_abort(socket);
+        return;
+    }
+    socket->orphaned = socket->backlog;
+    transport->orphaned_bytes += socket->orphaned;
     socket->events = NULL;
     redrpc_hub_after(&socket->server->hub, &socket->timer, LINGER, on_timer);
     redrpc_socket_set_reading(socket, true);
@@ -176,6 +186,7 @@ static int write_later(redrpc_socket *socket, redbin_buffer *bytes, size_t sent)
     pending_write *pending = malloc(sizeof *pending);
     if (!pending)
         return UV_ENOMEM;
+    redrpc_buffer_tighten(bytes);
     uv_buf_t rest = {.base = (char *)bytes->data + sent, .len = bytes->size - sent};
     int status = uv_write(&pending->request, &socket->uv.stream, &rest, 1, on_written);
     if (status != 0) {

@@ -27,6 +27,8 @@ void redrpc_transport_stop_listening(redrpc_server *server);
 /* Tells each socket's owner that the server is draining. */
 void redrpc_transport_announce_drain(redrpc_server *server);
 
+/* Starts the pool's threads. libuv aborts if it cannot, which must not wait for a peer's call. */
+void redrpc_transport_start_pool(redrpc_server *server);
 /* Runs a handler on the thread pool. */
 void redrpc_transport_run_blocking(redrpc_server *server, redrpc_handler *handler, void *context,
                                    redrpc_call *call);

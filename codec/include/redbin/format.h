@@ -28,7 +28,8 @@ typedef enum redbin_dialect {
 
 enum {
     REDBIN_DEFAULT_MAX_DEPTH = 1024,
-    REDBIN_DEFAULT_MAX_SIZE = 1 << 30
+    REDBIN_DEFAULT_MAX_SIZE = 1 << 30,
+    REDBIN_FREE_REPEATS = 1 << 16
 };
 
 /* Start from all zeros, which gives the defaults; so does a NULL pointer to options. */
@@ -51,7 +52,12 @@ typedef struct redbin_write_options {
     bool refuse_code; /* fail with REDBIN_HOLDS_CODE on any function, or word bound to one */
     bool for_red;     /* fail with REDBIN_UNSUPPORTED on what is well-formed but crashes Red */
     bool flat;        /* text: one line */
-    uint64_t reserved[8];
+    /*
+     * Preserves and JSON, if not 0: what is repeated because it is shared may be so many times the
+     * rest, beyond REDBIN_FREE_REPEATS values. 16 characters or bytes count as one value.
+     */
+    uint64_t max_growth;
+    uint64_t reserved[7];
 } redbin_write_options;
 
 /* A static name as the command line spells it, or NULL; and the reverse, or REDBIN_FORMAT_AUTO. */

@@ -285,7 +285,7 @@ START_TEST(bodies_count_toward_the_total_and_the_largest_goes)
     wire_send_bytes(bystander, "\0\0\0\x10REDBIN", 10);
     web_send(client, POST_RPC "Content-Length: 40000\r\n\r\n");
     wire_send_bytes(client, zeros, 30000);
-    web_await_metric(&server, "redrpc_buffered_bytes 30010");
+    web_await_metric(&server, "redrpc_buffered_bytes 30014"); /* 4 are for a frame's length */
 
     web_send(large, POST_RPC "Content-Length: 90000\r\n\r\n");
     wire_send_bytes(large, zeros, sizeof zeros);
