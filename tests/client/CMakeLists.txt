@@ -13,6 +13,5 @@ redrpc_add_suite(serving LIBRARIES client_fixture)
 redrpc_add_suite(threads LIBRARIES client_fixture LABELS threads)
 redrpc_add_suite(wire LIBRARIES client_fixture)
 
-redrpc_add_suite(costs LIBRARIES client_fixture)
-target_link_options(test_client_costs PRIVATE
-                    LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=send)
+redrpc_add_suite(costs LIBRARIES client_fixture test_allocations)
+target_link_options(test_client_costs PRIVATE LINKER:--wrap=send)

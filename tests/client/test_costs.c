@@ -1,34 +1,13 @@
 /* The client's allocations and writes: counted, and failed in turn. The linker wraps them. */
 #include "tests/client/fixture.h"
+#include "tests/support/allocations.h"
 
-#include <stdlib.h>
 #include <sys/socket.h>
 
-static size_t allocations, doomed_allocation, writes;
+static size_t writes;
 
-void *__real_malloc(size_t size);
-void *__real_calloc(size_t count, size_t size);
-void *__real_realloc(void *memory, size_t size);
 ssize_t __real_send(int socket, const void *bytes, size_t size, int flags);
-void *__wrap_malloc(size_t size);
-void *__wrap_calloc(size_t count, size_t size);
-void *__wrap_realloc(void *memory, size_t size);
 ssize_t __wrap_send(int socket, const void *bytes, size_t size, int flags);
-
-void *__wrap_malloc(size_t size)
-{
-    return ++allocations == doomed_allocation ? NULL : __real_malloc(size);
-}
-
-void *__wrap_calloc(size_t count, size_t size)
-{
-    return ++allocations == doomed_allocation ? NULL : __real_calloc(count, size);
-}
-
-void *__wrap_realloc(void *memory, size_t size)
-{
-    return ++allocations == doomed_allocation ? NULL : __real_realloc(memory, size);
-}
 
 ssize_t __wrap_send(int socket, const void *bytes, size_t size, int flags)
 {
@@ -105,11 +84,11 @@ START_TEST(small_calls_allocate_nothing_once_warm)
     call_every_way(client, 256, &calls);
 
     /* Timing decides how much is held at once, so the pools may still grow a little. */
-    size_t before = allocations;
+    allocations_watch(0, FAIL_ONCE);
     for (int round = 0; round < 200; round++)
         call_every_way(client, 8, &calls);
-    size_t made = allocations - before;
-    ck_assert_uint_lt(made, 50);
+    allocations_unwatch();
+    ck_assert_uint_lt(allocations_made(), 50);
     ck_assert_int_eq(calls.right, 258 + 200 * 10);
     redrpc_client_close(client);
     daemon_stop(&server);
@@ -148,16 +127,15 @@ START_TEST(any_allocation_may_fail)
     for (bool failed = true; failed; failures++) {
         tally calls = {0};
         redrpc_error error = {0};
-        allocations = 0;
-        doomed_allocation = failures + 1;
+        allocations_watch(failures + 1, FAIL_ONCE);
         redrpc_client *client = redrpc_client_connect(&options, &error);
         bool served = client && redrpc_client_serve(client, &method, &error);
         if (served)
             call_every_way(client, 2, &calls);
         redrpc_client_close(client);
-        failed = allocations >= doomed_allocation;
-        doomed_allocation = 0;
+        failed = allocations_unwatch();
 
+        ck_assert_uint_eq(allocations_live(), 0);
         ck_assert_int_eq(calls.ended, calls.started);
         ck_assert_msg(served || text_matches("*memory*", error.message), "%s", error.message);
         ck_assert(failed || calls.right == 4);

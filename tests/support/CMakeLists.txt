@@ -14,3 +14,8 @@ target_link_libraries(test_support PUBLIC redbin_static PkgConfig::CHECK Threads
 
 add_library(test_main OBJECT main.c)
 target_link_libraries(test_main PUBLIC test_support)
+
+add_library(test_allocations OBJECT allocations.c)
+target_link_libraries(test_allocations PUBLIC test_support)
+target_link_options(test_allocations INTERFACE
+                    LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free)

@@ -75,7 +75,7 @@ void frame_append(redbin_buffer *out, const void *payload, size_t size)
         abort();
 }
 
-static void frame_append_value(redbin_buffer *out, redbin_format format, const redbin_value *value)
+void frame_append_value(redbin_buffer *out, redbin_format format, const redbin_value *value)
 {
     redbin_buffer payload = {0};
     redbin_error error;

@@ -20,8 +20,9 @@ wire *wire_connect(const char *address);
 wire *wire_adopt(int socket);
 void wire_close(wire *peer);
 
-/* Appends a payload with its length; and the same for a message in Red text. */
+/* Appends a payload with its length; and the same for a message, or one in Red text. */
 void frame_append(redbin_buffer *out, const void *payload, size_t size);
+void frame_append_value(redbin_buffer *out, redbin_format format, const redbin_value *value);
 void frame_append_text(redbin_buffer *out, redbin_format format, const char *text);
 
 void wire_send_bytes(wire *peer, const void *bytes, size_t size);
