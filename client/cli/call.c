@@ -2,11 +2,18 @@
 #include "client/cli/arguments.h"
 #include "client/cli/output.h"
 
+#include <poll.h>
+#include <time.h>
 #include <unistd.h>
 
 enum {
-    WINDOW = 256
+    WINDOW = 256,
+    PAUSE_MS = 50 /* between tries, with --wait */
 };
+
+/* In seconds. */
+#define USUAL_TIMEOUT 30.0
+#define LEAST_TRY 0.25
 
 typedef struct progress {
     tool *tool;
@@ -57,29 +64,64 @@ static tool_status conclude(tool *self, const progress *call)
     return print_value(self->json, value, flat) ? STATUS_OK : STATUS_TROUBLE;
 }
 
-static tool_status make_call(tool *self, const redbin_value *args)
+/* Runs the call to its end. False, having said why, if it cannot start. */
+static bool attempt(progress *call, const redbin_value *args, double timeout)
 {
-    progress call = {.tool = self};
+    tool *self = call->tool;
     redrpc_client_request request = {.method = self->operands[0],
                                      .args = args,
+                                     .timeout = timeout,
                                      .borrow_args = true,
                                      .window = WINDOW,
                                      .on_item = print_item,
                                      .on_end = keep_result,
-                                     .context = &call};
-    tool_catch_interrupts(self);
+                                     .context = call};
     redrpc_error error;
-    if (!(call.ticket = redrpc_client_start(self->client, &request, &error))) {
+    if (!(call->ticket = redrpc_client_start(self->client, &request, &error))) {
         print_failure(self->json,
                       &(failure){.code = redrpc_code_name(error.code), .message = error.message});
-        return STATUS_FAILED;
+        return false;
     }
 
-    while (!call.result) {
+    while (!call->result) {
         if (!redrpc_client_step(self->client, -1))
-            redrpc_client_cancel(self->client, call.ticket);
+            redrpc_client_cancel(self->client, call->ticket);
         fflush(stdout); /* once for all the items that came together */
     }
+    return true;
+}
+
+static double seconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+/* A worker may be starting just as the daemon was, and `no-method` means that nothing ran. */
+static bool awaits_worker(const progress *call)
+{
+    return call->tool->client_options.wait_for_daemon && !call->streamed &&
+           redrpc_result_code(call->result) == REDRPC_NO_METHOD;
+}
+
+static tool_status make_call(tool *self, const redbin_value *args)
+{
+    progress call = {.tool = self};
+    double timeout = self->client_options.timeout;
+    double deadline = seconds_now() + (timeout > 0 ? timeout : USUAL_TIMEOUT);
+    tool_catch_interrupts(self);
+    for (double left = 0; attempt(&call, args, left) && awaits_worker(&call);) {
+        poll(NULL, 0, PAUSE_MS);
+        left = deadline - seconds_now();
+        /* A try with next to no time left would hide the cause behind `timeout`. */
+        if (left < LEAST_TRY || tool_interrupted())
+            break;
+        redrpc_result_free(call.result);
+        call.result = NULL;
+    }
+    if (!call.result)
+        return STATUS_FAILED;
     tool_status status = conclude(self, &call);
     redrpc_result_free(call.result);
     return status;

@@ -23,7 +23,7 @@ static const tool_option common_options[] = {
     {"key-name", "NAME", "which key, if the file has several (REDRPC_KEY_NAME)"},
     {"suite", "NAME", "chacha20-poly1305 (the default) or hmac-sha256"},
     {"timeout", "TIME", "for connecting, and for a call: 250ms, 5min (30s)"},
-    {"wait", NULL, "if there is no daemon yet, keep trying until the timeout"},
+    {"wait", NULL, "keep trying until the timeout if there is no daemon or worker yet"},
     {"json", NULL, "read and print JSON in place of Red text"},
     {"allow-code", NULL, "send and take functions, if the daemon does"},
     {"help", NULL, "show this"},

@@ -239,6 +239,19 @@ START_TEST(a_watch_outlasts_a_restart_and_ends_at_ctrl_c)
 }
 END_TEST
 
+START_TEST(with_wait_a_call_waits_for_its_worker)
+{
+    process call = process_start(TOOL("--wait", "call", "t/late", "7"), NULL, 0);
+    while (daemon_stat(&server, "failures") < 1)
+        sleep_ms(10);
+    process worker = worker_start(TOOL("serve", "t/late", "--", "cat"));
+    expect_outcome(process_finish(&call, 0), 0, "7\n", "");
+    expect_run(TOOL("--wait", "--timeout", "1s", "call", "t/lat"), 1, "",
+               "*no-method: *did you mean t/late?\n");
+    worker_stop(&worker);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("redrpc call");
@@ -251,5 +264,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_peer_cannot_reach_the_terminal);
     tcase_add_loop_test(tests, help_is_laid_out_as_in_red, 0, sizeof specs / sizeof *specs);
     tcase_add_test(tests, a_watch_outlasts_a_restart_and_ends_at_ctrl_c);
+    tcase_add_test(tests, with_wait_a_call_waits_for_its_worker);
     return suite;
 }
