@@ -23,10 +23,8 @@ static bool is_program(const char *path)
     return stat(path, &status) == 0 && S_ISREG(status.st_mode) && access(path, X_OK) == 0;
 }
 
-bool child_can_run(const char *program)
+static bool is_on_path(const char *program)
 {
-    if (strchr(program, '/'))
-        return is_program(program);
     const char *folders = getenv("PATH");
     for (folders = folders ? folders : "/bin:/usr/bin";; folders++) {
         size_t size = strcspn(folders, ":");
@@ -37,6 +35,20 @@ bool child_can_run(const char *program)
         if (!*(folders += size))
             return false;
     }
+}
+
+const char *child_obstacle(const char *program)
+{
+    bool is_path = strchr(program, '/') != NULL;
+    if (is_path ? is_program(program) : is_on_path(program))
+        return NULL;
+    struct stat status;
+    if (stat(program, &status) != 0)
+        return is_path ? strerror(errno) : "there is no such program";
+    if (!S_ISREG(status.st_mode))
+        return "it is not a file";
+    return is_path ? "it is not executable (see chmod +x)"
+                   : "it is not on the PATH; for the file here, put ./ before its name";
 }
 
 static void close_pipe(int *end)

@@ -32,8 +32,8 @@ typedef struct child {
     int exit_status, fatal_signal;
 } child;
 
-/* Whether `child_start` would find a program of this name or path. */
-bool child_can_run(const char *program);
+/* Why `child_start` could not run a program of this name or path, or NULL. */
+const char *child_obstacle(const char *program);
 
 /* Runs the NULL-ended command, never through a shell. False, with errno set, on failure. */
 bool child_start(child *self, char *const *command, const child_variable *variables);

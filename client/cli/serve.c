@@ -111,8 +111,8 @@ static bool configure(worker *self, tool *line)
     line->client_options.slots = (uint32_t)slots;
     line->client_options.on_status = note_status;
     line->client_options.context = self;
-    return child_can_run(line->operands[1]) ||
-           complain("cannot run %s: there is no such program", line->operands[1]);
+    const char *obstacle = child_obstacle(line->operands[1]);
+    return !obstacle || complain("cannot run %s: %s", line->operands[1], obstacle);
 }
 
 static tool_status serve(worker *self, const tool *line)

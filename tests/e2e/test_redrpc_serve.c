@@ -76,6 +76,10 @@ START_TEST(what_cannot_be_served_is_said_at_once)
 {
     expect_run(TOOL("serve", "t/a", "--", "no-such-program"), 2, "",
                "*cannot run no-such-program*");
+    scratch_file("my-script", "#!/bin/sh\n");
+    expect_run(TOOL("serve", "t/x", "--", "./my-script"), 2, "", "*not executable*");
+    expect_run(TOOL("serve", "t/x", "--", "my-script"), 2, "", "*put ./ before its name\n");
+    expect_run(TOOL("serve", "t/x", "--", "./"), 2, "", "*not a file\n");
     expect_run(TOOL("serve", "t/a"), 2, "", "*usage: redrpc serve METHOD -- PROGRAM*");
     expect_run(TOOL("serve", "t/a", "--slots", "999", "--", "cat"), 2, "", "*at most 256\n");
     expect_run(TOOL("serve", "math/add", "--", "cat"), 1, "", "redrpc: denied: *");
