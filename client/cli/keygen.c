@@ -58,6 +58,12 @@ static bool cannot_write(const char *path)
     return complain("cannot write %s: %s", path, strerror(errno));
 }
 
+static bool tell_written(const new_key *key, const char *path)
+{
+    fprintf(stderr, "wrote the key %s to %s\n", key->name, path);
+    return true;
+}
+
 /* Whether the file is a key file that has this key, or lacks it. */
 static bool check_file(const char *path, const char *name, bool has_key)
 {
@@ -135,9 +141,7 @@ static bool add_to_file(const char *given_path, const new_key *key)
     bool done = replace_file(path, key);
     fsync(folder);
     close(folder);
-    if (done)
-        fprintf(stderr, "wrote the key %s to %s\n", key->name, given_path);
-    return done;
+    return done && tell_written(key, given_path);
 }
 
 static bool print_key(const new_key *key)
@@ -160,6 +164,35 @@ static bool check_list(const char *option, const char *list)
     return !fault || complain("--%s: %s", option, fault);
 }
 
+/*
+ * After `keygen NAME >> keys.ini` the key belongs in that file. Only the name tells such a file
+ * from the log of a script, which must never get a secret.
+ */
+static bool find_redirection(char path[PATH_MAX])
+{
+    static const char *const endings[] = {".key", ".keys", ".ini", "/key", "/keys"};
+    struct stat status;
+    if (fstat(STDOUT_FILENO, &status) != 0 || !S_ISREG(status.st_mode) ||
+        !realpath("/proc/self/fd/1", path))
+        return false;
+    size_t size = strlen(path);
+    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
+        if (size >= strlen(endings[i]) && strcmp(path + size - strlen(endings[i]), endings[i]) == 0)
+            return true;
+    return false;
+}
+
+/* In place, since the shell may hold the file open for further commands. */
+static bool add_to_redirection(const char *path, const new_key *key)
+{
+    bool has_keys = lseek(STDOUT_FILENO, 0, SEEK_END) > 0;
+    if (has_keys && !check_file(path, key->name, false))
+        return false;
+    if (has_keys && !write_all(STDOUT_FILENO, "\n", 1))
+        return cannot_write(path);
+    return print_key(key) && tell_written(key, path);
+}
+
 static bool make_key(const new_key *key, const char *path)
 {
     const char *fault = redrpc_key_name_check(key->name);
@@ -171,6 +204,9 @@ static bool make_key(const new_key *key, const char *path)
         return complain("libsodium cannot start");
     if (path)
         return strcmp(path, "-") == 0 ? print_key(key) : add_to_file(path, key);
+    char redirection[PATH_MAX];
+    if (find_redirection(redirection))
+        return add_to_redirection(redirection, key);
     if (strchr(key->name, '/'))
         return complain("%s is the key's name; give its file with --out FILE", key->name);
 
@@ -197,6 +233,7 @@ const tool_command keygen_command = {
                "\n"
                "Examples:\n"
                "  redrpc keygen web\n"
+               "  redrpc keygen web >> keys.ini\n"
                "  redrpc keygen geo --call 'log/*' --register 'geo/*' --out keys.ini\n",
     .options =
         (const tool_option[]){

@@ -61,6 +61,18 @@ START_TEST(keygen_writes_a_private_file_and_never_replaces_a_key)
 }
 END_TEST
 
+START_TEST(keygen_follows_a_redirection_to_a_key_file_but_not_to_a_log)
+{
+    expect_run(COMMAND("sh", "-c", "for n in a b; do " REDRPC_TOOL " keygen $n; done > keys.ini"),
+               0, "", "wrote the key a to */keys.ini\nwrote the key b to */keys.ini\n");
+    expect_run(COMMAND("sh", "-c", REDRPC_TOOL " keygen c >> keys.ini"), 0, "", "wrote *");
+    expect_run(COMMAND("sh", "-c", REDRPC_TOOL " keygen a >> keys.ini"), 2, "", "*already has*");
+    expect_private_file("keys.ini", "[key a]\n*\n\n[key b]\n*\n\n[key c]\nsecret = *\ncall = *\n");
+    expect_run(COMMAND("sh", "-c", REDRPC_TOOL " keygen d > keygen.log; cat keygen.log; ls"), 0,
+               "d.key\nkeygen.log\nkeys.ini\nweb.key\n", "wrote the key d to d.key\n");
+}
+END_TEST
+
 START_TEST(keys_made_at_once_all_reach_the_file)
 {
     expect_run(COMMAND("sh", "-c",
@@ -161,6 +173,7 @@ Suite *test_suite(void)
     TCase *tests = suite_case(suite, "redrpc with keys");
     tcase_add_checked_fixture(tests, enter_own_folder, NULL);
     tcase_add_test(tests, keygen_writes_a_private_file_and_never_replaces_a_key);
+    tcase_add_test(tests, keygen_follows_a_redirection_to_a_key_file_but_not_to_a_log);
     tcase_add_test(tests, keys_made_at_once_all_reach_the_file);
     tcase_add_loop_test(tests, a_key_calls_and_serves_within_its_lists, 0, 2);
     tcase_add_loop_test(tests, a_wrong_or_missing_key_is_said_plainly, 0, 2);
