@@ -19,6 +19,18 @@ static void warn_if_lossy(const input *in, const redbin_buffer *text, const invo
                  error.message);
 }
 
+static bool has_dialects(redbin_format format)
+{
+    return format == REDBIN_FORMAT_DEFAULT || format == REDBIN_FORMAT_V1;
+}
+
+static verdict check_dialect(const redbin_write_options *options)
+{
+    if (options->dialect == REDBIN_DIALECT_CLASSIC && !has_dialects(options->format))
+        return complain(TROUBLE, "only redbin and v1 have a classic dialect");
+    return SUCCESS;
+}
+
 static verdict write_value(const input *in, const invocation *call)
 {
     redbin_format format = call->write.format;
@@ -48,14 +60,20 @@ static verdict run_convert(const invocation *call)
         list_formats(stderr);
         return TROUBLE;
     }
-    if (call->write.dialect == REDBIN_DIALECT_CLASSIC && format != REDBIN_FORMAT_DEFAULT &&
-        format != REDBIN_FORMAT_V1)
-        return complain(TROUBLE, "only redbin and v1 have a classic dialect");
+    if (check_dialect(&call->write) != SUCCESS)
+        return TROUBLE;
 
     input in;
+    invocation meant = *call;
     verdict result = input_load(&in, call->files[0], call);
+    /* Where the input has no dialects, --dialect can only be meant for the output. */
+    if (!has_dialects(in.options.format) && in.options.format != REDBIN_FORMAT_COMPACT &&
+        call->write.dialect == REDBIN_DIALECT_AUTO)
+        meant.write.dialect = call->read.dialect;
     if (result == SUCCESS)
-        result = write_value(&in, call);
+        result = check_dialect(&meant.write);
+    if (result == SUCCESS)
+        result = write_value(&in, &meant);
     input_free(&in);
     return result;
 }

@@ -114,6 +114,10 @@ static const session sessions[] = {
     {"redbin diff ../classic-image ../image", 0, ""},
     {"redbin print --dialect current ../classic-image", 1, "", "at byte"},
     {"redbin convert --to redbin --to-dialect classic ../image - | cmp - ../classic-image", 0, ""},
+    {"redbin print ../image | redbin convert --to redbin --dialect classic - - | "
+     "cmp - ../classic-image",
+     0, ""},
+    {"echo 1 | redbin convert --to compact --dialect classic - -", 2, "", "only redbin and v1"},
 
     /* What a format cannot hold */
     {"redbin print ../cycle", 0, "[1 [...]]\n"},
