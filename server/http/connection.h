@@ -35,6 +35,7 @@ struct redrpc_http_connection {
     redbin_buffer ahead; /* bytes of later requests */
     redrpc_http_holding holding;
     redrpc_link stranger_link;
+    uint64_t proven_for; /* the hash of the session whose good tag it last carried, or 0 */
     /* Its body starts after FRAME_HEADER_SIZE spare bytes, and lasts until the route returns. */
     redrpc_http_request request;
 };

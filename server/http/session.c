@@ -287,10 +287,16 @@ static bool check_tags(redrpc_http_connection *connection, const http_session *s
     const redrpc_cipher *cipher = session->ended ? session->last_cipher : live->cipher;
     uint64_t ahead = session->ended ? session->frames_unopened : held_frames(live);
     size_t size = connection->request.body_size;
-    if (!cipher || redrpc_frames_verify(cipher, ahead, redrpc_http_body(connection), size))
+    /* An empty request proves nothing, so its connection must have done that before. */
+    if (!cipher || (size == 0 && connection->proven_for == session->node.hash))
         return true;
+    if (redrpc_frames_verify(cipher, ahead, redrpc_http_body(connection), size)) {
+        connection->proven_for = session->node.hash;
+        return true;
+    }
 
-    const char *reason = size == 0      ? "with a key, each request must carry a tagged frame"
+    const char *reason = size == 0      ? "with a key, a request on a new connection must carry a "
+                                          "tagged frame; to only wait, send [cancel 0]"
                          : live->proven ? "a frame has a bad tag"
                                         : "the key's secret is wrong, or its name unknown";
     connection->server->counters.refused_frames++;

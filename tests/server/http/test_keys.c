@@ -181,6 +181,29 @@ START_TEST(a_forged_request_changes_nothing)
     daemon_stop(&server);
 }
 
+START_TEST(an_empty_request_waits_on_a_connection_that_has_proved_the_key)
+{
+    START("--log-level", "info");
+    keyed owner = shake_hands(SECRET_BYTE), other = shake_hands(SECRET_BYTE);
+    post(&owner, owner.web.poll, NULL);
+    web_expect(owner.web.client, 403, "*send [cancel 0]*");
+    exchange(&owner, "[call 1 rpc/register [job/run]]", "[reply 1 *");
+
+    /* A proof for one session is none for another. */
+    exchange(&other, "[call 1 rpc/ping []]", "[reply 1 pong]");
+    post(&other, owner.web.poll, NULL);
+    web_expect(other.web.client, 403, "*tag*");
+
+    post(&other, other.web.path, "[call 2 job/run []]");
+    exchange(&owner, NULL, "[call 1 job/run *");
+    post(&owner, owner.web.poll, "[reply 1 done]");
+    expect(&owner, "");
+    expect(&other, "[reply 2 done]");
+    leave(&owner);
+    leave(&other);
+    daemon_stop(&server);
+}
+
 START_TEST(only_the_owner_gets_the_last_frames)
 {
     START("--metrics");
@@ -282,6 +305,7 @@ Suite *test_suite(void)
     TCase *tests = suite_case(suite, "keys");
     tcase_add_test(tests, keyless_routes_are_refused);
     tcase_add_test(tests, a_forged_request_changes_nothing);
+    tcase_add_test(tests, an_empty_request_waits_on_a_connection_that_has_proved_the_key);
     tcase_add_test(tests, only_the_owner_gets_the_last_frames);
     tcase_add_test(tests, tags_are_counted_past_frames_that_are_held_back);
     tcase_add_test(tests, the_request_that_proves_a_key_may_be_large_once);
