@@ -1,5 +1,6 @@
 #include "server/core/peer.h"
 
+#include "proto/session/incoming.h"
 #include "server/auth/gate.h"
 #include "server/auth/lobby.h"
 #include "server/core/accounts.h"
@@ -145,6 +146,18 @@ static void set_buffered(redrpc_peer *peer, size_t bytes)
     peer->buffered_bytes = bytes;
 }
 
+/* Tools such as nc close their sending half and read on, and should hear why no reply comes. */
+static void report_lost_calls(redrpc_session *session)
+{
+    LIST_EACH (link, &session->calls) {
+        const redrpc_call *call = OWNER(link, redrpc_call, session_link);
+        if (call->id && !redrpc_call_cancelled(call))
+            redrpc_session_send_fail(session, call->id, REDRPC_LOST,
+                                     "the caller stopped sending, which ends its calls: keep both "
+                                     "directions open until the last answer");
+    }
+}
+
 static void end(redrpc_peer *peer)
 {
     redrpc_server *server = peer->server;
@@ -155,6 +168,8 @@ static void end(redrpc_peer *peer)
     else
         redrpc_server_log(server, REDRPC_LOG_DEBUG, "closed %s: %s", peer->address, peer->closed);
 
+    if (peer->hung_up && !session->broken)
+        report_lost_calls(session);
     redbin_buffer last_output = redrpc_session_take_output(session);
     redrpc_router_withdraw(peer);
     if (peer->carrier->ending)

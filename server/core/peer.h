@@ -40,6 +40,7 @@ struct redrpc_peer {
     bool greeted;
     bool away;          /* its carrier cannot reach it now, so it is given no calls */
     bool evicted;       /* it is closed for what it holds, so the carrier should drop its output */
+    bool hung_up;       /* its input has ended, though it may still be reading */
     bool leaving;       /* one end said bye; it is closed when no call is under way */
     const char *closed; /* static; if set, it ends in the server's turn, for this reason */
 };

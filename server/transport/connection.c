@@ -105,6 +105,7 @@ static void on_sent(void *owner)
 static void on_ended(void *owner, const char *reason)
 {
     connection *self = owner;
+    self->peer.hung_up = true;
     redrpc_peer_close(&self->peer, reason);
 }
 

@@ -227,8 +227,11 @@ START_TEST(a_client_that_vanishes_mid_call_harms_nobody)
 START_TEST(a_client_that_only_stops_writing_gets_what_is_ready)
 {
     wire_say(peer, "[call 1 math/add [2 3]]");
+    wire_say(peer, "[call 2 demo/sleep [60000]]");
+    wire_say(peer, "[cast 0 demo/sleep [1]]");
     shutdown(peer->socket, SHUT_WR);
     wire_expect(peer, "[reply 1 5]");
+    wire_expect(peer, "[fail 2 lost *keep both directions open*");
     wire_expect_end(peer);
 }
 
