@@ -73,6 +73,13 @@ static void on_answer(redrpc_request *request, const redrpc_answer *answer)
     relay->on_end(relay, answer);
 }
 
+/* The loop's clock stands still within a turn, yet no hop is free. */
+static redrpc_time time_to_pass_on(const redrpc_call *call)
+{
+    redrpc_time left = redrpc_call_remaining(call);
+    return left > 0 ? left - 1 : 0;
+}
+
 bool redrpc_relay_start(redrpc_relay *relay, redrpc_session *session, redrpc_relay_end *on_end,
                         redrpc_error *error)
 {
@@ -84,7 +91,7 @@ bool redrpc_relay_start(redrpc_relay *relay, redrpc_session *session, redrpc_rel
     relay->streamed = false;
     redrpc_invocation invocation = {.method = call->method,
                                     .args = call->args,
-                                    .timeout = redrpc_call_remaining(call),
+                                    .timeout = time_to_pass_on(call),
                                     .window = relay->credit,
                                     .no_room = relay->credit == 0,
                                     .key_name = call->key_name};

@@ -212,7 +212,10 @@ START_TEST(the_newest_spec_is_checked_before_the_worker_is_asked)
 
 START_TEST(the_deadline_shrinks_on_the_way)
 {
-    int first = pass_call(1, "");
+    wire_say(caller, "[call 1 geo/area [] #[timeout: 0:01:00]]");
+    const redbin_value *at_once = wire_receive(worker);
+    int first = message_id(at_once);
+    ck_assert_double_lt(redbin_get_float(redbin_get(redbin_at(at_once, 4), "timeout")), 60);
     wire_say(caller, "[call 2 geo/area [] #[timeout: 0:01:00]]");
     wire_expect_quiet(caller);
     sleep_ms(50);
