@@ -28,6 +28,7 @@ typedef struct redrpc_message {
      * call, cast: method, arguments, options. fail: code, text, detail. Others have one or none.
      */
     const redbin_value *parts[3];
+    size_t misfit; /* the position, from 1, of an item that is missing or does not fit; or 0 */
 } redrpc_message;
 
 const char *redrpc_kind_name(redrpc_kind kind);

@@ -2,6 +2,8 @@
 
 #include "proto/session/incoming.h"
 
+#include <string.h>
+
 static bool is_answer(redrpc_kind kind)
 {
     return kind == KIND_REPLY || kind == KIND_FAIL || kind == KIND_ITEM;
@@ -67,6 +69,31 @@ static void explain(redrpc_error *why, const redbin_error *cause, const redrpc_l
                          "%s", cause->message);
 }
 
+static bool explain_misfit(redrpc_error *why, const char *fault, const redbin_value *root,
+                           size_t position)
+{
+    if (position == 0)
+        return redrpc_error_set(why, REDRPC_BAD_MESSAGE, "not a message: %s", fault);
+    const redbin_value *item = redbin_at(root, position - 1);
+    return redrpc_error_set(why, REDRPC_BAD_MESSAGE, "not a message: %s; item %zu is %s%s", fault,
+                            position, item ? redbin_type_name(redbin_type_of(item)) : "missing",
+                            item ? ", and does not fit" : "");
+}
+
+/* What the author of a new client is likely to have sent in place of a payload. */
+static const char *guess_mistake(redbin_format format, const uint8_t *payload, size_t size)
+{
+    static const char magic[] = "REDBIN";
+    if (size == 0)
+        return ": the payload is empty";
+    if (size > FRAME_HEADER_SIZE + strlen(magic) &&
+        memcmp(payload + FRAME_HEADER_SIZE, magic, strlen(magic)) == 0)
+        return ": it starts with a length, which is no part of a payload";
+    if (format == REDBIN_FORMAT_V1)
+        return ": it is version 1";
+    return *payload == '[' || *payload == '{' ? ": it looks like Red text or JSON" : "";
+}
+
 /* On failure the message still has its kind and id, if those could be read. */
 static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *payload,
                    size_t size, redrpc_message *message, redrpc_error *why)
@@ -81,7 +108,8 @@ static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *
     if (!may_hold_message(options.format)) {
         *message = (redrpc_message){.kind = KIND_UNKNOWN};
         return redrpc_error_set(why, REDRPC_BAD_MESSAGE,
-                                "not Redbin version 2 or Preserves at byte 0");
+                                "not Redbin version 2 or Preserves at byte 0%s",
+                                guess_mistake(options.format, payload, size));
     }
 
     redbin_error cause;
@@ -93,7 +121,7 @@ static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *
         redbin_graph_reset(holder->graph);
         redrpc_message_parse(message, redbin_read(holder->graph, payload, size, &options, NULL));
     } else if (fault) {
-        redrpc_error_set(why, REDRPC_BAD_MESSAGE, "not a message: %s", fault);
+        explain_misfit(why, fault, root, message->misfit);
     }
 
     /* One byte can make noise look like Preserves, so it takes a message to change to that. */

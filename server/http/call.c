@@ -197,7 +197,7 @@ static const redbin_value *read_arguments(const redrpc_http_connection *connecti
     const redbin_value *arguments = redbin_json_read(connection->server->http->graph, text,
                                                      size ? size : strlen(text), &options, &cause);
     if (!arguments)
-        explain(error, "bad JSON", &cause, "max-depth, max-decoded");
+        explain(error, "the body", &cause, "max-depth, max-decoded");
     else if (redbin_type_of(arguments) != REDBIN_BLOCK)
         redrpc_error_set(error, REDRPC_BAD_ARGS, "the body must be a JSON array of arguments");
     else

@@ -352,6 +352,9 @@ void redrpc_http_adopt(redrpc_server *server, redrpc_socket *socket, const uint8
     begin_request(connection);
     if (refusal)
         redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "%s", refusal);
+    else if (size >= strlen("REDBIN") && memcmp(data, "REDBIN", strlen("REDBIN")) == 0)
+        redrpc_http_refuse(connection, HTTP_STATUS_BAD_REQUEST,
+                           "a frame starts with its payload's length, in 4 bytes, big-endian");
     else
         receive(connection, data, size);
 }

@@ -94,6 +94,10 @@ static const char *const exchanges[][2] = {
                                 "numbers\" a [number!] b [number!]] workers: 0]*"},
     {"[hello 0 #[name: \"test\"]]", "[hello 0 #[version: 1 max-frame: 16777216 *"},
     {"[hello 0]", "[hello 0 *"},
+    {"[call 1 rpc/ping]", "[fail 1 bad-message *item 4 is missing*"},
+    {"[call 1.0 rpc/ping []]", "[fail 0 bad-message *item 2 is float!*"},
+    {"[call 1 rpc/ping [] [timeout: 5]]", "[fail 1 bad-message *item 5 is block!*"},
+    {"[call 1 rpc/ping [] #[] 7]", "[fail 1 bad-message *item 6 is integer!*"},
 };
 
 START_TEST(each_method_answers)
@@ -111,7 +115,11 @@ START_TEST(a_bad_payload_costs_only_itself)
     wire_send_payload(peer, "nonsense", 8);
     wire_expect(peer, "[fail 0 bad-message *byte 0*");
     wire_send_payload(peer, "", 0);
-    wire_expect(peer, "[fail 0 bad-message *");
+    wire_expect(peer, "[fail 0 bad-message *is empty*");
+    wire_send_payload(peer, "[call 1 rpc/ping []]", 20);
+    wire_expect(peer, "[fail 0 bad-message *looks like Red text*");
+    wire_send_payload(peer, "\0\0\0\10REDBIN\2\0", 12);
+    wire_expect(peer, "[fail 0 bad-message *starts with a length*");
     wire_send_payload(peer, "\xA5 looks like Preserves", 22);
     wire_expect(peer, "[fail 0 bad-message *");
     ck_assert_mem_eq(peer->payload.data, "REDBIN", 6);

@@ -56,8 +56,8 @@ static const struct {
     {"a%ff", "[]", 400, FAILURE("bad-message", "bad method*")},
     {"math/add", "[2, \"x\"]", 400, FAILURE("bad-args", "*")},
     {"math/add", "{\"a\": 2}", 400, FAILURE("bad-args", "*JSON array*")},
-    {"math/add", "[2, 3", 400, FAILURE("bad-message", "bad JSON: *")},
-    {"math/add", "[\"\xFF\"]", 400, FAILURE("bad-message", "bad JSON: *")},
+    {"math/add", "[2, 3", 400, FAILURE("bad-message", "the body: *JSON*")},
+    {"math/add", "[\"\xFF\"]", 400, FAILURE("bad-message", "the body: *JSON*")},
     {"rpc/echo", "[[[[[[[[[[[[[[[[[[[[]]]]]]]]]]]]]]]]]]]]", 413, FAILURE("too-large", "*depth*")},
     {"rpc/register", "[\"a/b\"]", 403, FAILURE("denied", "*")},
 };

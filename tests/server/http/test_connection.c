@@ -194,6 +194,7 @@ static const struct {
     {"GET /health HTTP/1.1\r\n" HOST "Content-Length: 1\r\n\r\n", 413, true, "*no body*"},
     {"GET /health HTTP/1.1\r\n\r\n", 400, true, "*Host*"},
     {"hello there\r\n", 400, true, "*"},
+    {"REDBIN\2\4\1", 400, true, "*payload's length*"},
     {"POST /rpc HTTP/1.1\r\n" HOST "\r\n", 415, false, "*must be application/x-redbin\n"},
     {"POST /session HTTP/1.1\r\n" HOST "Content-Type: text/plain\r\nContent-Length: 1\r\n\r\nx",
      415, true, "*"},
