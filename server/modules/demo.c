@@ -57,7 +57,7 @@ static void count_on(redrpc_call *call, void *context)
         if (!redrpc_item_pack(call, "i", ++state->sent))
             break;
     }
-    redrpc_reply_pack(call, "i", state->sent);
+    redrpc_reply_pack(call, "_");
 }
 
 static void count(redrpc_call *call, void *context)
@@ -102,9 +102,7 @@ bool redrpc_module_init(redrpc_server *server, redrpc_error *error)
         {.name = "demo/sleep",
          .handler = sleep_a_while,
          .spec = "\"Answers after a while, without blocking\" milliseconds [integer! float!]"},
-        {.name = "demo/count",
-         .handler = count,
-         .spec = "\"Streams 1 to n, and answers with how many that was\" n [integer!]"},
+        {.name = "demo/count", .handler = count, .spec = "\"Streams 1 to n\" n [integer!]"},
         {.name = "demo/hash",
          .handler = hash,
          .spec = "\"Computes SHA-256 on the thread pool\" data [binary! any-string!]",

@@ -141,11 +141,11 @@ START_TEST(a_stream_comes_whole_and_in_order)
         EXPECT(redrpc_client_call_with(
                    client, REQUEST(.method = "demo/count", .args = redbin_pack(graph, "[i]", 100),
                                    .window = windows[i], .on_item = record_item, .context = &seen)),
-               "100");
+               "#(none)");
         ck_assert_int_eq(seen.items, 100);
     }
     redbin_graph_free(graph);
-    EXPECT(redrpc_client_call(client, "demo/count", "i", 100), "100");
+    EXPECT(redrpc_client_call(client, "demo/count", "i", 100), "#(none)");
 }
 END_TEST
 
@@ -165,7 +165,7 @@ START_TEST(a_paused_stream_waits_and_a_cancelled_one_stops)
     EXPECT(await_record(client, &dropped), "cancelled: *");
     ck_assert_int_eq(dropped.items, 0);
     redrpc_client_pause(client, first, false);
-    EXPECT(await_record(client, &paused), "100");
+    EXPECT(await_record(client, &paused), "#(none)");
     ck_assert_int_eq(paused.items, 100);
 }
 END_TEST
@@ -264,7 +264,7 @@ START_TEST(a_libuv_loop_can_drive_it)
         start_recorded(client, &seen, "demo/count", "100");
         while (!seen.ends)
             uv_run(&loop, UV_RUN_ONCE);
-        EXPECT(seen.result, "100");
+        EXPECT(seen.result, "#(none)");
     }
 
     /* With the daemon stopped, only the client's own timer can wake the loop. */

@@ -39,7 +39,7 @@ static const example examples[] = {
      "",
      {"call", "rpc/echo", "true", "False", "none", "[true]"}},
     {0, "[--json]\n", "", {"call", "--", "rpc/echo", "--json"}},
-    {0, "1\n2\n3\n3\n", "", {"call", "demo/count", "3"}},
+    {0, "1\n2\n3\n", "", {"call", "demo/count", "3"}},
     {0, "pong\n", "", {"ping"}},
     {0, "METHOD *WORKERS  DOC\ndemo/count *\nmath/add *daemon  Adds two numbers\n*", "", {"list"}},
     {0, "#[\n    uptime: 0:*\n    calls: *\n]\n", "", {"stats"}},
@@ -145,7 +145,7 @@ END_TEST
 
 START_TEST(a_long_stream_arrives_whole_and_a_full_disk_is_noticed)
 {
-    expect_run(TOOL("call", "demo/count", "20000"), 0, "1\n2\n*\n19999\n20000\n20000\n", "");
+    expect_run(TOOL("call", "demo/count", "20000"), 0, "1\n2\n*\n19999\n20000\n", "");
     expect_run(COMMAND("sh", "-c", REDRPC_TOOL " call demo/count 2000000000 >/dev/full"), 2, "",
                "*cannot write the output*");
 }

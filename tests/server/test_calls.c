@@ -89,7 +89,7 @@ static const char *const exchanges[][2] = {
     {"[call 1 demo/sleep [60000] #[timeout: 0:00:00.02]]", "[fail 1 timeout *demo/sleep*0.02 s*"},
     {"[call 1 demo/hash [\"abc\"]]", "[reply 1 #{BA7816BF8F01CFEA414140DE5DAE2223*"},
     {"[call 1 demo/hash [#{}]]", "[reply 1 #{E3B0C44298FC1C149AFBF4C8996FB924*"},
-    {"[call 1 demo/count [0]]", "[reply 1 0]"},
+    {"[call 1 demo/count [0]]", "[reply 1 #(none)]"},
     {"[call 1 rpc/methods []]", "*\"math/add\" #[doc: \"Adds two numbers\" spec: [\"Adds two "
                                 "numbers\" a [number!] b [number!]] workers: 0]*"},
     {"[hello 0 #[name: \"test\"]]", "[hello 0 #[version: 1 max-frame: 16777216 *"},
@@ -252,7 +252,7 @@ START_TEST(a_stream_keeps_to_its_window)
     wire_say(peer, "[more 1 8]");
     for (int i = 3; i <= 5; i++)
         wire_expect(peer, "[item 1 %d]", i);
-    wire_expect(peer, "[reply 1 5]");
+    wire_expect(peer, "[reply 1 #(none)]");
 }
 
 START_TEST(a_huge_window_does_not_pile_up_behind_a_slow_reader)
@@ -267,7 +267,7 @@ START_TEST(a_huge_window_does_not_pile_up_behind_a_slow_reader)
         if (redbin_get_integer(redbin_at(wire_receive(peer), 2)) != i)
             ck_abort_msg("item %d is wrong", i);
     }
-    wire_expect(peer, "[reply 1 %d]", ITEMS);
+    wire_expect(peer, "[reply 1 #(none)]");
 }
 
 START_TEST(casts_run_and_are_never_answered)
@@ -288,7 +288,7 @@ START_TEST(bye_from_a_client_lets_its_calls_finish)
     wire_expect(peer, "[fail 2 closing *");
     wire_say(peer, "[more 1 1]");
     wire_expect(peer, "[item 1 1]");
-    wire_expect(peer, "[reply 1 1]");
+    wire_expect(peer, "[reply 1 #(none)]");
     wire_expect_end(peer);
 }
 

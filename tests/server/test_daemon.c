@@ -209,7 +209,7 @@ START_TEST(a_stop_lets_calls_finish)
     wire_expect(peer, "[bye 0 *");
     wire_say(peer, "[more 1 5]");
     wire_expect(peer, "[item 1 2]");
-    wire_expect(peer, "[reply 1 2]");
+    wire_expect(peer, "[reply 1 #(none)]");
     wire_close(peer);
     expect_end(&daemon.process, 0, "*info: draining*info: stopped\n");
 }
