@@ -210,7 +210,7 @@ START_TEST(a_worker_between_requests_is_given_no_call)
     wire_expect(caller, "[reply 1 polled]");
 
     wire_say(caller, "[call 1 job/run [] #[timeout: 1:00:00]]");
-    wire_expect(caller, "[fail 1 no-method *went away*");
+    wire_expect(caller, "[fail 1 no-method *job/run*");
     wire_close(caller);
     stop();
 }
