@@ -2,6 +2,22 @@
 
 #include <string.h>
 
+/* A dictionary that another language made is likely to have strings as its keys. */
+static bool is_option(const redbin_value *key, const char *name)
+{
+    if (redbin_type_of(key) != REDBIN_STRING)
+        return redbin_is_named(key, name);
+    redbin_units text = redbin_get_units(key);
+    if (text.count != strlen(name))
+        return false;
+    for (size_t i = 0; i < text.count * text.width; i++) {
+        bool is_low_byte = i % text.width == 0;
+        if (is_low_byte ? (text.data[i] | 0x20) != name[i / text.width] : text.data[i] != 0)
+            return false;
+    }
+    return true;
+}
+
 const char *redrpc_options_parse(redrpc_call_options *options, const redbin_value *map)
 {
     for (size_t i = 0, count = redbin_length(map); i < count; i++) {
@@ -11,15 +27,15 @@ const char *redrpc_options_parse(redrpc_call_options *options, const redbin_valu
         if (type == REDBIN_NONE)
             continue;
 
-        if (redbin_is_named(key, "timeout")) {
+        if (is_option(key, "timeout")) {
             if (type != REDBIN_TIME && type != REDBIN_INTEGER && type != REDBIN_FLOAT)
                 return "the option timeout is a time!, or a number of seconds";
             options->timeout = redrpc_time_from_seconds(redbin_get_float(value));
-        } else if (redbin_is_named(key, "window")) {
+        } else if (is_option(key, "window")) {
             if (type != REDBIN_INTEGER || redbin_get_integer(value) < 0)
                 return "the option window is an integer! that is not negative";
             options->window = (uint32_t)redbin_get_integer(value);
-        } else if (redbin_is_named(key, "key") && type == REDBIN_STRING) {
+        } else if (is_option(key, "key") && type == REDBIN_STRING) {
             options->key_name = value;
         }
     }

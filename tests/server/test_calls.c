@@ -87,6 +87,7 @@ static const char *const exchanges[][2] = {
     {"[call 1 rpc/ping [1]]", "[fail 1 bad-args *"},
     {"[call 1 demo/sleep [-1]]", "[fail 1 bad-args *"},
     {"[call 1 demo/sleep [60000] #[timeout: 0:00:00.02]]", "[fail 1 timeout *demo/sleep*0.02 s*"},
+    {"[call 1 demo/sleep [60000] #[{Timeout} 0.02 {timeouž} x]]", "[fail 1 timeout *0.02 s*"},
     {"[call 1 demo/hash [\"abc\"]]", "[reply 1 #{BA7816BF8F01CFEA414140DE5DAE2223*"},
     {"[call 1 demo/hash [#{}]]", "[reply 1 #{E3B0C44298FC1C149AFBF4C8996FB924*"},
     {"[call 1 demo/count [0]]", "[reply 1 #(none)]"},
