@@ -51,6 +51,12 @@ static tool_status read_file(redbin_graph *graph, const char *path, bool json,
         return STATUS_TROUBLE;
     }
 
+    if (content.size == 0) { /* as when the program that was to write it has failed */
+        redbin_buffer_free(&content);
+        complain("%s is empty", strcmp(path, "-") == 0 ? "the input" : path);
+        return STATUS_FAILED;
+    }
+
     redbin_read_options options = {.format = format_of_file(path, &content, json)};
     redbin_error error;
     *value = notation_read(graph, content.data, content.size, &options, &error);

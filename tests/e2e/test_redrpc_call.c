@@ -121,6 +121,7 @@ START_TEST(a_file_gives_its_value)
     expect_run(COMMAND(converter, "convert", "--to", "compact", text, binary), 0, "", "");
     expect_run(TOOL("call", "rpc/echo", at(binary)), 0, "[3x4]\n", "");
     expect_outcome(process_run(TOOL("call", "rpc/echo", "@-"), "a b"), 0, "[[a b]]\n", "");
+    expect_run(TOOL("call", "rpc/echo", "@-"), 1, "", "redrpc: the input is empty\n");
     expect_run(TOOL("call", "rpc/echo", at(scratch_file("b.red", "\n[1"))), 1, "",
                "*b.red: line 2*");
 #ifdef WITH_JSON
