@@ -228,6 +228,37 @@ START_TEST(a_client_answers_for_a_cancelled_call_only_when_its_handler_ends)
     expect_output("[fail 1 cancelled \"stopped\"]");
 }
 
+static void count_end(redrpc_request *request, const redrpc_answer *answer)
+{
+    (void)request, (void)answer;
+    cancellations++;
+}
+
+START_TEST(sessions_whose_numbers_have_wrapped_keep_their_ids_apart)
+{
+    feed("[call 1 keep []]");
+    redrpc_request request;
+    redrpc_invocation ping = {.method = hub.kind_words[KIND_CALL],
+                              .args = redbin_new_block(hub.scratch)};
+    static const redrpc_request_events events = {.end = count_end};
+    ck_assert(redrpc_request_start(&request, &session, &ping, &events, NULL));
+
+    redrpc_session twin;
+    hub.next_session = session.number;
+    redrpc_session_init(&twin, &hub, session.events);
+    redbin_buffer frames = {0};
+    frame_append_text(&frames, REDBIN_FORMAT_DEFAULT, "[cancel 1]");
+    frame_append_text(&frames, REDBIN_FORMAT_DEFAULT, "[reply 1 forged]");
+    redrpc_session_receive(&twin, frames.data, frames.size);
+    redbin_buffer_free(&frames);
+    redrpc_session_end(&twin, "the test is over");
+    ck_assert_int_eq(cancellations, 0);
+
+    feed("[cancel 1]");
+    feed("[reply 1 real]");
+    ck_assert_int_eq(cancellations, 2);
+}
+
 START_TEST(a_caller_cannot_name_its_own_key)
 {
     feed("[call 1 keep [] #[key: \"root\"]]");
@@ -294,6 +325,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_id_in_use_is_refused_and_its_call_goes_on);
     tcase_add_test(tests, a_cancelled_call_holds_its_slot_until_the_grace_time_passes);
     tcase_add_test(tests, a_client_answers_for_a_cancelled_call_only_when_its_handler_ends);
+    tcase_add_test(tests, sessions_whose_numbers_have_wrapped_keep_their_ids_apart);
     tcase_add_test(tests, a_caller_cannot_name_its_own_key);
     tcase_add_test(tests, an_item_beyond_the_window_fails_the_call);
     tcase_add_test(tests, a_failure_carries_its_detail_and_mends_its_text);
