@@ -38,7 +38,7 @@ static void remove_offer(redrpc_offer *offer)
     redrpc_entry *entry = offer->entry;
     list_remove(&offer->entry_link);
     list_remove(&offer->worker_link);
-    list_remove(&offer->wanted_link);
+    redrpc_timer_stop(&offer->worker->wanted, &offer->wanted);
     if (--entry->worker_count == 0)
         retire(server, entry);
     else if (entry->spec == offer->spec)
@@ -58,7 +58,6 @@ static redrpc_worker *worker_of(redrpc_peer *peer)
     worker->peer = peer;
     worker->slots = 1;
     list_init(&worker->offers);
-    list_init(&worker->wanted);
     redrpc_liveness_watch(worker);
     peer->server->counters.workers++;
     return peer->worker = worker;
@@ -85,7 +84,6 @@ static bool add_offer(redrpc_peer *peer, const redrpc_name *name, redrpc_spec *s
     *offer = (redrpc_offer){.worker = worker, .entry = entry, .spec = spec};
     list_append(&entry->offers, &offer->entry_link);
     list_append(&worker->offers, &offer->worker_link);
-    list_init(&offer->wanted_link);
     redrpc_queue_want(offer);
     entry->worker_count++;
     entry->spec = spec;

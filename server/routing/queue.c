@@ -53,10 +53,15 @@ static void on_cancel(redrpc_call *call, void *route)
     redrpc_call_refuse(call, REDRPC_CANCELLED, "cancelled");
 }
 
+static void never_run(redrpc_timer *place)
+{
+    (void)place;
+}
+
 void redrpc_queue_want(redrpc_offer *offer)
 {
-    if (list_empty(&offer->wanted_link))
-        list_append(&offer->worker->wanted, &offer->wanted_link);
+    if (!offer->wanted.callback)
+        redrpc_timer_start(&offer->worker->wanted, &offer->wanted, 0, never_run);
 }
 
 static void enqueue(redrpc_route *route, redrpc_entry *entry)
@@ -125,15 +130,17 @@ bool redrpc_router_serve_here(redrpc_server *server, redrpc_call *call)
 /* The call that has waited longest for any of the worker's methods; or NULL. */
 static redrpc_route *oldest_for(redrpc_worker *worker)
 {
-    redrpc_route *oldest = NULL;
-    LIST_EACH (link, &worker->wanted) {
-        const redrpc_entry *entry = OWNER(link, redrpc_offer, wanted_link)->entry;
+    /* Other workers take calls too, so an offer's place is put right only when it comes first. */
+    for (redrpc_timer *first; (first = worker->wanted.first);) {
+        const redrpc_entry *entry = OWNER(first, redrpc_offer, wanted)->entry;
         if (entry->waiting_count == 0)
-            list_remove(link);
-        else if (!oldest || first_waiting(entry)->ticket < oldest->ticket)
-            oldest = first_waiting(entry);
+            redrpc_timer_stop(&worker->wanted, first);
+        else if (first->due != first_waiting(entry)->ticket && first->child)
+            redrpc_timer_start(&worker->wanted, first, first_waiting(entry)->ticket, never_run);
+        else
+            return first_waiting(entry);
     }
-    return oldest;
+    return NULL;
 }
 
 void redrpc_router_feed(redrpc_worker *worker)

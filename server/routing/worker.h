@@ -16,7 +16,9 @@ struct redrpc_router {
 struct redrpc_worker {
     redrpc_peer *peer;
     redrpc_link offers;
-    redrpc_link wanted; /* those of its offers for which calls may be waiting */
+    /* Its offers for which calls may wait: a heap as for timers, ordered by tickets and never run.
+     */
+    redrpc_timers wanted;
     size_t slots, busy;
     redrpc_time overdue_since; /* when it last let a cancelled call outlast the grace time */
 
@@ -29,7 +31,8 @@ typedef struct redrpc_offer {
     redrpc_worker *worker;
     redrpc_entry *entry;
     redrpc_spec *spec;
-    redrpc_link entry_link, worker_link, wanted_link;
+    redrpc_link entry_link, worker_link;
+    redrpc_timer wanted; /* its `due` is no later than the ticket of the first call that waits */
 } redrpc_offer;
 
 /* One call, from the queue to the end of the worker's answer. */

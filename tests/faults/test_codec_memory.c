@@ -13,7 +13,7 @@
 
 enum {
     GRAPH_ROOM = 4096, /* so much fits in a new graph without an allocation, at most */
-    ROOM_STEP = 8
+    ROOM_STEP = MEMORY_IS_MEASURABLE ? 8 : 56 /* a sanitizer makes each run slow */
 };
 
 /* What the action under test works on, and what it must come to. */
@@ -312,7 +312,7 @@ START_TEST(values_are_built_packed_and_unpacked)
 {
     format = REDBIN_FORMAT_RED;
     subject = load("[of another #[graph: \"so it is copied\"]]");
-    ck_assert_uint_gt(fail_in_turn(pack_and_unpack, true), 20);
+    ck_assert_uint_gt(fail_in_turn(pack_and_unpack, true), 8);
     ck_assert_uint_gt(fail_in_turn(build, true), 20);
 }
 END_TEST

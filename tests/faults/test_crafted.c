@@ -12,7 +12,7 @@
 #include <sys/socket.h>
 
 enum {
-    TIMES = 40
+    TIMES = MEMORY_IS_MEASURABLE ? 40 : 8 /* under a sanitizer the caps prove little */
 };
 
 static test_daemon server;
@@ -276,6 +276,52 @@ START_TEST(ids_and_names_cannot_be_made_to_collide)
 }
 END_TEST
 
+START_TEST(a_worker_finds_the_oldest_call_without_a_look_at_every_method)
+{
+    enum {
+        METHODS = 16000,
+        ROUNDS = 3
+    };
+    start(COMMAND("--max-calls=16384", "--max-queued=1GiB", "--max-queued-total=2GiB"));
+    if (MEMORY_IS_MEASURABLE)
+        set_soft_limit(server.process.pid, RLIMIT_DATA, 256 * MIB);
+    wire *worker = wire_connect(server.address);
+    redbin_buffer offers = {0}, casts = {0}, replies = {0};
+    for (int i = 0; i < METHODS; i++) {
+        char name[16];
+        snprintf(name, sizeof name, "m%d", i);
+        redbin_graph_reset(test_graph);
+        frame_append_value(&offers, REDBIN_FORMAT_DEFAULT,
+                           redbin_pack(test_graph, "[w i s [s]]", "cast", 0, "rpc/register", name));
+        frame_append_value(
+            &casts, REDBIN_FORMAT_DEFAULT,
+            redbin_pack(test_graph, "[w i s [i] #[timeout: i]]", "cast", 0, name, i, 600));
+    }
+    wire_flush(worker, &offers);
+    wire_expect_quiet(worker);
+
+    /* All the calls wait at once. Then the worker gets slots for all, and they come in order. */
+    for (int round = 0; round < ROUNDS; round++) {
+        wire_say(worker, "[call 1 rpc/register [m0 #[slots: 1]]]");
+        wire_expect_reply(worker);
+        wire_send_bytes(peer, casts.data, casts.size);
+        daemon_await_stat(&server, "waiting", METHODS - 1);
+        wire_say(worker, "[cast 0 rpc/register [m0 #[slots: %d]]]", METHODS);
+        for (int i = 0; i < METHODS; i++) {
+            const redbin_value *call = wire_receive(worker);
+            if (redbin_get_integer(redbin_at(redbin_at(call, 3), 0)) != i)
+                ck_abort_msg("call %d is out of order", i);
+            frame_append_value(&replies, REDBIN_FORMAT_DEFAULT,
+                               redbin_pack(test_graph, "[w i _]", "reply", message_id(call)));
+        }
+        wire_flush(worker, &replies);
+    }
+    redbin_buffer_free(&casts);
+    wire_close(worker);
+    finish();
+}
+END_TEST
+
 static void send_large_ping(void)
 {
     redbin_graph_reset(test_graph);
@@ -347,6 +393,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, no_spec_spoils_the_list_of_methods);
     tcase_add_test(tests, large_specs_are_left_out_of_a_list_that_would_not_fit);
     tcase_add_loop_test(tests, ids_and_names_cannot_be_made_to_collide, 0, 3);
+    tcase_add_test(tests, a_worker_finds_the_oldest_call_without_a_look_at_every_method);
     tcase_add_loop_test(tests, stalled_peers_cannot_hoard_spare_buffers, 0, 2);
     tcase_add_test(tests, peers_that_leave_without_reading_leave_little_behind);
     return suite;
