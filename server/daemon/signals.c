@@ -64,7 +64,8 @@ static void on_signal(int number)
 bool signals_attach(redrpc_server *server, redrpc_error *error)
 {
     drain_seconds = (unsigned)(server->settings->drain_time / SECOND);
-    if (!(bell = redrpc_bell_new(server, on_bell, server)))
+    bell = redrpc_bell_new(server, on_bell, server);
+    if (bell == NULL)
         return redrpc_error_set(error, REDRPC_ERROR, "out of memory");
 
     static const int numbers[] = {SIGTERM, SIGINT, SIGHUP, SIGALRM};
