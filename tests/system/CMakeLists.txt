@@ -12,3 +12,7 @@ if(REDRPC_INSTALL AND NOT REDRPC_SANITIZE)
         redrpc_add_script(systemd LABELS system RESOURCE_LOCK cpack COST 50)
     endif()
 endif()
+
+# The suites build these against an installation. Here they only get the warnings and the linter.
+add_library(test_consumer OBJECT consumer/caller.c consumer/embedder.c consumer/module.c)
+target_link_libraries(test_consumer PRIVATE redrpc redrpc-server)
