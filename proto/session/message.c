@@ -67,21 +67,23 @@ const char *redrpc_message_parse(redrpc_message *message, const redbin_value *ro
     if (redbin_type_of(root) != REDBIN_BLOCK)
         return "a message is a block of a word, an id and the rest";
 
-    const redbin_value *id = redbin_at(root, 1);
+    size_t length;
+    const redbin_value *const *items = redbin_get_items(root, &length);
+    const redbin_value *id = length > 1 ? items[1] : NULL;
     int32_t number = redbin_get_integer(id);
     message->id = number > 0 ? number : 0;
-    message->kind = kind_of(redbin_at(root, 0));
+    message->kind = length > 0 ? kind_of(items[0]) : KIND_UNKNOWN;
     if (message->kind == KIND_UNKNOWN)
         return "a message starts with call, cast, reply, fail, item, more, cancel, hello or bye";
 
     const struct shape *shape = &shapes[message->kind];
     if (redbin_type_of(id) != REDBIN_INTEGER || number < shape->least_id || number > shape->most_id)
         return blame(message, 1);
-    size_t count = redbin_length(root) - 2;
+    size_t count = length - 2;
     if (count < shape->least_parts || count > shape->most_parts)
         return blame(message, 2 + (count < shape->most_parts ? count : shape->most_parts));
     for (size_t i = 0; i < count; i++) {
-        message->parts[i] = redbin_at(root, i + 2);
+        message->parts[i] = items[i + 2];
         if (!is_among(message->parts[i], shape->parts[i]))
             return blame(message, 2 + i);
     }

@@ -49,7 +49,14 @@ static const char *add_string(redrpc_name *name, redbin_units units)
     return fault;
 }
 
-static const char *add_step(redrpc_name *name, const redbin_value *step)
+static const char *add_number(redrpc_name *name, int32_t number)
+{
+    char digits[16];
+    int size = snprintf(digits, sizeof digits, "%d", (int)number);
+    return add_text(name, digits, (size_t)size);
+}
+
+static inline const char *add_step(redrpc_name *name, const redbin_value *step)
 {
     redbin_type type = redbin_type_of(step);
     if (type == REDBIN_WORD || type == REDBIN_LIT_WORD) {
@@ -57,19 +64,17 @@ static const char *add_step(redrpc_name *name, const redbin_value *step)
         const char *text = redbin_get_name(step, &size);
         return add_text(name, text, size);
     }
-    if (type != REDBIN_INTEGER)
-        return not_a_name;
-    char digits[16];
-    int size = snprintf(digits, sizeof digits, "%d", (int)redbin_get_integer(step));
-    return add_text(name, digits, (size_t)size);
+    return type == REDBIN_INTEGER ? add_number(name, redbin_get_integer(step)) : not_a_name;
 }
 
 static const char *add_path(redrpc_name *name, const redbin_value *path)
 {
     const char *fault = NULL;
-    for (size_t i = 0, count = redbin_length(path); i < count && !fault; i++) {
+    size_t count;
+    const redbin_value *const *steps = redbin_get_items(path, &count);
+    for (size_t i = 0; i < count && !fault; i++) {
         if (i == 0 || !(fault = add_text(name, "/", 1)))
-            fault = add_step(name, redbin_at(path, i));
+            fault = add_step(name, steps[i]);
     }
     return fault;
 }
