@@ -58,13 +58,8 @@ static const redbin_value *adopt(redbin_graph *graph, const redbin_value *value)
     return redbin_at(redbin_append(graph, redbin_new_block(graph), value), 0);
 }
 
-static void end(redrpc_call *call, redrpc_answer answer)
+static void end_by_mail(redrpc_call *call, redrpc_answer answer)
 {
-    if (redrpc_on_loop_thread(call->hub)) {
-        redrpc_call_end(call, &answer);
-        return;
-    }
-
     bool whole = !answer.value || (answer.value = adopt(call->graph, answer.value));
     if (answer.text) {
         size_t size = strlen(answer.text) + 1;
@@ -76,6 +71,14 @@ static void end(redrpc_call *call, redrpc_answer answer)
     redrpc_mail_end(call, &answer);
 }
 
+static void end(redrpc_call *call, const redrpc_answer *answer)
+{
+    if (redrpc_on_loop_thread(call->hub))
+        redrpc_call_end(call, answer);
+    else
+        end_by_mail(call, *answer);
+}
+
 static const char *why_no_value(const redbin_graph *graph)
 {
     const redbin_error *error = redbin_graph_error(graph);
@@ -85,7 +88,7 @@ static const char *why_no_value(const redbin_graph *graph)
 void redrpc_reply(redrpc_call *call, const redbin_value *result)
 {
     if (result)
-        end(call, (redrpc_answer){.value = result});
+        end(call, &(redrpc_answer){.value = result});
     else
         redrpc_fail(call, REDRPC_ERROR, "%s: %s", call->name.text, why_no_value(call->graph));
 }
@@ -110,11 +113,11 @@ void redrpc_fail_with(redrpc_call *call, redrpc_code code, const char *message,
     const redbin_value *text = redbin_new_string(call->graph, message);
     redrpc_error mended;
     redrpc_error_set(&mended, code, "%s", message);
-    end(call, (redrpc_answer){.code = code,
-                              .value = detail,
-                              .text = mended.message,
-                              .code_word = text ? call->hub->code_words[code] : NULL,
-                              .text_value = text});
+    end(call, &(redrpc_answer){.code = code,
+                               .value = detail,
+                               .text = mended.message,
+                               .code_word = text ? call->hub->code_words[code] : NULL,
+                               .text_value = text});
 }
 
 void redrpc_fail(redrpc_call *call, redrpc_code code, const char *format, ...)

@@ -61,6 +61,9 @@ struct redrpc_hub {
     const redbin_value *code_words[CODE_COUNT];
     redbin_graph *scratch; /* the parts of a message being written; reset after each */
     redrpc_options_memo options;
+    /* Set anew for each frame, and kept only because clearing them each time shows in a profile. */
+    redbin_read_options reading;
+    redbin_write_options writing;
 
     redrpc_link spare_calls;
     size_t spare_call_count;

@@ -44,20 +44,20 @@ static bool write_frame(redrpc_session *session, const redbin_value *const *item
     redrpc_hub *hub = session->hub;
     redrpc_cipher *cipher = session->cipher;
     size_t tag_size = cipher ? cipher->suite->tag_size : 0;
-    redbin_write_options options = {.format = session->format,
-                                    .max_depth = hub->limits.max_depth,
-                                    .max_size = limit - tag_size,
-                                    .max_growth = hub->limits.max_growth,
-                                    .refuse_code = !hub->limits.allow_code,
-                                    .for_red =
-                                        hub->role == ROLE_DAEMON && is_redbin(session->format)};
+    redbin_write_options *options = &hub->writing;
+    options->format = session->format;
+    options->max_depth = hub->limits.max_depth;
+    options->max_size = limit - tag_size;
+    options->max_growth = hub->limits.max_growth;
+    options->refuse_code = !hub->limits.allow_code;
+    options->for_red = hub->role == ROLE_DAEMON && is_redbin(session->format);
 
     redbin_buffer *out = &session->out;
     size_t start = out->size;
     if (!redbin_buffer_reserve(out, FRAME_HEADER_SIZE))
         return no_memory(cause);
     out->size += FRAME_HEADER_SIZE;
-    if (!redbin_write_block(items, count, &options, out, cause) ||
+    if (!redbin_write_block(items, count, options, out, cause) ||
         (cipher && !redbin_buffer_reserve(out, tag_size) && !no_memory(cause))) {
         out->size = start;
         return false;

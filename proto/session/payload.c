@@ -100,33 +100,36 @@ static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *
 {
     const redrpc_limits *limits = &session->hub->limits;
     redbin_format format = redbin_format_detect(payload, size);
-    redbin_read_options options = {.format = format,
-                                   .max_depth = limits->max_depth,
-                                   .max_size = decoding_room(limits, format, size),
-                                   .borrow_input = holder->frame.data != NULL,
-                                   .one_root = true};
-    if (!may_hold_message(options.format)) {
+    if (!may_hold_message(format)) {
         *message = (redrpc_message){.kind = KIND_UNKNOWN};
         return redrpc_error_set(why, REDRPC_BAD_MESSAGE,
                                 "not Redbin version 2 or Preserves at byte 0%s",
                                 guess_mistake(options.format, payload, size));
     }
 
+    redbin_read_options *options = &session->hub->reading;
+    options->format = format;
+    options->max_depth = limits->max_depth;
+    options->max_size = decoding_room(limits, format, size);
+    options->first_items = 0;
+    options->borrow_input = holder->frame.data != NULL;
+    options->one_root = true;
+
     redbin_error cause;
-    const redbin_value *root = redbin_read(holder->graph, payload, size, &options, &cause);
+    const redbin_value *root = redbin_read(holder->graph, payload, size, options, &cause);
     const char *fault = redrpc_message_parse(message, root);
     if (!root) {
-        explain(why, &cause, limits, options.max_size);
-        options.first_items = 2;
+        explain(why, &cause, limits, options->max_size);
+        options->first_items = 2;
         redbin_graph_reset(holder->graph);
-        redrpc_message_parse(message, redbin_read(holder->graph, payload, size, &options, NULL));
+        redrpc_message_parse(message, redbin_read(holder->graph, payload, size, options, NULL));
     } else if (fault) {
         explain_misfit(why, fault, root, message->misfit);
     }
 
     /* One byte can make noise look like Preserves, so it takes a message to change to that. */
     if (message->kind != KIND_UNKNOWN || *payload == 'R')
-        session->format = options.format;
+        session->format = format;
     return !fault;
 }
 

@@ -12,9 +12,13 @@ redrpc_request *redrpc_request_find(const redrpc_session *session, int32_t id)
 /* Ids count up and wrap, so a late answer cannot be taken for a newer call's. */
 static int32_t next_id(redrpc_session *session)
 {
-    do
-        session->last_request_id = session->last_request_id % INT32_MAX + 1;
-    while (redrpc_request_find(session, session->last_request_id));
+    do {
+        if (session->last_request_id == INT32_MAX) {
+            session->last_request_id = 0;
+            session->ids_have_wrapped = true;
+        }
+        session->last_request_id++;
+    } while (session->ids_have_wrapped && redrpc_request_find(session, session->last_request_id));
     return session->last_request_id;
 }
 

@@ -45,6 +45,7 @@ struct redrpc_session {
     size_t call_count, cast_count;
     size_t call_bytes; /* that its calls and casts hold */
     int32_t last_request_id;
+    bool ids_have_wrapped; /* only then may the next be in use */
 
     redrpc_cipher *cipher; /* owned; while NULL, frames have no tag */
     const char *key_name;  /* borrowed; given to each call */

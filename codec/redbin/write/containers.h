@@ -15,19 +15,23 @@ REDBIN_INLINE uint32_t visit(writer *w, const redbin_node *node)
     return redbin_may_recur(node, w->start_filter) ? redbin_writer_visit(w, node) : 0;
 }
 
+static __attribute__((noinline)) bool make_frame_room(writer *w)
+{
+    if (w->frames.count > w->max_frames)
+        return redbin_writer_too_deep(w);
+    return redbin_stack_grow(&w->frames) || redbin_writer_no_memory(w);
+}
+
 /* The first `count` of the node's items will be written next. */
 REDBIN_INLINE void open_frame(writer *w, const redbin_node *node, uint32_t count)
 {
-    if (REDBIN_UNLIKELY(w->frames.count > w->max_frames)) {
-        redbin_writer_too_deep(w);
-    } else if (REDBIN_UNLIKELY(w->frames.count == w->frames.capacity) &&
-               !redbin_stack_grow(&w->frames)) {
-        redbin_writer_no_memory(w);
-    } else {
-        const redbin_value *const *items = node->items;
-        w->top = (write_frame *)w->frames.items + w->frames.count++;
-        *w->top = (write_frame){items, count ? items + count : items, items, NULL, w->noted, 0};
-    }
+    size_t depth = w->frames.count;
+    if ((depth > w->max_frames || depth == w->frames.capacity) && !make_frame_room(w))
+        return;
+    const redbin_value *const *items = node->items;
+    w->frames.count = depth + 1;
+    w->top = (write_frame *)w->frames.items + depth;
+    *w->top = (write_frame){items, count ? items + count : items, items, NULL, w->noted, 0};
 }
 
 REDBIN_INLINE unsigned log2_of(unsigned unit)

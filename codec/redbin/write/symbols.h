@@ -39,7 +39,10 @@ static inline void symbols_init(symbol_table *table)
     table->list = REDBIN_STACK_ON(table->first);
     table->text_size = table->padded_size = 0;
     table->slots = NULL;
-    memset(table->recent, 0, sizeof table->recent);
+    /* In halves, which GCC stores directly; for the whole it takes a slow string instruction. */
+    const size_t half = sizeof table->recent / 2;
+    memset(table->recent, 0, half);
+    memset(table->recent + half, 0, half);
     redbin_memo_init(&table->long_names);
 }
 
