@@ -51,6 +51,7 @@ struct redrpc_client {
 
     /* offer.c, job.c */
     redrpc_table offer_table;
+    struct offer *last_offer; /* that was found; or NULL */
     redrpc_link offers, spare_jobs;
 
     uint8_t input[READ_SIZE];

@@ -44,9 +44,12 @@ static offer *find(const redrpc_client *client, const char *name)
     return NULL;
 }
 
-const redrpc_method *redrpc_offer_find(const redrpc_client *client, const char *name)
+const redrpc_method *redrpc_offer_find(redrpc_client *client, const char *name)
 {
-    offer *found = find(client, name);
+    /* Calls come in runs to one method, spelt as it was registered: those need no hashing. */
+    offer *found = client->last_offer;
+    if (!found || strcmp(found->name.text, name) != 0)
+        found = client->last_offer = find(client, name);
     return found ? &found->method : NULL;
 }
 
@@ -72,6 +75,7 @@ static void drop(offer *self)
     redrpc_table_remove(&self->client->offer_table, &self->node);
     list_remove(&self->link);
     list_remove(&self->removal.link);
+    self->client->last_offer = NULL;
     redbin_graph_free(self->graph);
     free(self);
 }

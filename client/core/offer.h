@@ -5,7 +5,7 @@
 #include "client/core/client.h"
 
 /* The handler and context for a name in any letter case; or NULL. */
-const redrpc_method *redrpc_offer_find(const redrpc_client *client, const char *name);
+const redrpc_method *redrpc_offer_find(redrpc_client *client, const char *name);
 
 /* Registers every method on the connection that has just become current. */
 void redrpc_offer_renew_all(redrpc_client *client);
