@@ -104,7 +104,7 @@ static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *
         *message = (redrpc_message){.kind = KIND_UNKNOWN};
         return redrpc_error_set(why, REDRPC_BAD_MESSAGE,
                                 "not Redbin version 2 or Preserves at byte 0%s",
-                                guess_mistake(options.format, payload, size));
+                                guess_mistake(format, payload, size));
     }
 
     redbin_read_options *options = &session->hub->reading;
