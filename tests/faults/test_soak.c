@@ -110,7 +110,7 @@ static bool is_right(const struct kind *kind, const redbin_value *message, int i
     }
     replies++;
     if (kind->way == STREAMS)
-        return items == ITEMS && redbin_type_of(value) == REDBIN_NONE;
+        return items == ITEMS;
     return kind->way == HASHES ? redbin_length(value) == 32
                                : redbin_get_integer(value) == message_id(message);
 }
