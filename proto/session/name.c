@@ -105,7 +105,9 @@ const char *redrpc_name_parse(redrpc_name *name, const redbin_value *method)
 const char *redrpc_name_from_text(redrpc_name *name, const char *text)
 {
     name->size = 0;
-    size_t length = text ? strlen(text) : 0;
+    if (!text)
+        text = "";
+    size_t length = strlen(text);
     if (is_ascii(text, length))
         return finish(name, add_text(name, text, length));
     const char *fault = NULL;

@@ -28,7 +28,7 @@ const char *redrpc_subject_call(redrpc_subject *subject, const char *prefix, con
     char *end = stpcpy(stpcpy(subject->text, prefix), ".call.");
     for (; *folded; folded++) {
         if (is_plain(*folded) || *folded == '/') {
-            *end++ = *folded >= 'A' && *folded <= 'Z' ? (char)(*folded | 0x20) : *folded;
+            *end++ = (char)(*folded >= 'A' && *folded <= 'Z' ? *folded | 0x20 : *folded);
         } else {
             *end++ = '%';
             *end++ = hex_digits[(uint8_t)*folded >> 4];

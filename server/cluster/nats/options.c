@@ -38,7 +38,7 @@ void redrpc_nats_hide_password(char *url)
     char *rest = after_scheme(url);
     const char *at = strrchr(rest, '@');
     if (at)
-        memmove(rest, at + 1, strlen(at));
+        memmove(rest, at + 1, strlen(at + 1) + 1);
 }
 
 static bool check_url(char *url, int number, bool *wants_tls, redrpc_error *error)
@@ -149,12 +149,11 @@ static bool set_behaviour(natsOptions *options, const redrpc_settings *settings,
 
 natsOptions *redrpc_nats_options(const redrpc_settings *settings, redrpc_error *error)
 {
-    size_t size = strlen(settings->nats) + 1;
-    char *list = malloc(size);
+    char *list = strdup(settings->nats);
     natsOptions *options = NULL;
     bool wants_tls = false;
     bool made = succeeds(list ? natsOptions_Create(&options) : NATS_NO_MEMORY, "nats", error) &&
-                set_servers(options, memcpy(list, settings->nats, size), &wants_tls, error) &&
+                set_servers(options, list, &wants_tls, error) &&
                 (!settings->nats_credentials ||
                  set_credentials(options, settings->nats_credentials, error)) &&
                 set_tls(options, settings, wants_tls, error) &&
