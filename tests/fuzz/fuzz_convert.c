@@ -44,11 +44,11 @@ static void check_format(redbin_graph *graph, const redbin_value *value, redbin_
     if ((is_json ? redbin_json_write : redbin_write)(value, &writing, &out, &error)) {
         const redbin_value *back =
             (is_json ? redbin_json_read : redbin_read)(graph, out.data, out.size, &reading, &error);
-        /* Text shows a cycle or a native!, and refuses to read either. */
-        if (format == REDBIN_FORMAT_RED)
-            require(!back || redbin_equal(back, value), "text never becomes another value");
-        else
-            require(back != NULL, error.message);
+        /* Red text shows a cycle or a native!, and refuses to read either. */
+        require(back || strstr(error.message, "built into Red") || strstr(error.message, "cycle"),
+                error.message);
+        require(!back || format != REDBIN_FORMAT_RED || redbin_equal(back, value),
+                "text never becomes another value");
     } else {
         require_plain_message(error.message);
         require(error.status == REDBIN_UNSUPPORTED || error.status == REDBIN_OVER_LIMIT,

@@ -34,6 +34,11 @@ static const uint8_t *find_mark(const uint8_t *at, const uint8_t *end)
     return mark ? mark : end;
 }
 
+script script_of(const uint8_t *data, size_t size)
+{
+    return (script){find_mark(data, data + size), data + size, size ? data[0] : 0};
+}
+
 script script_start(const uint8_t *data, size_t size)
 {
     static randombytes_implementation repeatable = {
@@ -45,7 +50,7 @@ script script_start(const uint8_t *data, size_t size)
     }
     script_time = 1000 * SECOND;
     random_state = 1;
-    return (script){find_mark(data, data + size), data + size, size ? data[0] : 0};
+    return script_of(data, size);
 }
 
 bool script_next(script *from, step *next)

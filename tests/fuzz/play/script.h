@@ -36,6 +36,7 @@ typedef struct script {
 
 extern redrpc_time script_time;
 
+script script_of(const uint8_t *data, size_t size);
 /* Also starts the clock and the randomness again. */
 script script_start(const uint8_t *data, size_t size);
 bool script_next(script *from, step *next);
