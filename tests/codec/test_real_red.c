@@ -6,11 +6,13 @@
 #include "tests/support/payloads.h"
 #include "tests/support/process.h"
 
+#include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define ODD_CASES DATA_DIR "/odd-cases.tsv"
+#define FINDINGS SOURCE_DIR "/tests/fuzz/findings/{redbin,compact,convert}/*"
 #define FAILED_PAYLOAD BUILD_DIR "/not-loaded.redbin"
 
 /* Each console with each form that it knows. */
@@ -159,6 +161,30 @@ START_TEST(red_survives_random_graphs_and_the_mutants_that_we_accept)
 }
 END_TEST
 
+/* REDBIN_PAYLOADS is a pattern for other files, such as a fuzzer's corpus. */
+START_TEST(red_survives_what_the_fuzzers_found)
+{
+    const struct target *target = &targets[_i];
+    const char *pattern = getenv("REDBIN_PAYLOADS");
+    glob_t found;
+    ck_assert_int_eq(glob(pattern ? pattern : FINDINGS, GLOB_BRACE, NULL, &found), 0);
+    redbin_buffer trials = {0};
+    for (char **path = found.gl_pathv; *path; path++) {
+        redbin_graph_reset(test_graph);
+        redbin_buffer payload = file_read(*path);
+        redbin_read_options options = {.format = REDBIN_FORMAT_DEFAULT, .max_size = 1 << 20};
+        const redbin_value *value =
+            redbin_read(test_graph, payload.data, payload.size, &options, NULL);
+        if (value)
+            add_for_red(&trials, strrchr(*path, '/') + 1, value, target->format);
+        redbin_buffer_free(&payload);
+    }
+    assert_all_load(&trials, target->console, "quick");
+    red_trials_free(&trials);
+    globfree(&found);
+}
+END_TEST
+
 static size_t take_size(const uint8_t **at, bool compact)
 {
     size_t size = 0;
@@ -232,5 +258,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, red_survives_random_graphs_and_the_mutants_that_we_accept, 0,
                         target_count);
     tcase_add_loop_test(tests, the_boot_payload_of_the_console_is_valid, 0, target_count);
+    tcase_add_loop_test(graph_case(suite, "fuzzed"), red_survives_what_the_fuzzers_found, 0,
+                        target_count);
     return suite;
 }
