@@ -168,10 +168,14 @@ static bool speak(world *all, const step *now)
         !(self->over_http ? web_act(&self->web, other, now, out)
                           : party_act(&self->party, now, out)))
         return false;
-    if (!self->line.is_open && out->size > 0)
+    bool connects = !self->line.is_open && out->size > 0;
+    if (connects)
         connect_player(self);
     if (self->speaks_http && !self->over_http && out->size > start)
         web_note_raw(&self->web, out->data + start, out->size - start);
+    /* Before the clock moves, since a daemon sends frames to whoever is silent for long. */
+    if (connects && now->holds_turn)
+        settle(all);
     return true;
 }
 
