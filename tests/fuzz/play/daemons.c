@@ -101,6 +101,7 @@ static void connect_player(player *self)
     setsockopt(ends[1], SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
     line_open(&self->line, ends[0]);
     self->speaks_http = self->line.unsent.data[0] >= 0x40;
+    redrpc_transport_tick(self->daemon);
     redrpc_socket *socket = redrpc_socket_open(self->daemon, ends[1], false, true, "player");
     require(socket != NULL, "the daemon takes a socket");
     redrpc_connection_open(self->daemon, socket, NULL);
