@@ -12,7 +12,7 @@
 #include <string.h>
 
 #define ODD_CASES DATA_DIR "/odd-cases.tsv"
-#define FINDINGS SOURCE_DIR "/tests/fuzz/findings/{redbin,compact,convert}/*"
+#define FINDINGS SOURCE_DIR "/tests/{data/files/*.redbin,fuzz/findings/{redbin,compact,convert}/*}"
 #define FAILED_PAYLOAD BUILD_DIR "/not-loaded.redbin"
 
 /* Each console with each form that it knows. */
@@ -162,7 +162,7 @@ START_TEST(red_survives_random_graphs_and_the_mutants_that_we_accept)
 END_TEST
 
 /* REDBIN_PAYLOADS is a pattern for other files, such as a fuzzer's corpus. */
-START_TEST(red_survives_what_the_fuzzers_found)
+START_TEST(red_survives_stored_files_and_what_the_fuzzers_found)
 {
     const struct target *target = &targets[_i];
     const char *pattern = getenv("REDBIN_PAYLOADS");
@@ -179,6 +179,7 @@ START_TEST(red_survives_what_the_fuzzers_found)
             add_for_red(&trials, strrchr(*path, '/') + 1, value, target->format);
         redbin_buffer_free(&payload);
     }
+    ck_assert_uint_gt(trials.size, 0);
     assert_all_load(&trials, target->console, "quick");
     red_trials_free(&trials);
     globfree(&found);
@@ -258,7 +259,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, red_survives_random_graphs_and_the_mutants_that_we_accept, 0,
                         target_count);
     tcase_add_loop_test(tests, the_boot_payload_of_the_console_is_valid, 0, target_count);
-    tcase_add_loop_test(graph_case(suite, "fuzzed"), red_survives_what_the_fuzzers_found, 0,
-                        target_count);
+    tcase_add_loop_test(graph_case(suite, "fuzzed"),
+                        red_survives_stored_files_and_what_the_fuzzers_found, 0, target_count);
     return suite;
 }
