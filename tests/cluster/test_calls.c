@@ -142,6 +142,19 @@ START_TEST(the_whole_protocol_crosses)
     names_are_no_wildcards();
 }
 
+START_TEST(another_daemons_large_docs_do_not_spoil_the_list)
+{
+    for (int i = 0; i < 45; i++) {
+        wire_say(worker, "[call 9 rpc/register [m%d #[doc: {%0200000d}]]]", i, 0);
+        wire_expect(worker, "[reply 9 *");
+    }
+    const redbin_value *last;
+    do
+        wire_say(caller, "[call 9 rpc/methods []]");
+    while (!(last = redbin_get(redbin_at(wire_expect(caller, "[reply 9 *"), 2), "m44")));
+    ck_assert_str_eq(redbin_mold(caller->graph, last), "#[workers: 1]");
+}
+
 START_TEST(local_workers_come_first_and_the_rest_overflows)
 {
     wire *local = wire_worker(near.address, "geo/area", "");
@@ -281,6 +294,7 @@ Suite *test_suite(void)
     TCase *tests = suite_case(suite, "calls");
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, the_whole_protocol_crosses);
+    tcase_add_test(tests, another_daemons_large_docs_do_not_spoil_the_list);
     tcase_add_test(tests, local_workers_come_first_and_the_rest_overflows);
     tcase_add_test(tests, a_call_that_waited_for_a_worker_who_left_finds_another);
     tcase_add_test(tests, what_nats_brings_is_validated);

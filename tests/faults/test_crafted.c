@@ -198,9 +198,10 @@ START_TEST(no_spec_spoils_the_list_of_methods)
     const redbin_value *poisons[] = {
         doubling(40), cycle, redbin_new_error(test_graph, 9999),
         redbin_new_units(test_graph, REDBIN_STRING,
-                         (redbin_units){(const uint8_t[]){0x00, 0xD8}, 1, 2})};
+                         (redbin_units){(const uint8_t[]){0x00, 0xD8}, 1, 2}),
+        NULL};
     const redbin_value *local = redbin_load(test_graph, "/local", NULL);
-    for (size_t i = 0; i < COUNT_OF(poisons); i++) {
+    for (size_t i = 0; poisons[i]; i++) {
         register_spec("poison", redbin_pack(test_graph, "[[v] w]", poisons[i], "a"));
         wire_expect(peer, "[fail 1 bad-args *has no place*");
         register_spec("poison", redbin_pack(test_graph, "[v v]", local, poisons[i]));
@@ -248,13 +249,13 @@ START_TEST(ids_and_names_cannot_be_made_to_collide)
         BITS = 14,
         ROUNDS = 4
     };
+    static const char *const twins[2][2] = {{"a^", "b="}, {"b_", "a~"}}; /* times 33, and 31 */
     start(COMMAND("--max-calls=16384", "--max-queued=1GiB"));
     redbin_buffer calls = {0}, nudges = {0};
     for (int32_t i = 1; i < 1 << BITS; i++) {
         char name[2 * BITS + 1] = "";
         for (int bit = 0; bit < BITS; bit++)
-            memcpy(name + 2 * bit, i >> bit & 1 ? (_i == 1 ? "a~" : "b=") : (_i == 1 ? "b_" : "a^"),
-                   2);
+            snprintf(name + 2 * bit, 3, "%s", twins[_i == 1][i >> bit & 1]);
         redbin_graph_reset(test_graph);
         int32_t id = i << (31 - BITS);
         frame_append_value(
@@ -363,8 +364,11 @@ START_TEST(peers_that_leave_without_reading_leave_little_behind)
     frame_append_value(
         &frame, REDBIN_FORMAT_DEFAULT,
         redbin_pack(test_graph, "[w i s [v]]", "call", 1, "rpc/echo", zero_bytes(7 * MIB)));
-    wire *leavers[TIMES / 2];
-    for (size_t i = 0; i < COUNT_OF(leavers); i++) {
+    enum {
+        LEAVERS = TIMES / 2
+    };
+    wire *leavers[LEAVERS];
+    for (size_t i = 0; i < LEAVERS; i++) {
         leavers[i] = wire_connect(server.address);
         wire_send_bytes(leavers[i], frame.data, frame.size);
         ck_assert(wire_ready(leavers[i], 30000));
@@ -374,7 +378,7 @@ START_TEST(peers_that_leave_without_reading_leave_little_behind)
         shutdown(leavers[i]->socket, SHUT_WR);
         daemon_await_stat(&server, "buffered-bytes", 0);
     }
-    for (size_t i = 0; i < COUNT_OF(leavers); i++)
+    for (size_t i = 0; i < LEAVERS; i++)
         wire_close(leavers[i]);
     redbin_buffer_free(&frame);
     finish();

@@ -207,6 +207,41 @@ START_TEST(calls_in_flight)
 }
 END_TEST
 
+START_TEST(casts_under_way)
+{
+    start(COMMAND("--max-calls=4", "--drain-time=100ms"));
+    for (int i = 0; i < 3; i++)
+        wire_say(peer, "[cast 0 demo/sleep [%d]]", i ? 500 : 600000);
+    wire_expect_quiet(peer);
+
+    /* After the fourth, nothing is read until fewer than half are left. */
+    redbin_buffer frames = {0};
+    for (int i = 0; i < 3; i++)
+        frame_append_text(&frames, REDBIN_FORMAT_DEFAULT, "[cast 0 demo/sleep [100]]");
+    frame_append_text(&frames, REDBIN_FORMAT_DEFAULT, "[call 1 rpc/stats []]");
+    wire_flush(peer, &frames);
+    const redbin_value *stats = redbin_at(wire_expect_reply(peer), 2);
+    ck_assert_int_le(redbin_get_integer(redbin_get(stats, "in-flight")), 3);
+    ck_assert_int_eq(redbin_get_integer(redbin_get(stats, "failures")), 0);
+    finish();
+}
+END_TEST
+
+START_TEST(calls_that_wait_for_the_thread_pool)
+{
+    start(COMMAND("--max-waiting=2"));
+    redbin_buffer frames = {0};
+    for (int32_t id = 1; id <= 3; id++)
+        frame_append_value(&frames, REDBIN_FORMAT_DEFAULT,
+                           loaded_call(id, "demo/hash", "[{a}]", zero_bytes(0)));
+    wire_flush(peer, &frames);
+    wire_expect(peer, "[fail 3 busy *2 calls wait for the thread pool (max-waiting)*");
+    wire_expect_reply(peer);
+    wire_expect_reply(peer);
+    finish();
+}
+END_TEST
+
 START_TEST(bytes_in_waiting_calls)
 {
     static const char *const limits[] = {"max-queued", "max-queued-total"};
@@ -406,6 +441,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, growth);
     tcase_add_test(tests, reference_path);
     tcase_add_test(tests, calls_in_flight);
+    tcase_add_test(tests, casts_under_way);
+    tcase_add_test(tests, calls_that_wait_for_the_thread_pool);
     tcase_add_loop_test(tests, bytes_in_waiting_calls, 0, 2);
     tcase_add_test(tests, small_calls_count_with_all_their_memory);
     tcase_add_test(tests, unread_answers);

@@ -15,6 +15,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+static const char redrpcd[] = REDRPCD;
 static test_daemon server;
 static size_t descriptors_at_rest;
 
@@ -375,13 +376,13 @@ START_TEST(an_address_that_is_taken_stops_the_start_and_harms_nothing)
 {
     start(NULL);
     const char *address = scratch_address("socket");
-    expect_refusal_to_start(COMMAND(REDRPCD, "--listen", address, "--listen", server.address),
+    expect_refusal_to_start(COMMAND(redrpcd, "--listen", address, "--listen", server.address),
                             "redrpcd: cannot listen on 127.0.0.1:*: Address already in use\n");
     ck_assert_int_ne(access(scratch_path("socket"), F_OK), 0);
 
     /* Only a socket on which nobody answers is stale. */
     const char *precious = scratch_file("socket", "not a socket");
-    expect_refusal_to_start(COMMAND(REDRPCD, "--listen", address), "*cannot listen on unix:*");
+    expect_refusal_to_start(COMMAND(redrpcd, "--listen", address), "*cannot listen on unix:*");
     redbin_buffer content = file_read(precious);
     ck_assert_str_eq((char *)content.data, "not a socket");
     redbin_buffer_free(&content);
@@ -418,7 +419,7 @@ START_TEST(a_module_that_cannot_be_loaded_stops_the_start_with_the_cause)
         {DEMO_MODULE, "*failed to start: *math/add*served already\n"},
     };
     for (size_t i = 0; i < COUNT_OF(modules); i++)
-        expect_refusal_to_start(COMMAND(REDRPCD, "--listen", "127.0.0.1:0", "--module", DEMO_MODULE,
+        expect_refusal_to_start(COMMAND(redrpcd, "--listen", "127.0.0.1:0", "--module", "demo",
                                         "--module", modules[i][0]),
                                 modules[i][1]);
 }
