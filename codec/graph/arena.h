@@ -19,9 +19,9 @@ struct redbin_graph {
     redbin_chunk *chunk;
     size_t ceiling;  /* no chunk is added past this size */
     size_t expected; /* the size that a reader foresees */
-    bool holds_code;
-    redbin_error error;
     redbin_chunk first;
+    bool holds_code;
+    redbin_error error; /* last, since only its status is often read */
 };
 
 /* A state to which a graph can go back. */

@@ -89,13 +89,17 @@ START_TEST(loose_items_are_written_as_a_block_of_them_would_be)
                  steps--)
                 items[i] = redbin_at(items[i], random_below(&seed, redbin_length(items[i])));
         }
+        const redbin_write_options options = {.format = forms[round % 2].options.format};
         redbin_buffer loose = {0};
-        if (!redbin_write_block(items, 4, NULL, &loose, NULL))
+        if (!redbin_write_block(items, 4, &options, &loose, NULL))
             ck_abort_msg("round %u", round);
         const redbin_value *block = redbin_new_block(test_graph);
         for (size_t i = 0; i < 4; i++)
             redbin_append(test_graph, block, items[i]);
         assert_same_graph(block, payload_read(test_graph, loose));
+        redbin_buffer whole = payload_write(block, options.format);
+        assert_same_bytes(loose, whole);
+        redbin_buffer_free(&whole);
         redbin_buffer_free(&loose);
         redbin_buffer_free(&source);
     }

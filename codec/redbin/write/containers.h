@@ -223,7 +223,7 @@ static uint32_t size_hint(writer *w, const redbin_value *part)
 {
     if (IS_COMPACT && w->options->for_red) {
         const uintptr_t *path = redbin_memo_slot(&w->visits, redbin_node_of(part), 0);
-        if (!path || *path)
+        if (!path || *path || redbin_writer_find_part(w, redbin_node_of(part)))
             return 0;
     }
     return (uint32_t)redbin_length(part);

@@ -33,15 +33,43 @@ static uint32_t current_path(writer *w)
     return step_in(w, frame);
 }
 
+const redbin_value *const *redbin_writer_find_part(const writer *w, const redbin_node *node)
+{
+    if (!w->has_parts || w->frames.count < 2)
+        return NULL;
+    const write_frame *root = (const write_frame *)w->frames.items + 1;
+    for (const redbin_value *const *part = root->origin; part < root->next; part++) {
+        if (redbin_type_in((*part)->type, NODE_TYPES) && redbin_node_of(*part) == node)
+            return part;
+    }
+    return NULL;
+}
+
+static uint32_t path_to_part(writer *w, const redbin_value *const *part)
+{
+    write_frame *bottom = w->frames.items, *root = bottom + 1;
+    if (!root->path)
+        root->path = step_in(w, bottom);
+    return redbin_writer_step(w, root->path, (uint32_t)(part - root->origin), *part);
+}
+
 uint32_t redbin_writer_visit(writer *w, const redbin_node *node)
 {
+    /* A part is seldom met again, so its first visit is noted only then. */
+    const redbin_value *const *part = redbin_writer_find_part(w, node);
+    bool is_here = w->frames.count == 2 && part == w->top->next - 1;
+    if (is_here && w->visits.count == 0)
+        return 0;
+
     uintptr_t *known = redbin_memo_slot(&w->visits, node, 0);
     if (!known)
         return redbin_writer_no_memory(w);
-    if (!*known) {
+    if (!*known && (!part || is_here)) {
         *known = w->noted = current_path(w);
         return 0;
     }
+    if (!*known)
+        *known = path_to_part(w, part);
     return (uint32_t)*known;
 }
 

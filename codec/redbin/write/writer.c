@@ -6,6 +6,7 @@
 enum {
     MAX_PAYLOAD_SIZE = INT32_MAX,
     RED_MAX_DEPTH = 1024, /* Red 0.6.6 overflows its stack at twice as many objects */
+    MOST_PARTS = 8,
     /* What the header takes with one short symbol, as in most replies. */
     DEFAULT_GAP = 36,
     COMPACT_GAP = 22
@@ -132,6 +133,7 @@ bool redbin_writer_start(writer *w, const redbin_value *root, const redbin_write
     w->classic = options->dialect == REDBIN_DIALECT_CLASSIC;
     w->max_frames =
         options->for_red && options->max_depth > RED_MAX_DEPTH ? RED_MAX_DEPTH : options->max_depth;
+    w->has_parts = (root->flags & CELL_LOOSE) && root->length <= MOST_PARTS && !w->v1;
     w->start_filter = redbin_start_filter(root);
     w->frames = REDBIN_STACK_ON(w->first_frames);
     w->steps = REDBIN_STACK_ON(w->first_steps);

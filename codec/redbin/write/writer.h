@@ -42,6 +42,7 @@ typedef struct writer {
     size_t max_frames;
     uint32_t noted; /* the path of a first visit, for the frame that it is about to open */
     bool failed, compact, v1, classic;
+    bool has_parts; /* the root is a loose block of a few items, such as the parts of a message */
 
     const redbin_write_options *options;
     redbin_error *error;
@@ -72,6 +73,8 @@ bool redbin_writer_settle(writer *w, size_t size);
 
 /* paths.c: the path of the node's first visit; or 0, when this is it and has now been noted. */
 uint32_t redbin_writer_visit(writer *w, const redbin_node *node);
+/* The first such part so far that stands for the node; or NULL. It may not be among the visits. */
+const redbin_value *const *redbin_writer_find_part(const writer *w, const redbin_node *node);
 /* A new step, or 0 after a failure. */
 uint32_t redbin_writer_step(writer *w, uint32_t parent, uint32_t offset, const redbin_value *value);
 /* Puts the path's offsets, last first, on a stack of uint32_t. */
