@@ -46,7 +46,7 @@ double cpu_seconds(pid_t pid);
 double resident_size(pid_t pid);
 void pin_to(int core);
 
-/* The mean time of a pass, over about so many seconds, after one that warms the caches. */
+/* The mean CPU time of a pass, over about so many seconds, after one that warms the caches. */
 double time_passes(double seconds, void (*pass)(void *context), void *context);
 
 typedef struct text {

@@ -67,12 +67,12 @@ void pin_to(int core)
 double time_passes(double seconds, void (*pass)(void *context), void *context)
 {
     pass(context);
-    double start = wall_seconds(), passes = 0, spent;
+    double end = wall_seconds() + seconds, start = cpu_seconds(0), passes = 0;
     do {
         pass(context);
         passes++;
-    } while ((spent = wall_seconds() - start) < seconds);
-    return spent / passes;
+    } while (wall_seconds() < end);
+    return (cpu_seconds(0) - start) / passes;
 }
 
 text text_of(const char *format, ...)

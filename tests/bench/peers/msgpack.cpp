@@ -2,6 +2,7 @@
 #include <chrono>
 #include <cstdio>
 #include <cstring>
+#include <ctime>
 #include <fstream>
 #include <iterator>
 #include <msgpack.h>
@@ -76,16 +77,17 @@ template <typename Pass> double seconds_each(std::chrono::milliseconds span, Pas
     using clock = std::chrono::steady_clock;
     pass();
     long passes = 0;
-    clock::time_point start = clock::now(), now;
+    clock::time_point end = clock::now() + span;
+    std::clock_t start = std::clock();
     do {
         pass();
         passes++;
-    } while ((now = clock::now()) - start < span);
-    return std::chrono::duration<double>(now - start).count() / passes;
+    } while (clock::now() < end);
+    return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / passes;
 }
 } // namespace
 
-// Prints the seconds that decoding takes, and then encoding.
+// Prints the CPU seconds that decoding takes, and then encoding.
 int main(int count, char **words)
 {
     require(count == 3, "run without FILE and MILLISECONDS");
