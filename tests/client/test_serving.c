@@ -140,7 +140,7 @@ START_TEST(a_deadline_that_has_passed_is_passed_on_as_such)
     redrpc_call *held = NULL;
     must_serve(client, "my/hold", hold, &held);
     wire *caller = wire_connect(server.address);
-    for (int id = 1; !held; id++) {
+    for (int id = 1; !held && id < INT32_MAX; id++) {
         wire_say(caller, "[call %d my/hold [] #[timeout: 0:00:00.05]]", id);
         STEP_UNTIL(client, wire_ready(caller, 0));
         wire_expect(caller, "[fail %d timeout *", id);

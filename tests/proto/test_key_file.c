@@ -38,8 +38,8 @@ static const char *const spellings[] = {
     "\xEF\xBB\xBF[key web]\r\nsecret = " HEX "\r\ncall = *\r\nregister = math/* report/run",
     "; ours\n[ KEY  Web ] # front\n  Secret: \"" HEX "\" ; new\n  CALL='*'\n"
     "  Register = Math/*, REPORT/run  # both\n",
-    "[key \"web\"]\nregister = math/*\nregister =\treport/run\ncall = a/b *\n"
-    "secret = 000102030405060708090A0B0C0D0E0F101112131415161718191A1B1C1D1E1F\n",
+    ("[key \"web\"]\nregister = math/*\nregister =\treport/run\ncall = a/b *\n"
+     "secret = 000102030405060708090A0B0C0D0E0F101112131415161718191A1B1C1D1E1F\n"),
 };
 
 START_TEST(every_spelling_gives_the_same_key)
