@@ -31,7 +31,8 @@ static void count_end(redrpc_result *result, void *context)
 {
     tally *calls = context;
     calls->ended++;
-    calls->right += redbin_get_integer(redrpc_result_value(result)) == 5;
+    const redbin_value *value = redrpc_result_value(result);
+    calls->right += redbin_get_integer(value) == 5 || redbin_type_of(value) == REDBIN_NONE;
 }
 
 static void ignore_item(redrpc_result *item, void *context)
@@ -40,7 +41,7 @@ static void ignore_item(redrpc_result *item, void *context)
     (void)context;
 }
 
-/* Each of these calls gives 5. */
+/* Each of these calls gives 5, and a stream ends with none. */
 static void start_batch(redrpc_client *client, const char *method, int count, tally *calls)
 {
     redrpc_client_request request = {.method = method, .on_end = count_end, .context = calls};
