@@ -8,6 +8,7 @@
 #include <arpa/inet.h>
 #include <endian.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 
@@ -323,6 +324,21 @@ START_TEST(a_worker_finds_the_oldest_call_without_a_look_at_every_method)
 }
 END_TEST
 
+START_TEST(a_stream_that_nobody_reads_neither_holds_the_loop_nor_outlasts_its_deadline)
+{
+    start(NULL);
+    wire_say(peer, "[cast 0 demo/count [100]]");
+    wire_expect_quiet(peer);
+    daemon_await_stat(&server, "in-flight", 0);
+    ck_assert_double_eq(daemon_stat(&server, "failures"), 0);
+
+    wire_say(peer, "[cast 0 demo/count [2000000000] #[timeout: 0.2]]");
+    wire_expect_quiet(peer);
+    free(process_await(&server.process, "a cast to demo/count failed: timeout"));
+    finish();
+}
+END_TEST
+
 static void send_large_ping(void)
 {
     redbin_graph_reset(test_graph);
@@ -398,6 +414,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, large_specs_are_left_out_of_a_list_that_would_not_fit);
     tcase_add_loop_test(tests, ids_and_names_cannot_be_made_to_collide, 0, 3);
     tcase_add_test(tests, a_worker_finds_the_oldest_call_without_a_look_at_every_method);
+    tcase_add_test(tests,
+                   a_stream_that_nobody_reads_neither_holds_the_loop_nor_outlasts_its_deadline);
     tcase_add_loop_test(tests, stalled_peers_cannot_hoard_spare_buffers, 0, 2);
     tcase_add_test(tests, peers_that_leave_without_reading_leave_little_behind);
     return suite;

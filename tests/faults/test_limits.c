@@ -5,6 +5,7 @@
 
 #include <arpa/inet.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static test_daemon server;
@@ -312,6 +313,24 @@ START_TEST(all_buffers)
 }
 END_TEST
 
+START_TEST(all_buffers_with_unread_answers)
+{
+    char address[128];
+    snprintf(address, sizeof address, "unix:%s", scratch_path("socket"));
+    start(COMMAND("--listen", address, "--max-queued-total=4MiB"));
+    wire *smaller = wire_connect(server.address);
+    wire_send(peer,
+              redbin_pack(test_graph, "[w i s [v]]", "call", 1, "rpc/echo", zero_bytes(3 * MIB)));
+    ck_assert(wire_ready(peer, 30000));
+    send_half_frame(smaller, MIB + KIB);
+    daemon_await_stat(&server, "buffered-bytes", MIB + KIB);
+    wire_expect_end(peer);
+    free(process_await(&server.process, "(max-queued-total)"));
+    wire_close(smaller);
+    finish();
+}
+END_TEST
+
 START_TEST(connections)
 {
     start(COMMAND("--max-connections=3"));
@@ -447,6 +466,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, small_calls_count_with_all_their_memory);
     tcase_add_test(tests, unread_answers);
     tcase_add_test(tests, all_buffers);
+    tcase_add_test(tests, all_buffers_with_unread_answers);
     tcase_add_test(tests, connections);
     tcase_add_test(tests, methods);
     tcase_add_test(tests, registrations);
