@@ -16,6 +16,7 @@ include(GNUInstallDirs)
 include(.cmake/compiler.cmake)
 include(.cmake/install.cmake)
 include(.cmake/library.cmake)
+include(.cmake/lto.cmake)
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)

@@ -4,6 +4,7 @@ function(redrpc_add_objects name)
     add_library(${name}_objects OBJECT)
     target_include_directories(${name}_objects PUBLIC ${PROJECT_SOURCE_DIR}
                                ${CMAKE_CURRENT_SOURCE_DIR}/include)
+    redrpc_offer_lto(${name}_objects)
 endfunction()
 
 # redrpc_add_library(NAME OBJECTS ... INCLUDES ... [USES ...] [NEEDS ...])
@@ -23,6 +24,7 @@ function(redrpc_add_library name)
     add_library(${name}_static STATIC ${arg_OBJECTS})
     set_target_properties(${name}_static PROPERTIES OUTPUT_NAME ${name})
     target_link_libraries(${name}_static PUBLIC ${static_uses} PRIVATE ${arg_NEEDS})
+    redrpc_strip_lto(${name}_static)
 
     foreach(target ${name} ${name}_static)
         target_include_directories(${target} INTERFACE ${arg_INCLUDES})

@@ -4,7 +4,7 @@ option(REDRPC_SYSTEMD "Build redrpcd with socket activation and notification" ${
 # The objects are linked in whole, since a module may use any public function of either library.
 add_executable(redrpcd main.c arguments.c check.c health.c help.c log.c signals.c
                ../systemd/credential.c)
-set_target_properties(redrpcd PROPERTIES ENABLE_EXPORTS ON)
+set_target_properties(redrpcd PROPERTIES ENABLE_EXPORTS ON LINKS_WITH_LTO ON)
 target_link_libraries(redrpcd PRIVATE server_objects proto_objects redbin_objects
                       redrpc-server_static)
 

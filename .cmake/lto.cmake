@@ -1,0 +1,31 @@
+# Link-time optimisation of the daemon alone. The libraries' objects hold GCC's bytecode beside
+# their machine code, and a target without the property LINKS_WITH_LTO uses the machine code.
+
+# Not with REDRPC_WERROR, since a developer's build is linked often and is read by clang-tidy.
+string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+set(suits_lto OFF)
+if(PROJECT_IS_TOP_LEVEL AND CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_OBJCOPY
+   AND CMAKE_C_COMPILER_VERSION VERSION_GREATER_EQUAL 10
+   AND CMAKE_C_FLAGS_${build_type} MATCHES "-O[23]" AND NOT REDRPC_SANITIZE AND NOT REDRPC_WERROR)
+    set(suits_lto ON)
+endif()
+option(REDRPC_LTO "Optimise redrpcd at link time; needs GCC" ${suits_lto})
+
+if(REDRPC_LTO)
+    add_link_options($<IF:$<BOOL:$<TARGET_PROPERTY:LINKS_WITH_LTO>>,-flto=auto,-fno-lto>)
+endif()
+
+function(redrpc_offer_lto objects)
+    if(REDRPC_LTO)
+        target_compile_options(${objects} PRIVATE -flto -ffat-lto-objects)
+    endif()
+endfunction()
+
+# Another version of GCC would refuse a static library with this one's bytecode.
+function(redrpc_strip_lto archive)
+    if(REDRPC_LTO)
+        add_custom_command(TARGET ${archive} POST_BUILD VERBATIM
+                           COMMAND ${CMAKE_OBJCOPY} -R .gnu.lto_* -R .gnu.debuglto_*
+                                   $<TARGET_FILE:${archive}>)
+    endif()
+endfunction()
