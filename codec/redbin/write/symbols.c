@@ -59,9 +59,18 @@ REDBIN_INLINE uint32_t append(symbol_table *table, const symbol *added)
     return (uint32_t)table->list.count++;
 }
 
+/* Few collisions while the slots fit a cache; past that, fewer slots matter more. */
+static bool is_full(const symbol_table *table)
+{
+    enum {
+        CACHED_SLOTS = 1 << 16
+    };
+    return table->list.count > table->mask / (table->mask < CACHED_SLOTS ? 4 : 2);
+}
+
 static __attribute__((noinline)) uint32_t add_hashed(symbol_table *table, symbol added)
 {
-    if ((!table->slots || table->list.count > table->mask / 4) && !grow_slots(table))
+    if ((!table->slots || is_full(table)) && !grow_slots(table))
         return NO_SYMBOL;
     uint32_t number = append(table, &added);
     *find_slot(table, &added) = number + 1;
