@@ -7,7 +7,7 @@ Red [
 if in system/codecs/redbin 'compact? [system/codecs/redbin/compact?: no]
 
 seconds-each: function [
-    "The mean time of a pass. The collector runs only between passes, and is not counted"
+    "The time of the fastest pass, as Red has only a wall clock. The collector runs in between"
     span [time!]
     pass [block!]
     return: [float!]
@@ -15,17 +15,15 @@ seconds-each: function [
     recycle/off
     do pass
     end: now/precise + span
-    spent: 0:00
-    passes: 0
+    best: 24:00
     until [
         recycle/on recycle recycle/off
         start: now/precise
         do pass
-        spent: spent + difference now/precise start
-        passes: passes + 1
+        best: min best difference now/precise start
         now/precise >= end
     ]
-    (to float! spent) / passes
+    to float! best
 ]
 
 bytes: read/binary to-red-file system/options/args/1
