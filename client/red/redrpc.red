@@ -390,7 +390,7 @@ redrpc: context [
 			/local keys [block!] blank [bitset!] hex [bitset!] line [string!] text [string!]
 		][
 			keys: make block! 2
-			blank: charset " ^-^M"
+			blank: charset {^-^M ^(A0)"'^(2018)^(2019)^(201C)^(201D)}	;-- the daemon allows quotes too
 			hex: charset [#"0" - #"9" #"a" - #"f" #"A" - #"F"]
 			foreach line read/lines file [
 				parse line [

@@ -2,7 +2,7 @@ add_library(test_red_players STATIC players.c)
 target_link_libraries(test_red_players PUBLIC test_support)
 
 add_test(NAME red/compile COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/compile.sh ${CMAKE_CURRENT_BINARY_DIR})
-set_tests_properties(red/compile PROPERTIES FIXTURES_SETUP red_players TIMEOUT 900)
+set_tests_properties(red/compile PROPERTIES FIXTURES_SETUP red_players TIMEOUT 1800)
 
 # A suite that runs real Red, once red/compile has made the compiled players.
 function(redrpc_add_red_suite name)

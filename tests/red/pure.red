@@ -192,7 +192,7 @@ pure: context [
 
 	key-files: func [file [file!] /local secret][
 		secret: enbase/base repeated #{AB} 32 16
-		write file rejoin ["; two keys^M^/[key a]^M^/secret=" secret " ; note^M^/call = *^M^/[key b]^/secret = 12^/"]
+		write file rejoin ["; two keys^M^/[key a]^M^/secret='" secret "' ; note^M^/call = *^M^/[key b]^/secret = 12^/"]
 		checks/same "a key by its name" get second redrpc/_auth/read-key file "a" repeated #{AB} 32
 		checks/fails "several keys" 'denied "/name" [redrpc/_auth/read-key file none]
 		checks/fails "a short secret" 'denied "64 hexadecimal" [redrpc/_auth/read-key file "b"]

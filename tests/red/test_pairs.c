@@ -34,11 +34,12 @@ static void expect_value(redrpc_result *result, const char *text)
 START_TEST(red_calls_red)
 {
     const player *server = player_at(_i / player_count), *caller = player_at(_i % player_count);
+    const char *cases = DATA_DIR "/cases.tsv";
     test_daemon daemon = daemon_start(NULL);
     process worker = player_serve(server, daemon.address, NULL);
 
     player_passes(caller, COMMAND("calls", daemon.address, "-"));
-    player_passes(caller, COMMAND("corpus", daemon.address, "-", DATA_DIR "/cases.tsv"));
+    player_passes(caller, COMMAND("corpus", daemon.address, "-", cases));
 
     player_stop(server, &worker, daemon.address);
     daemon_await_stat(&daemon, "connections", 1);

@@ -13,9 +13,8 @@ enum {
     CALLS = 100000,
     WARM_CALLS = 20000,
     BATCH = 50,
-    /* A leak of the least that Red allocates, 16 bytes a call, is over both. */
-    HEAP_SLACK = 256 << 10,
-    RESIDENT_SLACK = 1 << 20,
+    HEAP_SLACK = 256 << 10,   /* under 3 bytes a call */
+    RESIDENT_SLACK = 4 << 20, /* Red takes and returns memory 2 MB at a time */
 
     MUTANTS = 10000,
     MARK_ID = 987654321,
