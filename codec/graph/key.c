@@ -3,6 +3,15 @@
 #include "codec/base/hash.h"
 #include "codec/base/utf8.h"
 
+#include <math.h>
+
+/* Some of their bits do not count: a NaN's payload, and the zone of a date without a time. */
+#define LOOSE_TYPES (FLOAT_TYPES | POINT_TYPES | TYPE_BIT(DATE))
+
+typedef struct key_numbers {
+    double of[3];
+} key_numbers;
+
 redbin_key redbin_key_of(const redbin_value *value)
 {
     if (redbin_type_in(value->type, WORD_TYPES)) {
@@ -26,6 +35,33 @@ redbin_key redbin_key_of(const redbin_value *value)
 redbin_key redbin_text_key(const char *text)
 {
     return (redbin_key){(const uint8_t *)text, strlen(text), KEY_UTF8, KEY_ANY_TEXT};
+}
+
+/* What counts in a key of LOOSE_TYPES. */
+static key_numbers numbers_of(const redbin_key *key)
+{
+    const redbin_value *value = (const redbin_value *)(key->data - offsetof(redbin_value, unit));
+    if (value->type == REDBIN_DATE) {
+        redbin_date date = redbin_get_date(value);
+        return (key_numbers){{date.year * 512.0 + date.month * 32 + date.day,
+                              date.has_time ? date.time + 0.0 : -1,
+                              date.has_time ? date.zone_minutes : 0}};
+    }
+    redbin_point point = redbin_get_point(value);
+    key_numbers numbers = {
+        {redbin_is(value, FLOAT_TYPES) ? redbin_get_float(value) : point.x, point.y, point.z}};
+    for (size_t i = 0; i < 3; i++)
+        if (isnan(numbers.of[i]))
+            numbers.of[i] = NAN;
+    return numbers;
+}
+
+static bool same_raw(const redbin_key *a, const redbin_key *b)
+{
+    if (!redbin_type_in(a->kind, LOOSE_TYPES))
+        return a->size == b->size && memcmp(a->data, b->data, a->size) == 0;
+    key_numbers x = numbers_of(a), y = numbers_of(b);
+    return memcmp((const uint8_t *)&x, (const uint8_t *)&y, sizeof x) == 0;
 }
 
 /* A byte that is not UTF-8 gives a number that is no code point, and so matches nothing. */
@@ -52,10 +88,8 @@ redbin_match redbin_key_match(const redbin_key *wanted, const redbin_key *key)
 {
     if (!kinds_match(wanted->kind, key->kind))
         return MATCH_NONE;
-    if (key->width == KEY_RAW) {
-        bool same = wanted->size == key->size && memcmp(wanted->data, key->data, key->size) == 0;
-        return same ? MATCH_EXACT : MATCH_NONE;
-    }
+    if (key->width == KEY_RAW)
+        return same_raw(wanted, key) ? MATCH_EXACT : MATCH_NONE;
     redbin_match match = MATCH_EXACT;
     size_t i = 0, j = 0;
     while (i < wanted->size && j < key->size) {
@@ -89,6 +123,10 @@ bool redbin_ascii_names_match(const char *a, const char *b)
 
 static size_t hash_key(const redbin_key *key, redbin_match precision)
 {
+    if (key->width == KEY_RAW && redbin_type_in(key->kind, LOOSE_TYPES)) {
+        key_numbers numbers = numbers_of(key);
+        return (size_t)redbin_hash_bytes(&numbers, sizeof numbers);
+    }
     if (key->width == KEY_RAW)
         return (size_t)redbin_hash_bytes(key->data, key->size);
     redbin_hasher hasher = redbin_hash_start();

@@ -224,6 +224,27 @@ START_TEST(equality_follows_its_rules)
 }
 END_TEST
 
+/* The second round has enough keys for an index. */
+START_TEST(a_key_is_found_whatever_its_nan_or_its_idle_zone)
+{
+    const redbin_value *pairs[][2] = {
+        {redbin_new_float(g, -NAN), red("1.#NaN")},
+        {redbin_new_point2d(g, 1, -NAN), red("(1, 1.#NaN)")},
+        {redbin_new_date(g, (redbin_date){.year = 2000, .month = 1, .day = 2, .zone_minutes = 60}),
+         red("2-Jan-2000")},
+    };
+    const redbin_value *map = redbin_new_map(g);
+    for (int32_t i = 0; i < _i * 20; i++)
+        redbin_put(g, map, redbin_new_float(g, i), red("0"));
+    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++) {
+        ck_assert(redbin_put(g, map, pairs[i][0], red("1")));
+        ck_assert_int_eq(redbin_get_integer(redbin_select(map, pairs[i][1])), 1);
+    }
+    ck_assert(!redbin_select(map, red("2-Jan-2000/0:00")) && !redbin_select(map, red("(1, 2)")));
+    ck_assert(redbin_equal(map, red(redbin_mold(g, map))));
+}
+END_TEST
+
 START_TEST(a_value_of_another_graph_is_copied_in)
 {
     redbin_graph *other = redbin_graph_new();
@@ -307,6 +328,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, lookups_ignore_case_but_an_exact_match_wins, 0, 2);
     tcase_add_test(tests, case_folds_as_in_red);
     tcase_add_test(tests, equality_follows_its_rules);
+    tcase_add_loop_test(tests, a_key_is_found_whatever_its_nan_or_its_idle_zone, 0, 2);
     tcase_add_test(tests, a_value_of_another_graph_is_copied_in);
     tcase_add_test(tests, views_share_their_buffer);
     tcase_add_test(tests, a_function_binds_a_copy_of_its_body);
