@@ -5,6 +5,15 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
 add_subdirectory(support)
 
+# redrpc_add_test(NAME "LABELS" COMMAND...). One labelled `slow` exists only under `ctest -C slow`.
+function(redrpc_add_test name labels)
+    if("slow" IN_LIST labels)
+        set(only CONFIGURATIONS slow)
+    endif()
+    add_test(NAME ${name} ${only} COMMAND ${ARGN})
+    set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 LABELS "${labels}")
+endfunction()
+
 # redrpc_add_suite(NAME [SOURCES ...] [LIBRARIES ...] [LABELS ...] [TIMEOUT seconds])
 # Builds test_NAME.c, which defines test_suite(), and runs it as the test FOLDER/NAME.
 function(redrpc_add_suite name)
@@ -16,17 +25,18 @@ function(redrpc_add_suite name)
     endif()
     add_executable(${target} test_${name}.c ${arg_SOURCES})
     target_link_libraries(${target} PRIVATE test_main ${arg_LIBRARIES} test_support)
-    add_test(NAME ${folder}/${name} COMMAND ${target})
-    set_tests_properties(${folder}/${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT ${arg_TIMEOUT}
-                         LABELS "${arg_LABELS}")
+    redrpc_add_test(${folder}/${name} "${arg_LABELS}" ${target})
+    set_tests_properties(${folder}/${name} PROPERTIES TIMEOUT ${arg_TIMEOUT})
 endfunction()
 
 # redrpc_add_script(NAME [PROPERTY VALUE]...): runs NAME.sh as the test FOLDER/NAME.
 function(redrpc_add_script name)
     file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR}/tests ${CMAKE_CURRENT_SOURCE_DIR})
-    add_test(NAME ${folder}/${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh)
-    set_tests_properties(${folder}/${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 1200 ENVIRONMENT
-                         "SOURCE_DIR=${PROJECT_SOURCE_DIR};BUILD_DIR=${PROJECT_BINARY_DIR}" ${ARGN})
+    cmake_parse_arguments(arg "" "LABELS" "" ${ARGN})
+    redrpc_add_test(${folder}/${name} "${arg_LABELS}" ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh)
+    set_tests_properties(${folder}/${name} PROPERTIES TIMEOUT 1200 ENVIRONMENT
+                         "SOURCE_DIR=${PROJECT_SOURCE_DIR};BUILD_DIR=${PROJECT_BINARY_DIR}"
+                         ${arg_UNPARSED_ARGUMENTS})
 endfunction()
 
 add_subdirectory(codec)

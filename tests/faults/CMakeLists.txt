@@ -18,8 +18,8 @@ redrpc_add_suite(machine LIBRARIES faults_fixture client_fixture)
 redrpc_add_suite(threads LIBRARIES redrpc-server_static LABELS threads)
 
 redrpc_add_suite(soak LIBRARIES faults_fixture client_fixture)
-add_test(NAME faults/long_soak COMMAND test_faults_soak)
-set_tests_properties(faults/long_soak PROPERTIES LABELS slow TIMEOUT 3600
+redrpc_add_test(faults/long_soak slow test_faults_soak)
+set_tests_properties(faults/long_soak PROPERTIES TIMEOUT 3600
                      ENVIRONMENT "SOAK_CALLS=10000000;CK_TIMEOUT_MULTIPLIER=30")
 
 # One source gives a module for each way of failing to load.
