@@ -34,6 +34,9 @@ static void attend(redrpc_peer *peer)
 static void close_connection(redrpc_peer *peer, redbin_buffer last_output)
 {
     connection *closed = OWNER(peer, connection, peer);
+    /* What waits unread at a stop may be an HTTP request, which must not get a frame. */
+    if (closed->first_byte_timer.callback && peer->server->phase == PHASE_STOPPED)
+        last_output.size = 0;
     redrpc_timer_stop(&peer->server->hub.timers, &closed->first_byte_timer);
     if (!closed->socket) {
         redbin_buffer_free(&last_output);
