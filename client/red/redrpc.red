@@ -384,21 +384,40 @@ redrpc: context [
 	_auth: context [
 		tag-size: 32
 
+		read-text: func [
+			"Returns a file's text, which is UTF-8, or UTF-16 with a byte-order mark"
+			file [file!] return: [string!]
+			/local bytes [binary!] text [string!] big? [logic!] a [integer!] b [integer!]
+		][
+			bytes: read/binary file
+			big?: #{FEFF} = copy/part bytes 2
+			unless any [big? #{FFFE} = copy/part bytes 2] [return to string! bytes]
+			text: make string! length? bytes
+			foreach [a b] bytes [if b [append text to char! either big? [a * 256 + b][b * 256 + a]]]
+			text
+		]
+
 		read-keys: func [
 			"Returns a block for each section of a key file: its name and, if that is valid, its secret"
 			file [file!] return: [block!]
-			/local keys [block!] blank [bitset!] hex [bitset!] line [string!] text [string!]
+			/local keys [block!] blank [bitset!] mark [bitset!] eol [bitset!]
+				hex [bitset!] letter [bitset!] text [string!]
 		][
 			keys: make block! 2
-			blank: charset {^-^M ^(A0)"'^(2018)^(2019)^(201C)^(201D)}	;-- the daemon allows quotes too
+			blank: charset " ^-^L^(1A)^(A0)^(FEFF)"
+			mark: charset {"'^(2018)^(2019)^(201C)^(201D)}
+			eol: charset "^/^M"
 			hex: charset [#"0" - #"9" #"a" - #"f" #"A" - #"F"]
-			foreach line read/lines file [
-				parse line [
-					any blank [
-						"[key" some blank copy text to "]" (append/only keys reduce [trim text])
-						| "secret" any blank ["=" | ":"] any blank copy text 64 hex [end | blank]
+			letter: complement charset { ^-^/^M^(A0)"']}
+			parse read-text file [
+				any [
+					any blank opt [
+						"[" any blank "key" some blank opt mark copy text some letter (append/only keys reduce [text])
+						| "secret" any blank ["=" | ":"] any blank opt mark copy text 64 hex
+						ahead [end | blank | mark | eol]
 						(unless empty? keys [append last keys _base/conceal debase/base text 16])
 					]
+					thru eol
 				]
 			]
 			keys

@@ -190,13 +190,19 @@ pure: context [
 		]
 	]
 
-	key-files: func [file [file!] /local secret][
+	key-files: func [file [file!] /local secret wide letter][
 		secret: enbase/base repeated #{AB} 32 16
 		write file rejoin ["; two keys^M^/[key a]^M^/secret='" secret "' ; note^M^/call = *^M^/[key b]^/secret = 12^/"]
 		checks/same "a key by its name" get second redrpc/_auth/read-key file "a" repeated #{AB} 32
 		checks/fails "several keys" 'denied "/name" [redrpc/_auth/read-key file none]
 		checks/fails "a short secret" 'denied "64 hexadecimal" [redrpc/_auth/read-key file "b"]
 		checks/fails "an unknown key" 'denied "[key c]" [redrpc/_auth/read-key file "c"]
+		write file rejoin [{[ KEY "web" ]^MSecret = "} secret {"}]
+		checks/same "a quoted name, and lone returns" first redrpc/_auth/read-key file "web" "web"
+		wide: copy #{FFFE}
+		foreach letter rejoin ["[key web]^M^/secret = " secret] [append append wide letter #{00}]
+		write/binary file wide
+		checks/same "UTF-16" get second redrpc/_auth/read-key file none repeated #{AB} 32
 	]
 
 	run: func [scratch [file!]][
