@@ -105,6 +105,15 @@ static contender bare_nats(void)
     return nats;
 }
 
+static contender nats_with_its_library(void)
+{
+    contender nats = {.shape = small_calls};
+    if (find_peer("nats_peer", &nats.client) && start_nats(plan.server_core, &nats.server))
+        nats.helpers[0] = child_start(
+            plan.client_core, COMMAND(nats.client.chars, nats.server.address.chars), "serving");
+    return nats;
+}
+
 void bench_calls(void)
 {
     contender ours = our_daemon(REDRPC_ECHO, small_calls), floor = byte_echo(small_calls);
@@ -197,7 +206,7 @@ void bench_routed(void)
     contender ours = our_daemon(REDRPC_WORKER, small_calls), nats = bare_nats();
     ours.helpers[0] = start_responder("worker", &ours.server);
     RACE(&ours, &nats);
-    const char *beside = "NATS request/reply";
+    const char *beside = "NATS, raw sockets";
     report((comparison){"echo by a worker, server CPU", beside, SECONDS, &ours.cpu, &nats.cpu, 2});
     report(
         (comparison){"echo by a worker, calls", beside, CALLS_A_SECOND, &ours.wall, &nats.wall, 0});
@@ -231,13 +240,14 @@ void bench_cluster(void)
     ours.door = &ours.helpers[0];
     await_worker(ours.door);
 
-    contender nats = bare_nats();
-    RACE(&ours, &nats);
-    const char *beside = "NATS request/reply";
-    report((comparison){"across two daemons, calls", beside, CALLS_A_SECOND, &ours.wall, &nats.wall,
-                        0.5});
+    contender library = nats_with_its_library(), nats = bare_nats();
+    RACE(&library, &ours, &nats);
+    const char *work = "across two daemons, calls";
     report(
-        (comparison){"across two daemons, NATS's CPU", beside, SECONDS, &ours.cpu, &nats.cpu, 0});
+        (comparison){work, "NATS, its C client", CALLS_A_SECOND, &ours.wall, &library.wall, 0.5});
+    report((comparison){work, "NATS, raw sockets", CALLS_A_SECOND, &ours.wall, &nats.wall, 0.5});
+    report((comparison){"across two daemons, NATS's CPU", "NATS, raw sockets", SECONDS, &ours.cpu,
+                        &nats.cpu, 0});
 }
 
 static series for_each_byte(series costs, size_t size)
