@@ -154,6 +154,7 @@ static const char *const samples[] = {
     "[[#big-integer \"123456789012345678901234567890\"] math/add #[\"é\" 1 b: 2] #[1 2]]",
     "[1 -2.5 \"téxt\" [#ron-uuid \"1TUAQ+gritzko\"] [1 2] #{00FF}]",
     "[1 2.5 \"three\"]",
+    "[#[term: query type: [#ron-uuid \"now\"] atoms: [1 2.5 \"a\"]] #[ref: [#ron-uuid \"rga\"]]]",
     "[make object! [a: 1 b: \"x\"] make bitset! #{F0} make vector! [1 2] make hash! [a 1]]",
     "[1.2.3 $5.10 1-Jan-2020/10:00+01:00 %a/b <t> a@b.c 64#{AAAA} #\"x\" 1x2 (1, 2) 5%]",
 };
