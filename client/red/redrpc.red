@@ -681,14 +681,20 @@ redrpc: context [
 			channel [object!] patience [time!] return: [block! none!]
 			/local url [url!] answer [block! error!] status [integer!] place [string! none!] text [string!]
 		][
-			url: rejoin [channel/origin any [channel/session "/session"] "?wait=" _base/milliseconds patience]
+			url: append copy channel/origin any [channel/session "/session"]
+			append append url "?wait=" _base/milliseconds patience
 			answer: _base/uncollected [write/binary/info url reduce ['post headers channel/outbox]]
 			clear channel/outbox
 			status: either block? answer [answer/1][0]
+			if all [status = 200 channel/session][
+				channel/unsent: none
+				append channel/inbox answer/3
+				return none
+			]
 			unless find [400 403 404 413 503] status [channel/unsent: none]
 			if all [status = 201 string? place: select answer/2 'Location][channel/session: place]
 			case [
-				all [channel/session find [200 201] status][append channel/inbox answer/3 none]
+				all [channel/session status = 201][append channel/inbox answer/3 none]
 				status = 0 [[lost "does not answer"]]
 				all [status = 404 channel/session][[lost "has ended the session"]]
 				status = 503 [[lost "is draining or full"]]
@@ -799,6 +805,9 @@ redrpc: context [
 		job!: object [channel: id: method: args: caller: deadline: credit: cancelled?: none]
 		spare-jobs: make block! 8
 
+		codec: select system/codecs 'redbin				;-- called directly, as SAVE and LOAD are slow to interpret
+		verbs: make block! 8							;-- the global words that have started a message
+
 		;-- Where Red has a compact form, writing a percent! in it leaks a register of the FPU, and
 		;-- later arithmetic gives NaN. So from the first percent! on, we write the default form.
 		encode: func [
@@ -806,10 +815,10 @@ redrpc: context [
 			message [block!] return: [binary!]
 			/local form-switch [word! none!] compact? [logic!] payload [binary! error!]
 		][
-			message/1: _graph/unbind message/1
-			form-switch: all [_graph/met-percent? in select system/codecs 'redbin 'compact?]
+			change message first any [find verbs message/1 back tail append verbs _graph/unbind message/1]
+			form-switch: all [_graph/met-percent? in codec 'compact?]
 			if form-switch [compact?: get form-switch set form-switch no]
-			payload: _base/uncollected [save/as none message 'redbin]
+			payload: _base/uncollected [codec/encode message none]
 			if form-switch [set form-switch compact?]
 			if error? payload [do payload]
 			payload
@@ -820,7 +829,7 @@ redrpc: context [
 			payload [binary!] return: [block! none!]
 			/local message [any-type!]
 		][
-			set/any 'message _base/uncollected [load/as payload 'redbin]
+			set/any 'message _base/uncollected [codec/decode payload]
 			if all [block? :message word? pick message 1 integer? pick message 2][message]
 		]
 
@@ -1372,7 +1381,7 @@ redrpc: context [
 		]
 
 		connected?: func [link [object!] return: [logic!]][
-			to logic! all [link/channel link/channel/state = 'open]
+			either link/channel [link/channel/state = 'open][no]
 		]
 
 		try-addresses: func [
@@ -1427,7 +1436,8 @@ redrpc: context [
 			/local channel [object! none!]
 		][
 			channel: link/channel
-			if all [connected? link any [channel/socket _base/clock - channel/heard > fresh]][
+			if connected? link [
+				unless any [channel/socket _base/clock - channel/heard > fresh][return channel]
 				_wire/exchange channel 0:00:00
 			]
 			unless reconnect link deadline [_base/raise link/trouble/1 link/trouble/2 none]
@@ -1466,12 +1476,12 @@ redrpc: context [
 			link: request/link
 			while [empty? request/items][
 				case [
-					request/outcome [either may-retry? request [retry request][break]]
+					request/outcome [either all [request/outcome/1 may-retry? request][retry request][break]]
 					_jobs/due? link [_wire/flush request/channel _wire/flush _jobs/perform link]
 					true [listen request]
 				]
 			]
-			unless all [connected? link single? link/channels][tidy link]
+			unless all [1 = length? link/channels connected? link][tidy link]
 		]
 
 		check-pulse: func [
