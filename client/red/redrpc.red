@@ -211,6 +211,8 @@ redrpc: context [
 			error [error!] return: [string!]
 			/local text [string!]
 		][
+			error: copy error
+			error/stack: none							;-- it points at calls that have ended, and FORM would read them
 			text: form error
 			clear any [find/last text "^/*** Where:" tail text]
 			copy any [find/match/tail text "*** User Error: " find/match/tail text "*** " text]
