@@ -8,8 +8,9 @@ target_sources(redbin_objects PRIVATE graph/arena.c graph/container.c graph/copy
                graph/series.c graph/type.c graph/value.c graph/view.c)
 target_sources(redbin_objects PRIVATE redbin/crush.c redbin/read/checks.c redbin/read/compact.c
                redbin/read/default.c redbin/read/general.c redbin/read/reader.c
-               redbin/read/references.c redbin/write/compact.c redbin/write/default.c
-               redbin/write/for_red.c redbin/write/paths.c redbin/write/symbols.c redbin/write/v1.c redbin/write/writer.c)
+               redbin/read/references.c redbin/read/small.c redbin/write/compact.c
+               redbin/write/default.c redbin/write/for_red.c redbin/write/paths.c
+               redbin/write/symbols.c redbin/write/v1.c redbin/write/writer.c)
 target_sources(redbin_objects PRIVATE pack/format.c pack/pack.c pack/unpack.c)
 target_sources(redbin_objects PRIVATE diff/diff.c diff/pairing.c diff/path.c)
 target_sources(redbin_objects PRIVATE text/catalog.c text/construct.c text/construct_packed.c

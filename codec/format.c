@@ -18,7 +18,7 @@ static const struct format {
     redbin_reader *read;
     redbin_writer *write;
 } formats[] = {
-    [REDBIN_FORMAT_DEFAULT] = {"redbin", redbin_detect_default, redbin_read_payload,
+    [REDBIN_FORMAT_DEFAULT] = {"redbin", redbin_detect_default, redbin_read_default,
                                redbin_write_default},
     [REDBIN_FORMAT_COMPACT] = {"compact", redbin_detect_compact, redbin_read_payload,
                                redbin_write_compact},

@@ -42,6 +42,22 @@ static inline void redbin_store64(uint8_t *at, uint64_t number)
     memcpy(at, &number, sizeof number);
 }
 
+/* As memcpy, but with no call for 4 to 16 bytes: two moves that may overlap cover those. */
+REDBIN_INLINE void redbin_copy_short(void *target, const void *source, size_t size)
+{
+    uint8_t *to = target;
+    const uint8_t *from = source;
+    if (size - 4 < 4) {
+        memcpy(to, from, 4);
+        memcpy(to + size - 4, from + size - 4, 4);
+    } else if (size - 8 <= 8) {
+        memcpy(to, from, 8);
+        memcpy(to + size - 8, from + size - 8, 8);
+    } else {
+        memcpy(to, from, size);
+    }
+}
+
 /* An element of 1, 2 or 4 bytes, such as a code point of a string. */
 static inline uint32_t redbin_load_unit(const uint8_t *at, unsigned width)
 {

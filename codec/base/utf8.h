@@ -25,6 +25,13 @@ static inline bool redbin_is_unsafe(uint32_t c)
            (c >= 0xFFF9 && c <= 0xFFFB);
 }
 
+/* How many of 8 bytes, loaded little-endian, come before the first that is NUL or not ASCII. */
+static inline size_t redbin_ascii_run(uint64_t bytes)
+{
+    uint64_t marks = ((bytes - 0x0101010101010101u) | bytes) & 0x8080808080808080u;
+    return marks ? (size_t)__builtin_ctzll(marks) / 8 : 8;
+}
+
 /* Reads the first code point of `size` bytes. Returns the bytes it took, or 0 if it is broken. */
 size_t redbin_utf8_decode(const uint8_t *text, size_t size, uint32_t *code_point);
 /* Writes at most REDBIN_UTF8_MAX bytes, and returns how many. */

@@ -1,5 +1,7 @@
 #include "proto/session/message.h"
 
+#include <string.h>
+
 /* Sets of types. */
 #define ONLY(type) ((uint64_t)1 << REDBIN_##type)
 #define WORDS (ONLY(WORD) | ONLY(LIT_WORD))
@@ -46,11 +48,15 @@ static redrpc_kind kind_of(const redbin_value *word)
 {
     if (!is_among(word, WORDS))
         return KIND_UNKNOWN;
-    /* The initial spares most comparisons; every kind's is a lower-case ASCII letter. */
-    char initial = (char)(*redbin_get_name(word, NULL) | 0x20);
+    size_t size;
+    const char *name = redbin_get_name(word, &size);
+    /* Nearly all messages are of these two kinds, and spelt so. */
+    if (size == 4 && memcmp(name, "call", 4) == 0)
+        return KIND_CALL;
+    if (size == 5 && memcmp(name, "reply", 5) == 0)
+        return KIND_REPLY;
     redrpc_kind kind = 0;
-    while (kind < KIND_UNKNOWN &&
-           !(*shapes[kind].name == initial && redbin_is_named(word, shapes[kind].name)))
+    while (kind < KIND_UNKNOWN && !redbin_is_named(word, shapes[kind].name))
         kind++;
     return kind;
 }

@@ -1,6 +1,7 @@
 #include "tests/fuzz/payload.h"
 
 #include "tests/support/sameness.h"
+#include "tests/support/short_ways.h"
 
 /* The fields so far. A compressed payload's start again, after its preamble. */
 typedef struct explanation {
@@ -81,8 +82,12 @@ void check_payload(const uint8_t *data, size_t size, redbin_dialect dialect)
     const redbin_value *value = redbin_read(graph, data, size, &options, &error);
     if (pick % 13 == 0 && (value || error.status != REDBIN_OVER_LIMIT))
         check_explanation(data, size, &options, value != NULL);
+    const char *fault = try_small_reader(data, size, &options).fault;
+    require(!fault, fault);
     if (value) {
         deep_runs++;
+        fault = try_small_writer(value, NULL).fault;
+        require(!fault, fault);
         check_form(graph, value, (redbin_write_options){.format = REDBIN_FORMAT_DEFAULT});
         check_form(graph, value, other_forms[pick % (sizeof other_forms / sizeof *other_forms)]);
     } else {

@@ -5,7 +5,7 @@ target_sources(test_support PRIVATE files.c)
 target_sources(test_support PRIVATE graphs.c)
 target_sources(test_support PRIVATE payloads.c)
 target_sources(test_support PRIVATE process.c)
-target_sources(test_support PRIVATE sameness.c)
+target_sources(test_support PRIVATE sameness.c short_ways.c)
 target_sources(test_support PRIVATE suite.c)
 target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}"

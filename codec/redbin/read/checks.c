@@ -110,12 +110,36 @@ static uint32_t sketch(const redbin_value *key, size_t *size)
            node->bytes[head * unit];
 }
 
-static void check_keys(reader *r, const redbin_node *map)
+bool redbin_keys_plainly_differ(const redbin_node *map)
 {
     size_t count = map->base.length / 2;
+    if (count > REDBIN_MAX_UNINDEXED)
+        return false;
     uint32_t sketches[REDBIN_MAX_UNINDEXED];
     uint64_t seen = 0;
-    bool needs_index = count > REDBIN_MAX_UNINDEXED;
+    for (size_t i = 0; i < count; i++) {
+        const redbin_value *key = map->items[i * 2];
+        if (!redbin_is(key, KEY_TYPES))
+            return false;
+        size_t size;
+        uint32_t own = sketch(key, &size);
+        uint64_t bit = (uint64_t)1 << (own * 0x9E3779B1u >> 26);
+        for (size_t j = 0; (seen & bit) && j < i; j++)
+            if (sketches[j] == own)
+                return false;
+        if (size > LONG_TEXT)
+            return false;
+        seen |= bit;
+        sketches[i] = own;
+    }
+    return true;
+}
+
+static void check_keys(reader *r, const redbin_node *map)
+{
+    if (redbin_keys_plainly_differ(map))
+        return;
+    size_t count = map->base.length / 2;
     for (size_t i = 0; i < count; i++) {
         const redbin_value *key = map->items[i * 2];
         if (!redbin_is(key, KEY_TYPES)) {
@@ -123,19 +147,10 @@ static void check_keys(reader *r, const redbin_node *map)
             return;
         }
         size_t size;
-        uint32_t own = sketch(key, &size);
+        sketch(key, &size);
         if (!charge(r, size))
             return;
-        if (needs_index)
-            continue;
-        uint64_t bit = (uint64_t)1 << (own * 0x9E3779B1u >> 26);
-        for (size_t j = 0; (seen & bit) && j < i; j++)
-            needs_index |= sketches[j] == own;
-        seen |= bit;
-        sketches[i] = own;
     }
-    if (!needs_index)
-        return;
     redbin_entries entries = redbin_entries_of(map);
     size_t twin = redbin_entries_index(&entries, MATCH_EXACT);
     if (twin < count)

@@ -4,10 +4,9 @@
 
 #include "codec/redbin/read/series.h"
 
-/* The symbol table's own cell serves every plain word! of its name. */
 REDBIN_INLINE const redbin_value *global_word(reader *r, uint32_t header, const redbin_word *symbol)
 {
-    if (!symbol || (header & (HEADER_LINE | 0xFF)) == REDBIN_WORD)
+    if (!symbol || is_plain_word(header))
         return (const redbin_value *)symbol;
     redbin_word *word = reader_take(r, sizeof *word);
     if (word)
@@ -282,10 +281,9 @@ static const redbin_value *read_bound_word(reader *r, uint32_t header, const red
 
 REDBIN_INLINE const redbin_value *read_word(reader *r, uint32_t header)
 {
-    bool is_global = IS_COMPACT(r) ? !(header & HEADER_MODIFIED)
-                                   : (header & (HEADER_SET | HEADER_REFERRAL)) == HEADER_SET;
+    bool is_bound = IS_COMPACT(r) ? header & HEADER_MODIFIED : !is_global(header);
     const redbin_word *symbol = take_name(r);
-    if (REDBIN_UNLIKELY(!is_global))
+    if (REDBIN_UNLIKELY(is_bound))
         return read_bound_word(r, header, symbol, take_signed(r, "index"));
     if (!IS_COMPACT(r))
         take_signed(r, "index");

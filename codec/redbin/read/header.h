@@ -13,11 +13,8 @@ enum {
 /* The size of an ASCII name that ends within these 8 bytes, or SIZE_MAX. */
 REDBIN_INLINE size_t short_ascii_size(const uint8_t *name)
 {
-    /* The lowest byte marked is the first that is NUL or not ASCII. */
-    uint64_t bytes = redbin_load64(name);
-    uint64_t marks = ((bytes - 0x0101010101010101u) | bytes) & 0x8080808080808080u;
-    size_t size = marks ? (size_t)__builtin_ctzll(marks) / 8 : 0;
-    return name[size] ? SIZE_MAX : size;
+    size_t size = redbin_ascii_run(redbin_load64(name));
+    return size == 8 || name[size] ? SIZE_MAX : size;
 }
 
 /* `spare` bytes after the text can be loaded too. Returns what is wrong, or NULL. */

@@ -85,9 +85,12 @@ bool redbin_detect_compact(const uint8_t *data, size_t size)
 /* Also claims a broken preamble, to say what is wrong with it; but not text such as REDBINS. */
 bool redbin_detect_default(const uint8_t *data, size_t size)
 {
-    return has_magic(data, size) && !redbin_detect_v1(data, size) &&
-           !redbin_detect_compact(data, size) &&
-           (size == MAGIC_SIZE || data[VERSION_AT] < ' ' || memchr(data, 0, size));
+    if (!has_magic(data, size))
+        return false;
+    if (size > FLAGS_AT && data[VERSION_AT] == 2)
+        return !(data[FLAGS_AT] & PAYLOAD_COMPACT);
+    return size == MAGIC_SIZE ||
+           (data[VERSION_AT] != 1 && (data[VERSION_AT] < ' ' || memchr(data, 0, size)));
 }
 
 REDBIN_INLINE bool check_preamble(const uint8_t *data, size_t size, redbin_error *error)
@@ -267,6 +270,13 @@ const redbin_value *redbin_read_payload(redbin_graph *graph, const uint8_t *data
 {
     attempt a = {.graph = graph, .data = data, .size = size, .options = options};
     return read_payload(&a, NULL, error);
+}
+
+const redbin_value *redbin_read_default(redbin_graph *graph, const uint8_t *data, size_t size,
+                                        const redbin_read_options *options, redbin_error *error)
+{
+    const redbin_value *value = redbin_read_small(graph, data, size, options);
+    return value ? value : redbin_read_payload(graph, data, size, options, error);
 }
 
 bool redbin_explain(const void *data, size_t size, const redbin_read_options *options,

@@ -67,6 +67,10 @@ typedef struct reader {
     redbin_stack frames;
     size_t max_frames;
     redbin_node *roots;
+    struct {
+        redbin_node list;
+        const redbin_value *root;
+    } lone; /* the list of one root is no part of the result, so it is not put in the graph */
     size_t first_items; /* still to be applied to the root block */
     uint64_t work_left;
     size_t list_count;
@@ -125,6 +129,8 @@ bool redbin_index_fits(reader *r, const redbin_value *word, const redbin_context
 /* The index of the word in the context, or INT32_MIN. */
 int32_t redbin_index_by_name(reader *r, const redbin_value *word, const redbin_context *context);
 void redbin_check_handlers(reader *r, redbin_context *object);
+/* True only of a small map! that is valid; false says nothing. */
+bool redbin_keys_plainly_differ(const redbin_node *map);
 void redbin_check_map(reader *r, const redbin_node *map);
 void redbin_check_function(reader *r, redbin_context *function);
 
@@ -137,6 +143,18 @@ REDBIN_INLINE void *reader_take(reader *r, uint64_t size)
 {
     void *memory = redbin_arena_take(r->graph, size);
     return memory ? memory : null_after(redbin_reader_no_room(r, size));
+}
+
+/* Of a word's header in the default form. */
+static inline bool is_global(uint32_t header)
+{
+    return (header & (HEADER_SET | HEADER_REFERRAL)) == HEADER_SET;
+}
+
+/* The symbol table's own cell serves every such word of its name. */
+static inline bool is_plain_word(uint32_t header)
+{
+    return (header & (HEADER_LINE | 0xFF)) == REDBIN_WORD;
 }
 
 /* The start of a cell for the record with this header. */

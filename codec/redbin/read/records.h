@@ -195,11 +195,14 @@ REDBIN_INLINE bool open_roots(reader *r, uint32_t count)
     r->max_frames -= count != 1;
     if (r->failed || count > bytes_left(r) + IS_V1(r))
         return MALFORMED(r, "%u roots are more than the payload can hold", count);
-    redbin_node *roots = reader_take(r, sizeof *roots + (uint64_t)count * sizeof(redbin_value *));
+    bool is_lone = count == 1 && !IS_V1(r);
+    redbin_node *roots =
+        is_lone ? &r->lone.list
+                : reader_take(r, sizeof *roots + (uint64_t)count * sizeof(redbin_value *));
     if (!roots)
         return false;
     *roots = (redbin_node){{.type = REDBIN_BLOCK, .length = count},
-                           .items = (const redbin_value **)(roots + 1)};
+                           .items = is_lone ? &r->lone.root : (const redbin_value **)(roots + 1)};
     r->roots = roots;
     r->top = r->frames.items;
     r->frames.count = 1;

@@ -89,7 +89,7 @@ REDBIN_INLINE void write_record(writer *w, const redbin_value *value)
     case REDBIN_FLOAT:
     case REDBIN_PERCENT:
     case REDBIN_TIME:
-        w->at = put_float(w, w->at, header, redbin_scalar_of(value)->number);
+        w->at = put_float(w->records, w->at, header, redbin_scalar_of(value)->number);
         break;
     case REDBIN_PAIR:
         w->at = put_pair(w->at, header, value);

@@ -37,7 +37,8 @@ REDBIN_INLINE bool find_whole(double number, int32_t *whole)
     return redbin_double_bits(*whole) == redbin_double_bits(number);
 }
 
-REDBIN_INLINE uint8_t *put_float(const writer *w, uint8_t *at, uint32_t header, double number)
+REDBIN_INLINE uint8_t *put_float(const uint8_t *records, uint8_t *at, uint32_t header,
+                                 double number)
 {
     int32_t whole = 1;
     /* Red reads any percent! in hundredths, but writes only 1% so. */
@@ -46,7 +47,7 @@ REDBIN_INLINE uint8_t *put_float(const writer *w, uint8_t *at, uint32_t header, 
         return put_signed(put_header(at, header | HEADER_MODIFIED), whole);
     if (!IS_COMPACT) {
         put_word(at, RECORD_PADDING);
-        at += (at - w->records) & 4;
+        at += (at - records) & 4;
     }
     return put_double(put_header(at, header), number);
 }

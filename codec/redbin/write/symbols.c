@@ -55,7 +55,7 @@ REDBIN_INLINE uint32_t append(symbol_table *table, const symbol *added)
         return NO_SYMBOL;
     ((symbol *)table->list.items)[table->list.count] = *added;
     table->text_size += added->size + 1;
-    table->padded_size += (added->size + 8) & ~7u;
+    table->padded_size += padded_symbol_size(added->size);
     return (uint32_t)table->list.count++;
 }
 

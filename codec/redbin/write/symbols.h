@@ -34,6 +34,20 @@ typedef struct symbol_table {
 
 #define NO_SYMBOL UINT32_MAX
 
+/* The default form pads each name, with its NUL, to 8 bytes. */
+REDBIN_INLINE size_t padded_symbol_size(size_t size)
+{
+    return (size + 8) & ~(size_t)7;
+}
+
+REDBIN_INLINE uint8_t *put_padded_symbol(uint8_t *at, const char *name, size_t size)
+{
+    uint8_t *end = at + padded_symbol_size(size);
+    redbin_store64(end - 8, 0);
+    redbin_copy_short(at, name, size);
+    return end;
+}
+
 static inline void symbols_init(symbol_table *table)
 {
     table->list = REDBIN_STACK_ON(table->first);

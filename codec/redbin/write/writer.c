@@ -4,7 +4,6 @@
 #include "codec/base/fail.h"
 
 enum {
-    MAX_PAYLOAD_SIZE = INT32_MAX,
     RED_MAX_DEPTH = 1024, /* Red 0.6.6 overflows its stack at twice as many objects */
     MOST_PARTS = 8,
     /* What the header takes with one short symbol, as in most replies. */
@@ -157,20 +156,17 @@ REDBIN_INLINE uint8_t *put_size(const writer *w, uint8_t *at, size_t size)
 
 static void put_symbols(const writer *w, uint8_t *at)
 {
-    size_t count = w->symbols.list.count, size = text_size(w), offset = 0;
+    size_t count = w->symbols.list.count, size = text_size(w);
     bool padded = !w->compact && !w->v1;
     at = put_size(w, put_size(w, at, count), size);
-    uint8_t *text = at + count * 4;
+    uint8_t *text = at + count * 4, *end = text;
     if (w->v1)
         memset(text, 0, size);
     for (size_t i = 0; i < count; i++) {
         const symbol *entry = (const symbol *)w->symbols.list.items + i;
-        size_t room = padded ? (entry->size + 8) & ~7u : entry->size + 1;
-        redbin_store32(at + i * 4, (uint32_t)offset);
-        if (padded)
-            redbin_store64(text + offset + room - 8, 0);
-        memcpy(text + offset, entry->name, (size_t)entry->size + 1);
-        offset += room;
+        redbin_store32(at + i * 4, (uint32_t)(end - text));
+        end = padded ? put_padded_symbol(end, entry->name, entry->size)
+                     : mempcpy(end, entry->name, (size_t)entry->size + 1);
     }
 }
 
@@ -179,12 +175,10 @@ static void put_header(writer *w, uint32_t root_count)
     size_t size = (size_t)(w->at - w->records);
     if (!set_gap(w, header_size(w, root_count, size), 0))
         return;
-    uint8_t *at = w->out->data + w->out->size;
-    memcpy(at, REDBIN_MAGIC, MAGIC_SIZE);
-    at[VERSION_AT] = w->v1 ? 1 : 2;
-    at[FLAGS_AT] =
+    uint8_t flags =
         (w->compact ? PAYLOAD_COMPACT : 0) | (w->symbols.list.count ? PAYLOAD_SYMBOLS : 0);
-    at = put_size(w, put_size(w, at + PREAMBLE_SIZE, root_count), size);
+    uint8_t *at = put_preamble(w->out->data + w->out->size, w->v1 ? 1 : 2, flags);
+    at = put_size(w, put_size(w, at, root_count), size);
     if (w->symbols.list.count)
         put_symbols(w, at);
     w->out->size = (size_t)(w->at - w->out->data);

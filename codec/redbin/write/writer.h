@@ -13,6 +13,7 @@
 #include "codec/redbin/write/symbols.h"
 
 enum {
+    MAX_PAYLOAD_SIZE = INT32_MAX,
     RECORD_ROOM = 96, /* enough for all the fields of a record but its series and its path */
     WRITE_FRAMES_INLINE = 32,
     STEPS_INLINE = 32
@@ -97,6 +98,14 @@ static inline path_step *step_of(const writer *w, uint32_t path)
 REDBIN_INLINE bool make_room(writer *w, size_t size)
 {
     return (ptrdiff_t)size <= w->limit - w->at || redbin_writer_grow(w, size);
+}
+
+REDBIN_INLINE uint8_t *put_preamble(uint8_t *at, uint8_t version, uint8_t flags)
+{
+    memcpy(at, REDBIN_MAGIC, MAGIC_SIZE);
+    at[VERSION_AT] = version;
+    at[FLAGS_AT] = flags;
+    return at + PREAMBLE_SIZE;
 }
 
 static inline uint8_t *put_varint(uint8_t *at, uint32_t number)
