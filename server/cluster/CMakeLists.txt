@@ -1,5 +1,5 @@
-target_sources(server_objects PRIVATE carriage.c cluster.c guest.c host.c letter.c listing.c
-               outbound.c subject.c)
+target_sources(server_objects PRIVATE bundle.c carriage.c cluster.c guest.c host.c letter.c
+               listing.c outbound.c pace.c subject.c)
 
 pkg_check_modules(NATS IMPORTED_TARGET GLOBAL libnats)
 option(REDRPC_NATS "Let daemons form a cluster through NATS" ON)

@@ -2,11 +2,16 @@
 #include "proto/session/payload.h"
 #include "server/cluster/state.h"
 
+bool redrpc_cluster_has_room(const redrpc_cluster *cluster)
+{
+    return cluster->state.connected &&
+           cluster->backlog + cluster->outbox.size < cluster->server->hub.limits.max_queued;
+}
+
 bool redrpc_cluster_publish(redrpc_cluster *cluster, const char *subject, const char *reply,
                             const void *data, size_t size)
 {
-    return cluster->state.connected && size <= cluster->state.max_payload &&
-           cluster->backlog + cluster->outbox.size < cluster->server->hub.limits.max_queued &&
+    return redrpc_cluster_has_room(cluster) && size <= cluster->state.max_payload &&
            redrpc_letter_put(
                &cluster->outbox,
                &(redrpc_letter){.subject = subject, .reply = reply, .data = data, .size = size});

@@ -91,6 +91,7 @@ void redrpc_cluster_stop(redrpc_server *server)
         return;
     redrpc_timer_stop(&server->hub.timers, &cluster->pulse_timer);
     redrpc_timer_stop(&server->hub.timers, &cluster->drain_timer);
+    redrpc_bundle_send(cluster);
     redrpc_hosts_attend(cluster);
     lose_calls(cluster, "the daemon stopped");
     if (cluster->state.connected)
@@ -109,6 +110,7 @@ void redrpc_cluster_close(redrpc_server *server)
     redbin_buffer_free(&cluster->inbox);
     redbin_buffer_free(&cluster->outbox);
     redbin_buffer_free(&cluster->draft);
+    redbin_buffer_free(&cluster->bundle.frames);
     free(cluster);
     server->cluster = NULL;
 }
@@ -126,9 +128,10 @@ void redrpc_cluster_announce(redrpc_server *server, const redrpc_entry *entry, b
     if (!cluster || server->phase != PHASE_SERVING)
         return;
     cluster->has_served = true;
-    redrpc_subject subject;
-    post(cluster, served ? LETTER_SERVE : LETTER_LEAVE,
-         redrpc_subject_call(&subject, cluster->prefix, entry->folded));
+    redrpc_letter_kind kind = served ? LETTER_SERVE : LETTER_LEAVE;
+    redrpc_subject one, many;
+    post(cluster, kind, redrpc_subject_call(&one, cluster->prefix, entry->folded));
+    post(cluster, kind, redrpc_subject_bundle(&many, &one));
 }
 
 static void on_drained(redrpc_timer *timer)
@@ -197,7 +200,7 @@ static void sort(redrpc_cluster *cluster, const redrpc_letter *letter)
     } else if (to.topic == TOPIC_METHOD) {
         redrpc_listing_add(cluster, to.number, letter->data, letter->size);
     } else if (letter->size == 0) {
-        redrpc_outbound_unheard(cluster, (int32_t)(to.number & INT32_MAX));
+        redrpc_outbound_unheard(cluster, redrpc_id_run_unpack(to.number));
     }
 }
 
@@ -229,6 +232,7 @@ void redrpc_cluster_send(redrpc_server *server)
     redrpc_cluster *cluster = server->cluster;
     if (!cluster || server->phase == PHASE_STOPPED)
         return;
+    redrpc_bundle_send(cluster);
     redrpc_hosts_attend(cluster);
     cluster->backlog = redrpc_nats_post(cluster->nats, &cluster->outbox);
     if (!list_empty(&server->attention))

@@ -112,11 +112,50 @@ static redrpc_session *hear(guest *self)
     return &self->peer.session;
 }
 
+static void take_call(guest *self, int32_t id, const uint8_t *payload, size_t size)
+{
+    uint8_t id_bytes[ID_SIZE];
+    redrpc_frame_set_length(id_bytes, (uint32_t)id | TAKES_BUNDLES);
+    if (!redbin_buffer_append(&self->taken, id_bytes, sizeof id_bytes))
+        return;
+    redrpc_session *session = &self->peer.session;
+    if (self->peer.closed || session->broken)
+        redrpc_session_send_fail(session, id, REDRPC_CLOSING, "try another");
+    else if (size > session->max_receive)
+        redrpc_session_send_fail(session, id, REDRPC_TOO_LARGE,
+                                 "the call is over the max-frame of the daemon that serves it");
+    else
+        redrpc_payload_act(session, payload, size, NULL);
+}
+
+static void take_bundle(guest *self, redrpc_id_run ids, const uint8_t *frames)
+{
+    for (uint32_t i = 0; i < ids.count; i++) {
+        size_t length = redrpc_frame_length(frames);
+        take_call(self, ids.first + (int32_t)i, frames + FRAME_HEADER_SIZE, length);
+        frames += FRAME_HEADER_SIZE + length;
+    }
+}
+
+static bool holds_frames(const redrpc_letter *letter, uint32_t count)
+{
+    size_t left = letter->size;
+    for (; count > 0 && left >= FRAME_HEADER_SIZE; count--) {
+        size_t length = redrpc_frame_length(letter->data + letter->size - left);
+        if (length > left - FRAME_HEADER_SIZE)
+            return false;
+        left -= FRAME_HEADER_SIZE + length;
+    }
+    return count == 0 && left == 0;
+}
+
 void redrpc_guests_call(redrpc_cluster *cluster, const redrpc_letter *letter)
 {
     redrpc_destination from;
-    if (!redrpc_subject_parse(letter->reply, cluster->prefix, &from) ||
-        from.topic != TOPIC_UNHEARD || from.number > INT32_MAX) {
+    redrpc_id_run ids = {0};
+    if (redrpc_subject_parse(letter->reply, cluster->prefix, &from) && from.topic == TOPIC_UNHEARD)
+        ids = redrpc_id_run_unpack(from.number);
+    if (ids.count == 0 || (ids.count > 1 && !holds_frames(letter, ids.count))) {
         cluster->server->counters.refused_frames++;
         redrpc_server_log_noise(cluster->server, REDRPC_LOG_WARNING,
                                 "dropped a message on %s, which is not from a daemon",
@@ -124,20 +163,13 @@ void redrpc_guests_call(redrpc_cluster *cluster, const redrpc_letter *letter)
         return;
     }
     guest *self = find(cluster, from.node);
-    uint8_t id[ID_SIZE];
-    redrpc_frame_set_length(id, (size_t)from.number);
-    if ((!self && !(self = meet(cluster, from.node))) ||
-        !redbin_buffer_append(&self->taken, id, sizeof id))
+    if (!self && !(self = meet(cluster, from.node)))
         return;
-
-    redrpc_session *session = hear(self);
-    if (self->peer.closed || session->broken)
-        redrpc_session_send_fail(session, (int32_t)from.number, REDRPC_CLOSING, "try another");
-    else if (letter->size > session->max_receive)
-        redrpc_session_send_fail(session, (int32_t)from.number, REDRPC_TOO_LARGE,
-                                 "the call is over the max-frame of the daemon that serves it");
+    hear(self);
+    if (ids.count > 1)
+        take_bundle(self, ids, letter->data);
     else
-        redrpc_payload_act(session, letter->data, letter->size, NULL);
+        take_call(self, ids.first, letter->data, letter->size);
 }
 
 void redrpc_guests_steer(redrpc_cluster *cluster, uint64_t node, const uint8_t *data, size_t size)

@@ -95,9 +95,11 @@ void redrpc_hosts_hear(redrpc_cluster *cluster, uint64_t node, const uint8_t *da
     self->last_heard = redrpc_hub_now(&cluster->server->hub);
 
     const uint8_t *at = data + ANSWERS_HEADER_SIZE;
-    for (; taken > 0; taken--, at += ID_SIZE)
-        redrpc_outbound_taken(cluster, (int32_t)(redrpc_frame_length(at) & INT32_MAX),
-                              &self->session);
+    for (; taken > 0; taken--, at += ID_SIZE) {
+        uint32_t id = redrpc_frame_length(at);
+        redrpc_outbound_taken(cluster, (int32_t)(id & ~TAKES_BUNDLES), &self->session,
+                              id & TAKES_BUNDLES);
+    }
     if (!redrpc_cluster_take_frames(&self->session, at, size - (size_t)(at - data)))
         drop(self, "the daemon that ran the call sent a frame that is cut, or over max-frame");
 }

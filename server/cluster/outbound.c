@@ -11,6 +11,8 @@
 /* Doubles with each try; all of them together outlast a daemon's drain. */
 #define FIRST_PAUSE (5 * MILLISECOND)
 
+#define NO_ROOM "too much waits to be sent to NATS (max-queued)"
+
 enum {
     MOST_TRIES = 9
 };
@@ -19,9 +21,12 @@ typedef struct errand {
     redrpc_relay relay;
     redrpc_cluster *cluster;
     redrpc_link link; /* among the spare ones */
+    uint64_t method;  /* a hash of its name */
     redrpc_time sent;
     uint32_t credit_sent;
     unsigned tries;
+    bool sets_pace; /* its host takes bundles */
+    bool unbundled; /* its bundle was unheard, which says nothing of the call alone */
 } errand;
 
 static redrpc_call *release(errand *done)
@@ -91,6 +96,15 @@ static void on_end(redrpc_relay *relay, const redrpc_answer *answer)
         release(out);
         return;
     }
+    if (out->unbundled) {
+        out->unbundled = false;
+        out->tries--;
+        launch(out);
+        return;
+    }
+    if (answer->code == REDRPC_OK && out->sets_pace)
+        redrpc_pace_note_answer(&out->cluster->paces, out->method,
+                                redrpc_hub_now(relay->call->hub));
     bool unheard = answer->code == REDRPC_NO_METHOD && !answer->code_word;
     bool turned_away = answer->code == REDRPC_CLOSING && !relay->streamed;
     if ((unheard || turned_away) && come_home(out))
@@ -108,6 +122,7 @@ static bool publish(errand *out, redrpc_error *error)
 {
     redrpc_cluster *cluster = out->cluster;
     redrpc_call *call = out->relay.call;
+    out->method = redrpc_bundle_address(cluster, &call->name);
     redbin_buffer *frame = &cluster->launch.out;
     frame->size = 0;
     if (!redrpc_relay_start(&out->relay, &cluster->launch, on_end, error))
@@ -116,18 +131,12 @@ static bool publish(errand *out, redrpc_error *error)
     out->credit_sent = out->relay.credit;
     out->tries++;
 
-    redrpc_name folded;
-    redrpc_name_fold(&folded, call->name.text);
-    redrpc_destination back = {cluster->node, TOPIC_UNHEARD, (uint64_t)out->relay.request.id};
-    redrpc_subject subject, reply;
-    if (redrpc_cluster_publish(cluster, redrpc_subject_call(&subject, cluster->prefix, folded.text),
-                               redrpc_subject_node(&reply, cluster->prefix, back),
-                               frame->data + FRAME_HEADER_SIZE, frame->size - FRAME_HEADER_SIZE))
+    if (redrpc_bundle_add(cluster, out->relay.request.id, frame->data, frame->size))
         return true;
     redrpc_request_forget(&out->relay.request);
     redrpc_call_on_cancel(call, NULL, NULL);
     redrpc_call_on_room(call, NULL, NULL);
-    return redrpc_error_set(error, REDRPC_BUSY, "too much waits to be sent to NATS (max-queued)");
+    return redrpc_error_set(error, REDRPC_BUSY, NO_ROOM);
 }
 
 static void launch(errand *out)
@@ -152,24 +161,43 @@ void redrpc_cluster_forward(redrpc_server *server, redrpc_call *call)
     out->cluster = server->cluster;
     out->relay.call = call;
     out->tries = 0;
+    out->unbundled = false;
     server->counters.calls_remote++;
     launch(out);
 }
 
-void redrpc_outbound_unheard(redrpc_cluster *cluster, int32_t id)
+/* After a bundle, daemons may be left that take only calls which come alone. */
+void redrpc_outbound_unheard(redrpc_cluster *cluster, redrpc_id_run ids)
 {
-    redrpc_request_deliver(&cluster->launch, KIND_FAIL, id,
-                           &(redrpc_answer){.code = REDRPC_NO_METHOD});
+    for (uint32_t i = 0; i < ids.count; i++) {
+        redrpc_request *request = redrpc_request_find(&cluster->launch, ids.first + (int32_t)i);
+        if (!request)
+            continue;
+        errand *out = errand_of(request);
+        if ((out->unbundled = ids.count > 1))
+            redrpc_pace_pause(&cluster->paces, out->method, redrpc_hub_now(&cluster->server->hub));
+        redrpc_request_deliver(&cluster->launch, KIND_FAIL, request->id,
+                               &(redrpc_answer){.code = REDRPC_NO_METHOD});
+    }
 }
 
-void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *host)
+void redrpc_outbound_unsent(redrpc_cluster *cluster, redrpc_id_run ids)
+{
+    for (uint32_t i = 0; i < ids.count; i++)
+        redrpc_request_deliver(&cluster->launch, KIND_FAIL, ids.first + (int32_t)i,
+                               &(redrpc_answer){.code = REDRPC_BUSY, .text = NO_ROOM});
+}
+
+void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *host,
+                           bool takes_bundles)
 {
     redrpc_request *request = redrpc_request_find(&cluster->launch, id);
     if (!request)
         return;
     redrpc_request_move(request, host);
+    errand *out = errand_of(request);
+    out->sets_pace = takes_bundles;
     /* What the relay said while nobody knew where the call was went nowhere. */
-    const errand *out = errand_of(request);
     if (!out->relay.call)
         redrpc_request_cancel(request);
     else if (out->relay.credit > out->credit_sent)

@@ -14,6 +14,7 @@
 #include "proto/session/request.h"
 #include "server/cluster/cluster.h"
 #include "server/cluster/nats/link.h"
+#include "server/cluster/pace.h"
 #include "server/cluster/subject.h"
 
 enum {
@@ -23,11 +24,23 @@ enum {
     ID_SIZE = 4
 };
 
+/* Set in those ids by a host that takes bundles. Older daemons neither set nor heed it. */
+#define TAKES_BUNDLES (UINT32_C(1) << 31)
+
 /* Hosts or guests, by their node's number. */
 typedef struct redrpc_nodes {
     redrpc_table table;
     redrpc_link all;
 } redrpc_nodes;
+
+/* Calls to one method that wait to leave in one message, at the end of the turn at the latest. */
+typedef struct redrpc_bundle {
+    redrpc_name spelling;
+    uint64_t method;          /* a hash of its name */
+    redrpc_subject one, many; /* for a call alone, and for a bundle */
+    redrpc_id_run ids;
+    redbin_buffer frames;
+} redrpc_bundle;
 
 typedef struct redrpc_cluster {
     redrpc_server *server;
@@ -43,6 +56,8 @@ typedef struct redrpc_cluster {
 
     redrpc_session launch;
     redrpc_link spare_errands;
+    redrpc_bundle bundle;
+    redrpc_paces paces;
     redrpc_nodes hosts, guests;
     redrpc_link hosts_to_attend;
     redrpc_link listings;
@@ -54,6 +69,8 @@ typedef struct redrpc_cluster {
 
 /* carriage.c */
 
+/* Whether there is a connection, and not too much waits to be sent on it. */
+bool redrpc_cluster_has_room(const redrpc_cluster *cluster);
 /* False if the message was dropped: there is no connection, no memory, or too much waits. */
 bool redrpc_cluster_publish(redrpc_cluster *cluster, const char *subject, const char *reply,
                             const void *data, size_t size);
@@ -68,10 +85,20 @@ bool redrpc_cluster_take_frames(redrpc_session *session, const uint8_t *frames, 
 /* outbound.c: our calls, until a host takes them. */
 void redrpc_outbound_open(redrpc_cluster *cluster);
 void redrpc_outbound_close(redrpc_cluster *cluster);
-void redrpc_outbound_unheard(redrpc_cluster *cluster, int32_t id);
-void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *host);
+void redrpc_outbound_unheard(redrpc_cluster *cluster, redrpc_id_run ids);
+void redrpc_outbound_unsent(redrpc_cluster *cluster, redrpc_id_run ids);
+void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *host,
+                           bool takes_bundles);
 /* Ends as `lost` those that were sent by this time, and that nobody has taken. */
 void redrpc_outbound_give_up(redrpc_cluster *cluster, redrpc_time sent_by, const char *reason);
+
+/* bundle.c: their way into NATS. */
+
+/* Says for which method the calls are that are added next, and returns the hash of its name. */
+uint64_t redrpc_bundle_address(redrpc_cluster *cluster, const redrpc_name *method);
+/* False if this call was dropped. Earlier ones that are dropped go to redrpc_outbound_unsent. */
+bool redrpc_bundle_add(redrpc_cluster *cluster, int32_t id, const uint8_t *frame, size_t size);
+void redrpc_bundle_send(redrpc_cluster *cluster);
 
 /* host.c: the daemons that run our calls. */
 void redrpc_hosts_hear(redrpc_cluster *cluster, uint64_t node, const uint8_t *data, size_t size);

@@ -8,6 +8,19 @@ static const char *const topics[TOPIC_COUNT] = {[TOPIC_UNHEARD] = ".unheard.",
                                                 [TOPIC_STEER] = ".steer.",
                                                 [TOPIC_METHOD] = ".method."};
 
+uint64_t redrpc_id_run_pack(redrpc_id_run ids)
+{
+    return (uint64_t)(ids.count - 1) << 32 | (uint32_t)ids.first;
+}
+
+redrpc_id_run redrpc_id_run_unpack(uint64_t number)
+{
+    uint64_t first = number & UINT32_MAX, more = number >> 32;
+    if (more >= MAX_ID_RUN || first + more > INT32_MAX)
+        return (redrpc_id_run){0};
+    return (redrpc_id_run){(int32_t)first, (uint32_t)more + 1};
+}
+
 static bool is_plain(char c)
 {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '-' ||
@@ -36,6 +49,12 @@ const char *redrpc_subject_call(redrpc_subject *subject, const char *prefix, con
         }
     }
     *end = '\0';
+    return subject->text;
+}
+
+const char *redrpc_subject_bundle(redrpc_subject *subject, const redrpc_subject *call)
+{
+    stpcpy(stpcpy(subject->text, call->text), "+");
     return subject->text;
 }
 

@@ -2,6 +2,7 @@
  * The cluster's subjects. A node is a daemon, named by a random number; numbers are in hex.
  *
  *   PREFIX.call.METHOD           a call, for the queue group of the daemons that serve it
+ *   PREFIX.call.METHOD+          a bundle of calls, likewise
  *   PREFIX.list                  asks every daemon for its workers' methods
  *   PREFIX.node.TO.TOPIC.NUMBER  for one daemon; the topics are below
  */
@@ -11,11 +12,12 @@
 #include "proto/session/name.h"
 
 enum {
-    MAX_PREFIX = 64
+    MAX_PREFIX = 64,
+    MAX_ID_RUN = 1024
 };
 
 typedef enum redrpc_topic {
-    TOPIC_UNHEARD, /* a call's reply subject, with its id: only NATS's "no responders" comes here */
+    TOPIC_UNHEARD, /* a call's reply subject, with its run of ids: for NATS's "no responders" */
     TOPIC_ANSWERS, /* from the node that has taken calls */
     TOPIC_STEER,   /* from the node that made them: `more` and `cancel` */
     TOPIC_METHOD,  /* for the listing with this number */
@@ -32,6 +34,17 @@ typedef struct redrpc_destination {
     uint64_t number;
 } redrpc_destination;
 
+/* The ids of the calls in one message, which follow one another. */
+typedef struct redrpc_id_run {
+    int32_t first;
+    uint32_t count;
+} redrpc_id_run;
+
+/* As a subject's number, which for one call is its id. A number that is no run gives a count of 0.
+ */
+uint64_t redrpc_id_run_pack(redrpc_id_run ids);
+redrpc_id_run redrpc_id_run_unpack(uint64_t number);
+
 /* Whether it is words of letters, digits, - and _, between dots. */
 bool redrpc_prefix_is_valid(const char *prefix);
 
@@ -39,6 +52,7 @@ bool redrpc_prefix_is_valid(const char *prefix);
 
 /* The folded name is in lower case, and any byte that might mean something to NATS is %xx. */
 const char *redrpc_subject_call(redrpc_subject *subject, const char *prefix, const char *folded);
+const char *redrpc_subject_bundle(redrpc_subject *subject, const redrpc_subject *call);
 const char *redrpc_subject_list(redrpc_subject *subject, const char *prefix);
 const char *redrpc_subject_node(redrpc_subject *subject, const char *prefix, redrpc_destination to);
 /* All the subjects of one node. */

@@ -28,25 +28,23 @@ static bool is_spelt(const redrpc_entry *entry, const redrpc_name *name)
     return entry->folded_size == name->size && memcmp(entry->folded, name->text, name->size) == 0;
 }
 
+static redrpc_entry *look_up(const redrpc_registry *registry, const redrpc_name *folded)
+{
+    uint64_t hash = redrpc_table_hash(&registry->table, folded->text, folded->size);
+    redrpc_table_node *node = redrpc_table_find(&registry->table, hash);
+    while (node && !is_spelt(OWNER(node, redrpc_entry, node), folded))
+        node = redrpc_table_seek(node->next, hash);
+    return node ? OWNER(node, redrpc_entry, node) : NULL;
+}
+
 redrpc_entry *redrpc_registry_find(redrpc_registry *registry, const redrpc_name *name)
 {
     /* Calls come in runs to one method, spelt one way: those need neither folding nor hashing. */
-    if (registry->last_found && name->size == registry->last_spelling.size &&
-        memcmp(name->text, registry->last_spelling.text, name->size) == 0)
+    if (redrpc_name_repeats(&registry->last_asked, name))
         return registry->last_found;
-
     redrpc_name folded;
     redrpc_name_fold(&folded, name->text);
-    uint64_t hash = redrpc_table_hash(&registry->table, folded.text, folded.size);
-    for (redrpc_table_node *node = redrpc_table_find(&registry->table, hash); node;
-         node = redrpc_table_seek(node->next, hash)) {
-        redrpc_entry *entry = OWNER(node, redrpc_entry, node);
-        if (is_spelt(entry, &folded)) {
-            registry->last_spelling = *name;
-            return registry->last_found = entry;
-        }
-    }
-    return NULL;
+    return registry->last_found = look_up(registry, &folded);
 }
 
 redrpc_entry *redrpc_registry_add(redrpc_registry *registry, const redrpc_name *name,
@@ -58,6 +56,7 @@ redrpc_entry *redrpc_registry_add(redrpc_registry *registry, const redrpc_name *
     if (!entry)
         return NULL;
 
+    registry->last_asked.size = 0;
     entry->references = 1;
     entry->provider = provider;
     list_init(&entry->offers);
@@ -73,7 +72,7 @@ redrpc_entry *redrpc_registry_add(redrpc_registry *registry, const redrpc_name *
 
 void redrpc_registry_remove(redrpc_registry *registry, redrpc_entry *entry)
 {
-    registry->last_found = NULL;
+    registry->last_asked.size = 0;
     redrpc_table_remove(&registry->table, &entry->node);
     list_remove(&entry->link);
     redrpc_entry_release(entry);

@@ -33,9 +33,9 @@ struct redrpc_entry {
 
 typedef struct redrpc_registry {
     redrpc_table table;
-    redrpc_link entries; /* in order of registration */
-    redrpc_entry *last_found;
-    redrpc_name last_spelling;
+    redrpc_link entries;      /* in order of registration */
+    redrpc_name last_asked;   /* empty since the last change */
+    redrpc_entry *last_found; /* under that name; or NULL */
 } redrpc_registry;
 
 /* NULL when out of memory. */

@@ -9,6 +9,7 @@ target_link_libraries(cluster_load PRIVATE redrpc_static)
 
 redrpc_add_suite(calls SOURCES ../server/keyed.c LIBRARIES test_cluster PkgConfig::SODIUM)
 redrpc_add_suite(link LIBRARIES test_cluster redrpc-server_static)
+redrpc_add_suite(bundles LIBRARIES test_cluster redrpc-server_static)
 redrpc_add_suite(restart LIBRARIES test_cluster)
 redrpc_add_suite(red LIBRARIES test_cluster test_red_players)
 set_tests_properties(cluster/red PROPERTIES FIXTURES_REQUIRED red_players)

@@ -87,15 +87,34 @@ static char *read_line(wire *client)
     return line;
 }
 
+/* What comes before the answer is dropped. */
+static void flush(wire *client)
+{
+    dprintf(client->socket, "PING\r\n");
+    while (strcmp(read_line(client), "PONG") != 0)
+        continue;
+}
+
+void nats_serve(wire *client, const char *subject, unsigned number)
+{
+    dprintf(client->socket, "SUB %s workers %u\r\n", subject, number);
+    flush(client);
+}
+
+void nats_leave(wire *client, unsigned number)
+{
+    dprintf(client->socket, "UNSUB %u\r\n", number);
+    flush(client);
+}
+
 wire *nats_client(const nats_server *server, const char *subscription)
 {
     wire *client = wire_connect(server->address);
     dprintf(client->socket,
             "CONNECT {\"verbose\":false,\"echo\":false,\"protocol\":1}\r\n"
-            "SUB %s 1\r\nPING\r\n",
+            "SUB %s 1\r\n",
             subscription);
-    while (strcmp(read_line(client), "PONG") != 0)
-        continue;
+    flush(client);
     return client;
 }
 

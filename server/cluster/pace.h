@@ -1,0 +1,32 @@
+/*
+ * How fast other daemons have lately answered each method. Calls that travel together all go to one
+ * daemon, so only as many may do that as the cluster answers in a millisecond. Slow calls, for
+ * which an even spread matters more than a message's cost, always go alone.
+ */
+#ifndef SERVER_CLUSTER_PACE_H
+#define SERVER_CLUSTER_PACE_H
+
+#include "proto/util/timer.h"
+
+#include <stddef.h>
+
+enum {
+    PACED_METHODS = 64
+};
+
+/* All zeros knows nothing. A method is known by a hash, and may be forgotten for another. */
+typedef struct redrpc_paces {
+    struct redrpc_pace {
+        uint64_t method;
+        redrpc_time since; /* the start of the count, which is ahead during a pause */
+        size_t answered, per_millisecond;
+    } of[PACED_METHODS];
+} redrpc_paces;
+
+void redrpc_pace_note_answer(redrpc_paces *paces, uint64_t method, redrpc_time now);
+/* Has the method count as slow for a second. */
+void redrpc_pace_pause(redrpc_paces *paces, uint64_t method, redrpc_time now);
+/* Its answers in a millisecond; 0 if that is not known of late. */
+size_t redrpc_pace_of(const redrpc_paces *paces, uint64_t method, redrpc_time now);
+
+#endif
