@@ -674,25 +674,17 @@ redrpc: context [
 	;=== Carriers ===================================================================================
 	;-- EXCHANGE sends all of a channel's outbox, then waits a while for bytes to add to its inbox.
 	;-- It returns none, or the code and message of what ended the channel. Once the daemon may have
-	;-- taken the outbox, it clears channel/unsent.
+	;-- taken the outbox, it clears channel/unsent. It runs with the collector off.
 
 	_http: context [
 		headers: [Content-Type: "application/x-redbin" Expect: ""]	;-- or libcurl stalls a large body
 
-		exchange: func [
-			channel [object!] patience [time!] return: [block! none!]
-			/local url [url!] answer [block! error!] status [integer!] place [string! none!] text [string!]
+		take-other-answer: func [
+			"Acts on a new session, a refusal, or the lack of an answer"
+			channel [object!] answer [block! error!] return: [block! none!]
+			/local status [integer!] place [string! none!] text [string!]
 		][
-			url: append copy channel/origin any [channel/session "/session"]
-			append append url "?wait=" _base/milliseconds patience
-			answer: _base/uncollected [write/binary/info url reduce ['post headers channel/outbox]]
-			clear channel/outbox
 			status: either block? answer [answer/1][0]
-			if all [status = 200 channel/session][
-				channel/unsent: none
-				append channel/inbox answer/3
-				return none
-			]
 			unless find [400 403 404 413 503] status [channel/unsent: none]
 			if all [status = 201 string? place: select answer/2 'Location][channel/session: place]
 			case [
@@ -705,6 +697,21 @@ redrpc: context [
 					reduce [either status = 403 ['denied]['lost] rejoin ["answered HTTP " status " " text]]
 				]
 			]
+		]
+
+		exchange: func [channel [object!] patience [time!] return: [block! none!] /local answer [block! error!]][
+			if channel/patience <> patience [
+				channel/url: append copy channel/origin any [channel/session "/session"]
+				append append channel/url "?wait=" _base/milliseconds patience
+				channel/patience: if channel/session [patience]
+				channel/post: reduce ['post headers channel/outbox]
+			]
+			answer: try [write/binary/info channel/url channel/post]
+			clear channel/outbox
+			either all [block? answer answer/1 = 200 channel/session][
+				append channel/inbox answer/3
+				channel/unsent: none
+			][take-other-answer channel answer]
 		]
 	]
 
@@ -793,6 +800,7 @@ redrpc: context [
 			trouble: none								;-- why it closed: a code and a message
 			complaint: none								;-- the text of the daemon's last `fail 0`
 			socket: origin: session: none				;-- for TCP; for HTTP
+			url: post: patience: none					;-- the last HTTP request, which serves again for the same wait
 			inbox: outbox: none
 			hello: greeting: none						;-- the first payload each way
 			signer: checker: none						;-- with a key
@@ -808,6 +816,7 @@ redrpc: context [
 		spare-jobs: make block! 8
 
 		codec: select system/codecs 'redbin				;-- called directly, as SAVE and LOAD are slow to interpret
+		form-switch: in codec 'compact?					;-- none where Red has only the default form
 		verbs: make block! 8							;-- the global words that have started a message
 
 		;-- Where Red has a compact form, writing a percent! in it leaks a register of the FPU, and
@@ -815,13 +824,13 @@ redrpc: context [
 		encode: func [
 			"Returns a message's payload"
 			message [block!] return: [binary!]
-			/local form-switch [word! none!] compact? [logic!] payload [binary! error!]
+			/local switched? [logic!] compact? [logic!] payload [binary! error!]
 		][
 			change message first any [find verbs message/1 back tail append verbs _graph/unbind message/1]
-			form-switch: all [_graph/met-percent? in codec 'compact?]
-			if form-switch [compact?: get form-switch set form-switch no]
+			switched?: to logic! all [_graph/met-percent? form-switch]
+			if switched? [compact?: get form-switch set form-switch no]
 			payload: _base/uncollected [codec/encode message none]
-			if form-switch [set form-switch compact?]
+			if switched? [set form-switch compact?]
 			if error? payload [do payload]
 			payload
 		]
@@ -835,12 +844,11 @@ redrpc: context [
 			if all [block? :message word? pick message 1 integer? pick message 2][message]
 		]
 
-		post: func [
-			"Queues a message, whose values must be fit to send, and returns its payload"
-			channel [object!] message [block!] return: [binary!]
-			/local payload [binary!] size [integer!]
+		queue: func [
+			"Queues a payload as a frame, and returns it"
+			channel [object!] payload [binary!] return: [binary!]
+			/local size [integer!]
 		][
-			payload: encode message
 			size: length? payload
 			if channel/signer [size: size + _auth/tag-size]
 			if size > channel/max-frame [
@@ -851,6 +859,13 @@ redrpc: context [
 			append append channel/outbox to binary! size payload
 			if channel/signer [append channel/outbox _auth/next-tag channel/signer payload]
 			payload
+		]
+
+		post: func [
+			"Queues a message, whose values must be fit to send, and returns its payload"
+			channel [object!] message [block!] return: [binary!]
+		][
+			queue channel encode message
 		]
 
 		end-request: func [
@@ -1032,29 +1047,32 @@ redrpc: context [
 			remove/part channel/inbox rest
 		]
 
-		exchange: func [
-			"Sends what is queued, acts on what comes within a time, and returns how many bytes that was"
-			channel [object!] patience [time!] return: [integer!]
-			/local trouble [block! none!] before [integer!] arrived [integer!]
-		][
-			if channel/state = 'closed [return 0]
-			before: length? channel/inbox
-			either channel/socket [
-				#if redrpc-native? [trouble: _tcp/exchange channel patience]
-			][
-				if all [channel/signer empty? channel/outbox][
-					post channel reduce ['cancel 0]		;-- each request must prove the key
-				]
-				trouble: _http/exchange channel patience
-			]
-			arrived: (length? channel/inbox) - before
+		take-news: func ["Acts on what a carrier's EXCHANGE has brought" channel [object!] trouble [block! none!]][
 			take-inbox channel
 			case [
 				not trouble []
 				all [trouble/1 = 'denied channel/signer not channel/trusted?][take-unproved channel #{}]
 				true [drop channel trouble/1 trouble/2]
 			]
-			arrived
+		]
+
+		exchange: func [
+			"Sends what is queued, acts on what comes within a time, and returns how many bytes that was"
+			channel [object!] patience [time!] return: [integer!]
+			/local trouble [block! error! none!] before [integer!]
+		][
+			if channel/state = 'closed [return 0]
+			before: length? channel/inbox
+			if all [channel/signer not channel/socket empty? channel/outbox][
+				post channel reduce ['cancel 0]			;-- each request must prove the key
+			]
+			trouble: _base/uncollected [
+				either channel/socket [#either redrpc-native? [_tcp/exchange channel patience][none]][
+					_http/exchange channel patience
+				]
+			]
+			if error? trouble [do trouble]
+			also (length? channel/inbox) - before take-news channel trouble
 		]
 
 		flush: func ["Sends what is queued, and the answers to any pings that this brings" channel [object!]][
@@ -1230,6 +1248,7 @@ redrpc: context [
 		grace: 0:00:02									;-- the daemon keeps deadlines; this much later, it is gone
 		fresh: 0:00:00.05								;-- see `channel-for`
 		options: #[timeout: 0:00:00]					;-- one map serves every call
+		verb: in system/words 'call						;-- a global word, as Redbin would send a context along
 
 		link!: object [
 			timeout: 0:00:30							;-- of a call that names none
@@ -1293,19 +1312,29 @@ redrpc: context [
 			link
 		]
 
+		next-id: func [link [object!] return: [integer!]][link/last-id: link/last-id % 2000000000 + 1]
+
+		new-request: func [
+			link [object!] id [integer!] method [string!] deadline [time!] return: [object!]
+			/local request [object!]
+		][
+			request: _base/obtain spare-requests request!
+			request/tries: request/taken: 0
+			request/link: link
+			request/id: id
+			request/method: method
+			request/deadline: deadline
+			request/items: make block! 0
+			request
+		]
+
 		make-request: func [
 			link [object!] method [word! path! string!] args [block!] timeout [time!] return: [object!]
 			/local request [object!]
 		][
 			if link/closed? [_base/raise 'closing "this link has been closed" none]
-			request: _base/obtain spare-requests request!
-			request/tries: request/taken: 0
-			request/link: link
-			request/id: link/last-id: link/last-id % 2000000000 + 1
-			request/method: form method
+			request: new-request link next-id link form method _base/clock + timeout
 			request/args: _graph/detach args link/bound?
-			request/deadline: _base/clock + timeout
-			request/items: make block! 0
 			request
 		]
 
@@ -1321,12 +1350,16 @@ redrpc: context [
 			timeout
 		]
 
-		enlist: func ["Queues a request on a channel" request [object!] channel [object!]][
-			put options 'timeout max 0:00:00.001 request/deadline - _base/clock
-			request/payload: _wire/post channel reduce ['call request/id request/method request/args options]
+		track: func ["Has a request await its answer on a channel" request [object!] channel [object!] payload [binary!]][
+			request/payload: payload
 			request/channel: channel
 			request/outcome: none
 			append append channel/requests request/id request
+		]
+
+		enlist: func ["Queues a request on a channel" request [object!] channel [object!]][
+			put options 'timeout max 0:00:00.001 request/deadline - _base/clock
+			track request channel _wire/post channel reduce ['call request/id request/method request/args options]
 			channel/unsent: request
 		]
 
@@ -1451,6 +1484,48 @@ redrpc: context [
 			request
 		]
 
+		;-- Most calls find their channel idle, and get back nothing but their reply. To make and track a
+		;-- request takes the interpreter as long as the exchange does, so that waits until it is needed.
+		call: func [
+			"Makes a call. Returns its reply message if only that came, or else a request that is under way"
+			link [object!] method [word! path! string!] args [block!] timeout [time!] return: [block! object!]
+			/local channel [object!] began [time!] values [block!] id [integer!] payload [binary! none!]
+				trouble [block! none!] reply [any-type!] request [object!]
+		][
+			channel: link/channel
+			began: _base/clock
+			values: _graph/detach args link/bound?
+			unless all [
+				channel/state = 'open
+				not any [channel/signer link/closed? link/channels/2 all [_graph/met-percent? _wire/form-switch]]
+				any [tail? link/jobs link/working?]
+				either channel/socket [#either redrpc-native? [not _tcp/ready? channel/socket no 0][no]][
+					began - channel/heard <= fresh
+				]
+			][return submit make-request link method args timeout]
+
+			options/timeout: timeout
+			channel/unsent: id: next-id link
+			set/any 'reply _base/uncollected [
+				payload: _wire/queue channel _wire/codec/encode reduce [verb id form method values options] none
+				trouble: either channel/socket [#either redrpc-native? [_tcp/exchange channel timeout + grace][none]][
+					_http/exchange channel timeout + grace
+				]
+				if 4 + (to integer! channel/inbox) = length? channel/inbox [_wire/codec/decode skip channel/inbox 4]
+			]
+			if all [block? :reply id = pick reply 2 'reply = pick reply 1 not trouble][
+				channel/heard: began
+				clear channel/inbox
+				return reply
+			]
+
+			unless payload [do reply]					;-- the error for which it was not queued
+			track request: new-request link id form method began + timeout channel payload
+			if channel/unsent [channel/unsent: request]
+			_wire/take-news channel trouble
+			request
+		]
+
 		may-retry?: func [
 			"Tells whether a request was turned away before it ran, and has time left"
 			request [object!] return: [logic!]
@@ -1548,10 +1623,10 @@ redrpc: context [
 		/timeout "Instead of link/timeout"
 			span [time! number!] "A number is seconds"
 		return: [any-type!]
-		/local request [object!]
+		/local outcome [block! object!]
 	][
-		request: _links/submit _links/make-request link method args _links/time-limit link span
-		also result request _base/release _links/spare-requests request
+		outcome: _links/call link method args _links/time-limit link span
+		either block? outcome [pick outcome 3][also result outcome _base/release _links/spare-requests outcome]
 	]
 
 	cast: func [

@@ -73,6 +73,10 @@ calls: context [
 		repeat n 10 [append requests redrpc/start link 'test/add reduce [n n]]
 		repeat n 10 [checks/same "calls under way together" redrpc/result take/last requests 22 - n - n]
 
+		request: redrpc/start link 'test/nap [0.05]
+		checks/same "CALL passes over another's answer" redrpc/call link 'test/add [3 4] 7
+		checks/same "which is kept" redrpc/result request redrpc/call link 'test/nap [0]
+
 		redrpc/cast link 'no/such []
 		redrpc/cast link 'test/note [by-cast]
 		checks/same "a cast" redrpc/call link 'test/notes? [] [by-cast]
