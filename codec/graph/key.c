@@ -146,20 +146,28 @@ static size_t hash_key(const redbin_key *key, redbin_match precision)
  */
 typedef struct hash_index {
     uint32_t *slots;
-    size_t mask;
+    size_t size;
 } hash_index;
 
 static size_t slot_count(size_t capacity)
 {
-    if (capacity <= REDBIN_MAX_UNINDEXED)
-        return 0;
-    return (size_t)1 << (64 - __builtin_clzll(capacity + capacity / 2));
+    return capacity <= REDBIN_MAX_UNINDEXED ? 0 : capacity + capacity / 2;
 }
 
 static hash_index index_of(const redbin_entries *entries)
 {
     return (hash_index){(uint32_t *)(entries->keys + entries->capacity * entries->stride),
-                        slot_count(entries->capacity) - 1};
+                        slot_count(entries->capacity)};
+}
+
+static size_t first_slot(hash_index index, size_t hash)
+{
+    return (size_t)((uint64_t)(uint32_t)hash * index.size >> 32);
+}
+
+static size_t next_slot(hash_index index, size_t slot)
+{
+    return slot + 1 < index.size ? slot + 1 : 0;
 }
 
 uint64_t redbin_entries_size(size_t capacity, size_t stride)
@@ -196,12 +204,12 @@ static uint32_t *search_index(const redbin_entries *entries, const redbin_key *k
                               redbin_found *found)
 {
     hash_index index = index_of(entries);
-    size_t i = hash_key(key, MATCH_BUT_CASE) & index.mask;
-    for (; index.slots[i]; i = (i + 1) & index.mask)
+    size_t i = first_slot(index, hash_key(key, MATCH_BUT_CASE));
+    for (; index.slots[i]; i = next_slot(index, i))
         try_entry(entries, index.slots[i] - 1, key, found);
     if (found->match == MATCH_BUT_CASE) {
-        i = hash_key(key, MATCH_EXACT) & index.mask;
-        for (; index.slots[i]; i = (i + 1) & index.mask)
+        i = first_slot(index, hash_key(key, MATCH_EXACT));
+        for (; index.slots[i]; i = next_slot(index, i))
             try_entry(entries, index.slots[i] - 1, key, found);
     }
     return &index.slots[i];

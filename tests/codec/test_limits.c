@@ -6,6 +6,7 @@
 #include "tests/codec/assemble.h"
 #include "tests/support/corpus.h"
 #include "tests/support/files.h"
+#include "tests/support/graphs.h"
 #include "tests/support/payloads.h"
 
 #include <stdio.h>
@@ -160,6 +161,53 @@ START_TEST(a_graph_takes_at_most_three_times_its_payload)
         ck_assert_msg(redbin_graph_size(test_graph) <= payload.size * 3, "%s", small_records[kind]);
         redbin_buffer_free(&payload);
         redbin_buffer_free(&records);
+    }
+}
+END_TEST
+
+static void assert_at_most_threefold(const char *name, redbin_buffer payload)
+{
+    redbin_graph *graph = redbin_graph_new();
+    if (redbin_read(graph, payload.data, payload.size, NULL, NULL) &&
+        redbin_graph_size(graph) > payload.size * 3)
+        ck_abort_msg("%s: %zu bytes became %zu", name, payload.size, redbin_graph_size(graph));
+    redbin_graph_free(graph);
+}
+
+static void assert_written_at_most_threefold(const char *name, const redbin_value *value)
+{
+    redbin_buffer payload = payload_write(value, REDBIN_FORMAT_DEFAULT);
+    assert_at_most_threefold(name, payload);
+    redbin_buffer_free(&payload);
+}
+
+START_TEST(so_does_all_that_red_wrote_and_any_random_graph)
+{
+    size_t count;
+    const corpus_case *cases = corpus_cases(RED_0_6_6, &count);
+    for (size_t i = 0; i < count; i++)
+        assert_at_most_threefold(cases[i].name, cases[i].payload);
+    uint64_t seed = 1;
+    for (unsigned round = 0; round < 2000; round++) {
+        redbin_graph_reset(test_graph);
+        assert_written_at_most_threefold(
+            "a random graph", random_graph(test_graph, &seed, 1 + round % 200, RANDOM_EVERYTHING));
+    }
+}
+END_TEST
+
+/* These have the least on the wire for each entry, and an index beside it. */
+START_TEST(so_do_wide_objects_and_maps_of_nothing)
+{
+    const redbin_value *object = redbin_new_object(test_graph), *map = redbin_new_map(test_graph);
+    for (int32_t i = 0; i < 300; i++) {
+        char name[16];
+        snprintf(name, sizeof name, "f%d", i);
+        object = redbin_set(test_graph, object, name, redbin_new_unset(test_graph));
+        map = redbin_put(test_graph, map, redbin_new_integer(test_graph, i),
+                         redbin_new_none(test_graph));
+        assert_written_at_most_threefold("an object", object);
+        assert_written_at_most_threefold("a map", map);
     }
 }
 END_TEST
@@ -320,6 +368,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, expansion_is_limited);
     tcase_add_test(tests, reference_paths_are_limited);
     tcase_add_test(tests, a_graph_takes_at_most_three_times_its_payload);
+    tcase_add_test(tests, so_does_all_that_red_wrote_and_any_random_graph);
+    tcase_add_test(tests, so_do_wide_objects_and_maps_of_nothing);
     tcase_add_test(tests, doubling_graphs_stay_small);
     tcase_add_loop_test(tests, many_referrals_to_one_large_buffer_cost_no_more_than_their_size, 0,
                         2);
