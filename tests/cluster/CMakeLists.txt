@@ -8,7 +8,7 @@ add_executable(cluster_load load.c)
 target_link_libraries(cluster_load PRIVATE redrpc_static)
 
 redrpc_add_suite(calls SOURCES ../server/keyed.c LIBRARIES test_cluster PkgConfig::SODIUM)
-redrpc_add_suite(link LIBRARIES test_cluster redrpc-server_static)
+redrpc_add_suite(link SOURCES operator.c LIBRARIES test_cluster redrpc-server_static PkgConfig::SODIUM)
 redrpc_add_suite(bundles LIBRARIES test_cluster redrpc-server_static)
 redrpc_add_suite(restart LIBRARIES test_cluster)
 redrpc_add_suite(red LIBRARIES test_cluster test_red_players)

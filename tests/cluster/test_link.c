@@ -1,6 +1,7 @@
 /* The connection to NATS: its settings, its secrets, and its absence. */
 #include "server/cluster/subject.h"
 #include "tests/cluster/nats.h"
+#include "tests/cluster/operator.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
 
@@ -137,6 +138,27 @@ START_TEST(credentials_are_used_and_never_logged)
     nats_kill(&nats);
 }
 
+START_TEST(a_creds_file_is_used_and_another_operators_is_refused)
+{
+    nats_operator ours = operator_new(), theirs = operator_new();
+    nats_server nats = nats_start(ours.config, NULL);
+    const char *const *flags =
+        COMMAND("--nats-credentials", scratch_file("ours.creds", ours.creds));
+    test_daemon near = nats_join(nats.url, flags), far = nats_join(nats.url, flags);
+    wire *worker = wire_worker(far.address, "geo/area", "");
+    nats_await_route(&near, worker, "geo/area");
+    wire_close(worker);
+    stop_without_a_trace_of(&near, ours.seed);
+    kill_daemon(&far);
+
+    test_daemon stranger = daemon_start(COMMAND("--nats", nats.url, "--nats-credentials",
+                                                scratch_file("theirs.creds", theirs.creds)));
+    free(process_await(&stranger.process, "cannot reach NATS, and will keep trying: Auth"));
+    stop_without_a_trace_of(&stranger, theirs.seed);
+    nats_kill(&nats);
+}
+END_TEST
+
 START_TEST(a_user_without_rights_is_told_so)
 {
     nats_server nats = nats_start("authorization { users = [{user: ada, password: x, permissions: "
@@ -253,6 +275,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_killed_daemons_calls_are_lost_and_a_slow_workers_are_not);
     tcase_add_test(tests, prefixes_keep_clusters_apart_and_a_dead_url_is_passed_over);
     tcase_add_loop_test(tests, credentials_are_used_and_never_logged, 0, 2);
+    tcase_add_test(tests, a_creds_file_is_used_and_another_operators_is_refused);
     tcase_add_test(tests, a_user_without_rights_is_told_so);
     tcase_add_loop_test(tests, bad_settings_are_refused_before_starting, 0,
                         sizeof bad_settings / sizeof *bad_settings);
