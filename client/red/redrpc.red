@@ -1494,14 +1494,15 @@ redrpc: context [
 		][
 			channel: link/channel
 			began: _base/clock
-			values: _graph/detach args link/bound?
 			unless all [
 				channel/state = 'open
-				not any [channel/signer link/closed? link/channels/2 all [_graph/met-percent? _wire/form-switch]]
+				not any [channel/signer link/closed? link/channels/2]
 				any [tail? link/jobs link/working?]
 				either channel/socket [#either redrpc-native? [not _tcp/ready? channel/socket no 0][no]][
 					began - channel/heard <= fresh
 				]
+				values: _graph/detach args link/bound?
+				not all [_graph/met-percent? _wire/form-switch]
 			][return submit make-request link method args timeout]
 
 			options/timeout: timeout
@@ -1514,7 +1515,7 @@ redrpc: context [
 				if 4 + (to integer! channel/inbox) = length? channel/inbox [_wire/codec/decode skip channel/inbox 4]
 			]
 			if all [block? :reply id = pick reply 2 'reply = pick reply 1 not trouble][
-				channel/heard: began
+				channel/heard: began					;-- early, which at worst costs a slow call one more look
 				clear channel/inbox
 				return reply
 			]

@@ -45,10 +45,15 @@ void redbin_graph_rewind(redbin_graph *graph, redbin_mark mark);
 bool redbin_graph_owns(const redbin_graph *graph, const void *address);
 void *redbin_arena_grow(redbin_graph *graph, uint64_t size);
 
+static inline uint64_t redbin_arena_rounded(uint64_t size)
+{
+    return (size + REDBIN_CELL_ALIGNMENT - 1) & ~(uint64_t)(REDBIN_CELL_ALIGNMENT - 1);
+}
+
 /* Memory for cells, or NULL; the graph's error is left alone. */
 static inline void *redbin_arena_take(redbin_graph *graph, uint64_t size)
 {
-    size = (size + REDBIN_CELL_ALIGNMENT - 1) & ~(uint64_t)(REDBIN_CELL_ALIGNMENT - 1);
+    size = redbin_arena_rounded(size);
     if (REDBIN_UNLIKELY(size > (size_t)(graph->end - graph->free)))
         return redbin_arena_grow(graph, size);
     void *memory = graph->free;

@@ -3,7 +3,8 @@
 
 enum {
     MOST_BUNDLED = 64,
-    MOST_BUNDLE_BYTES = 64 << 10
+    MOST_BUNDLE_BYTES = 64 << 10,
+    SCOUT_EVERY = 1024 /* such a call goes alone, to find any daemon that takes no bundles */
 };
 
 static size_t smaller(size_t a, size_t b)
@@ -49,25 +50,34 @@ uint64_t redrpc_bundle_address(redrpc_cluster *cluster, const redrpc_name *metho
     return bundle->method = redrpc_table_hash(&cluster->hosts.table, folded.text, folded.size);
 }
 
-/* A user with rights for each method's own subject may have none for its bundles. */
-static size_t most_calls(const redrpc_cluster *cluster)
+/*
+ * Our user may have the right to a method's own subject and not to that for its bundles, and NATS
+ * drops such a message. So an empty one goes first, and a pause leaves time to hear of a refusal.
+ */
+static size_t most_calls(redrpc_cluster *cluster)
 {
+    const redrpc_bundle *bundle = &cluster->bundle;
     redrpc_time now = redrpc_hub_now(&cluster->server->hub);
-    size_t pace = redrpc_pace_of(&cluster->paces, cluster->bundle.method, now);
-    return cluster->state.forbidden ? 0 : smaller(pace, MOST_BUNDLED);
+    size_t pace = redrpc_pace_of(&cluster->paces, bundle->method, now);
+    if (pace < 2 || cluster->state.forbidden || !redrpc_cluster_has_room(cluster))
+        return 1;
+    if (!redrpc_pace_is_untried(&cluster->paces, bundle->method, cluster->state.connections))
+        return smaller(pace, MOST_BUNDLED);
+    redrpc_cluster_publish(cluster, bundle->many.text, NULL, NULL, 0);
+    redrpc_pace_pause(&cluster->paces, bundle->method, now);
+    return 1;
 }
 
 bool redrpc_bundle_add(redrpc_cluster *cluster, int32_t id, const uint8_t *frame, size_t size)
 {
     redrpc_bundle *bundle = &cluster->bundle;
-    size_t most = most_calls(cluster);
+    size_t most = id % SCOUT_EVERY == 0 ? 1 : most_calls(cluster);
     size_t room = smaller(cluster->state.max_payload, MOST_BUNDLE_BYTES);
     if (bundle->ids.count >= most || bundle->frames.size + size > room ||
         (int64_t)id - bundle->ids.first != bundle->ids.count)
         redrpc_bundle_send(cluster);
 
-    if (most > 1 && size <= room / 2 && redrpc_cluster_has_room(cluster) &&
-        redbin_buffer_append(&bundle->frames, frame, size)) {
+    if (most > 1 && size <= room / 2 && redbin_buffer_append(&bundle->frames, frame, size)) {
         if (bundle->ids.count++ == 0)
             bundle->ids.first = id;
         return true;

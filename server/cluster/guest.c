@@ -115,7 +115,9 @@ static redrpc_session *hear(guest *self)
 static void take_call(guest *self, int32_t id, const uint8_t *payload, size_t size)
 {
     uint8_t id_bytes[ID_SIZE];
-    redrpc_frame_set_length(id_bytes, (uint32_t)id | TAKES_BUNDLES);
+    /* The subject that NATS has refused may be the one for bundles. */
+    uint32_t mark = self->cluster->state.forbidden ? 0 : TAKES_BUNDLES;
+    redrpc_frame_set_length(id_bytes, (uint32_t)id | mark);
     if (!redbin_buffer_append(&self->taken, id_bytes, sizeof id_bytes))
         return;
     redrpc_session *session = &self->peer.session;
@@ -151,6 +153,8 @@ static bool holds_frames(const redrpc_letter *letter, uint32_t count)
 
 void redrpc_guests_call(redrpc_cluster *cluster, const redrpc_letter *letter)
 {
+    if (letter->size == 0 && !*letter->reply) /* a daemon tries its right to the subject */
+        return;
     redrpc_destination from;
     redrpc_id_run ids = {0};
     if (redrpc_subject_parse(letter->reply, cluster->prefix, &from) && from.topic == TOPIC_UNHEARD)

@@ -25,7 +25,6 @@ typedef struct errand {
     redrpc_time sent;
     uint32_t credit_sent;
     unsigned tries;
-    bool sets_pace; /* its host takes bundles */
     bool unbundled; /* its bundle was unheard, which says nothing of the call alone */
 } errand;
 
@@ -102,12 +101,13 @@ static void on_end(redrpc_relay *relay, const redrpc_answer *answer)
         launch(out);
         return;
     }
-    if (answer->code == REDRPC_OK && out->sets_pace)
+    if (answer->code == REDRPC_OK)
         redrpc_pace_note_answer(&out->cluster->paces, out->method,
                                 redrpc_hub_now(relay->call->hub));
     bool unheard = answer->code == REDRPC_NO_METHOD && !answer->code_word;
     bool turned_away = answer->code == REDRPC_CLOSING && !relay->streamed;
-    if ((unheard || turned_away) && come_home(out))
+    bool unsent = answer->code == REDRPC_BUSY && !answer->code_word;
+    if ((unheard || turned_away || unsent) && come_home(out))
         return;
     /* One more try for the unheard: word of a worker that has just come may still be on its way. */
     if (unheard ? out->tries == 1 : turned_away && out->tries < MOST_TRIES)
@@ -195,8 +195,9 @@ void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *
     if (!request)
         return;
     redrpc_request_move(request, host);
-    errand *out = errand_of(request);
-    out->sets_pace = takes_bundles;
+    const errand *out = errand_of(request);
+    if (!takes_bundles) /* which would pass it by */
+        redrpc_pace_pause(&cluster->paces, out->method, redrpc_hub_now(host->hub));
     /* What the relay said while nobody knew where the call was went nowhere. */
     if (!out->relay.call)
         redrpc_request_cancel(request);

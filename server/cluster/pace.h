@@ -20,13 +20,16 @@ typedef struct redrpc_paces {
         uint64_t method;
         redrpc_time since; /* the start of the count, which is ahead during a pause */
         size_t answered, per_millisecond;
+        uint64_t tried_on; /* the connection on which its subject for bundles was tried */
     } of[PACED_METHODS];
 } redrpc_paces;
 
 void redrpc_pace_note_answer(redrpc_paces *paces, uint64_t method, redrpc_time now);
-/* Has the method count as slow for a second. */
+/* Has the method count as slow for a while. */
 void redrpc_pace_pause(redrpc_paces *paces, uint64_t method, redrpc_time now);
 /* Its answers in a millisecond; 0 if that is not known of late. */
 size_t redrpc_pace_of(const redrpc_paces *paces, uint64_t method, redrpc_time now);
+/* True once for each connection, of a method whose pace is known. */
+bool redrpc_pace_is_untried(redrpc_paces *paces, uint64_t method, uint64_t connection);
 
 #endif

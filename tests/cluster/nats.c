@@ -101,12 +101,6 @@ void nats_serve(wire *client, const char *subject, unsigned number)
     flush(client);
 }
 
-void nats_leave(wire *client, unsigned number)
-{
-    dprintf(client->socket, "UNSUB %u\r\n", number);
-    flush(client);
-}
-
 wire *nats_client(const nats_server *server, const char *subscription)
 {
     wire *client = wire_connect(server->address);

@@ -29,8 +29,7 @@ void nats_publish(wire *client, const char *subject, const char *reply, const vo
 /* The next message into `client->payload`; its reply subject, which lasts until the next. */
 const char *nats_receive(wire *client);
 
-/* Makes the client a member of the daemons' queue group for a subject; and ends that. */
+/* Makes the client a member of the daemons' queue group for a subject. */
 void nats_serve(wire *client, const char *subject, unsigned number);
-void nats_leave(wire *client, unsigned number);
 
 #endif

@@ -1,30 +1,43 @@
 /* Quick calls cross in bundles. The test plays the other daemon, through a real nats-server. */
 #include "server/cluster/state.h"
 #include "tests/cluster/nats.h"
+#include "tests/support/files.h"
 #include "tests/support/suite.h"
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
-#include <signal.h>
 #include <stdio.h>
+#include <time.h>
 
 enum {
-    BURST = 256,
-    BUNDLE_SUBSCRIPTION = 3
+    BURST = 256
 };
 
 static nats_server nats;
 static test_daemon daemon_under_test;
 static wire *caller, *other; /* the other daemon */
 static uint32_t next_number;
+static int32_t last_id; /* that the daemon has used for a call */
 
-static void set_up(void)
+/* The test's own client may do anything; the daemon's user has these permissions. */
+static void start_all(const char *permissions)
 {
-    nats = nats_start("max_payload: 2048", NULL);
-    daemon_under_test = nats_join(nats.url, COMMAND("--nats-timeout", "10min"));
+    char config[512];
+    snprintf(config, sizeof config,
+             "max_payload: 2048\nno_auth_user: test\nauthorization { users = [{user: test, "
+             "password: x}, {user: daemon, password: x, permissions: {%s}}] }",
+             permissions);
+    nats = nats_start(config, NULL);
+    daemon_under_test = nats_join(nats.url, COMMAND("--nats-timeout", "10min", "--nats-credentials",
+                                                    scratch_file("login", "daemon:x")));
     caller = wire_connect(daemon_under_test.address);
     other = nats_client(&nats, "redrpc.node.1.>");
     setsockopt(other->socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+}
+
+static void set_up(void)
+{
+    start_all("publish: \"redrpc.>\"");
 }
 
 static void tear_down(void)
@@ -42,24 +55,30 @@ static void append_number(redbin_buffer *out, uint32_t number)
     ck_assert(redbin_buffer_append(out, bytes, sizeof bytes));
 }
 
-/* Appends the answer to the call, whose one argument must be `expected`. */
+/* Appends the answer to the call, whose one argument must be `expected`, unless that is 0. */
 static void echo(redbin_buffer *out, const uint8_t *payload, size_t size, int32_t id, int expected)
 {
     redbin_graph_reset(other->graph);
     const redbin_value *call = redbin_read(other->graph, payload, size, NULL, NULL);
     const redbin_value *argument = redbin_at(redbin_at(call, 3), 0);
-    if (message_id(call) != id || redbin_get_integer(argument) != expected)
+    if (message_id(call) != id || (expected && redbin_get_integer(argument) != expected))
         ck_abort_msg("call %d was %s", expected, redbin_mold(other->graph, call));
     frame_append_value(out, REDBIN_FORMAT_DEFAULT,
                        redbin_pack(other->graph, "[w i v]", "reply", id, argument));
 }
 
-/* Answers the next message of calls, which must go on from `first`; returns how many it held. */
+/* Answers the next message of calls, which must go on from `first` if that is not 0; returns how
+ * many it held. */
 static unsigned answer_next(int first, uint32_t mark)
 {
     redrpc_destination from;
-    ck_assert(redrpc_subject_parse(nats_receive(other), "redrpc", &from));
+    const char *reply;
+    do
+        reply = nats_receive(other);
+    while (other->payload.size == 0); /* the daemon tries its right to the subject */
+    ck_assert(redrpc_subject_parse(reply, "redrpc", &from));
     redrpc_id_run ids = redrpc_id_run_unpack(from.number);
+    last_id = ids.first + (int32_t)ids.count - 1;
     redbin_buffer out = {0};
     append_number(&out, next_number++);
     append_number(&out, ids.count);
@@ -70,7 +89,7 @@ static unsigned answer_next(int first, uint32_t mark)
     for (int i = 0; i < (int)ids.count; i++) {
         size_t size = ids.count > 1 ? redrpc_frame_length(at) : other->payload.size;
         at += ids.count > 1 ? FRAME_HEADER_SIZE : 0;
-        echo(&out, at, size, ids.first + i, first + i);
+        echo(&out, at, size, ids.first + i, first ? first + i : 0);
         at += size;
     }
     ck_assert_ptr_eq(at, other->payload.data + other->payload.size);
@@ -117,7 +136,7 @@ static unsigned run_burst(int count, uint32_t mark)
 static void serve_both_ways(void)
 {
     nats_serve(other, "redrpc.call.geo/area", 2);
-    nats_serve(other, "redrpc.call.geo/area+", BUNDLE_SUBSCRIPTION);
+    nats_serve(other, "redrpc.call.geo/area+", 3);
 }
 
 static void run_until_bundled(void)
@@ -150,36 +169,52 @@ START_TEST(slow_calls_travel_alone)
 }
 END_TEST
 
-/* It listens there as one who watches all subjects would, so NATS would not say "no responders". */
-START_TEST(a_daemon_from_before_bundles_is_sent_none)
+/* For longer than the pause before a method's first bundle. */
+static void assert_never_bundled(uint32_t first_mark, uint32_t second_mark)
+{
+    for (time_t end = time(NULL) + 2; time(NULL) < end;) {
+        ck_assert_uint_eq(run_burst(BURST, first_mark), 1);
+        ck_assert_uint_eq(run_burst(8, second_mark), 1);
+    }
+}
+
+START_TEST(none_is_sent_while_a_daemon_that_takes_none_has_a_share)
 {
     serve_both_ways();
-    for (int round = 0; round < 40; round++)
-        ck_assert_uint_eq(run_burst(BURST, 0), 1);
+    ck_assert_uint_eq(run_burst(8, 0), 1);
+    assert_never_bundled(TAKES_BUNDLES, 0);
+    run_until_bundled();
+}
+END_TEST
+
+START_TEST(a_user_without_the_right_to_send_bundles_loses_no_call)
+{
+    start_all("publish: [\"redrpc.call.geo/area\", \"redrpc.node.>\"]");
+    serve_both_ways();
+    assert_never_bundled(TAKES_BUNDLES, TAKES_BUNDLES);
+    tear_down();
 }
 END_TEST
 
 START_TEST(the_calls_of_a_bundle_that_nobody_takes_go_again_alone)
 {
-    serve_both_ways();
-    run_until_bundled();
-    nats_leave(other, BUNDLE_SUBSCRIPTION);
-
-    /* Those that go again may fall behind others, so only the count is known here. */
-    bool seen[BURST + 1] = {false};
-    call_at_once(BURST);
-    for (int i = 0; i < BURST; i++) {
-        nats_receive(other);
-        const redbin_value *call =
-            redbin_read(other->graph, other->payload.data, other->payload.size, NULL, NULL);
-        int32_t argument = redbin_get_integer(redbin_at(redbin_at(call, 3), 0));
-        ck_assert(argument >= 1 && argument <= BURST && !seen[argument]);
-        seen[argument] = true;
+    nats_serve(other, "redrpc.call.geo/area", 2);
+    /* A call that goes again has a new id, and may fall behind others. */
+    for (int32_t before = -BURST; last_id == before + BURST;) {
+        before = last_id;
+        call_at_once(BURST);
+        for (int i = 0; i < BURST; i++)
+            ck_assert_uint_eq(answer_next(0, TAKES_BUNDLES), 1);
+        bool seen[BURST + 1] = {false};
+        for (int i = 0; i < BURST; i++) {
+            const redbin_value *reply = wire_receive(caller);
+            int32_t id = message_id(reply);
+            ck_assert(id == redbin_get_integer(redbin_at(reply, 2)) && id <= BURST && !seen[id]);
+            seen[id] = true;
+        }
     }
     wire_expect_quiet(caller);
-    outcome end = process_finish(&daemon_under_test.process, SIGKILL);
-    outcome_free(&end);
-    daemon_under_test = nats_join(nats.url, NULL);
+    ck_assert(!wire_ready(other, 50));
 }
 END_TEST
 
@@ -235,7 +270,7 @@ START_TEST(a_pace_is_counted_and_lapses)
     ck_assert_uint_eq(redrpc_pace_of(&paces, method, now + SECOND), 0);
 
     redrpc_pace_pause(&paces, method, now);
-    for (redrpc_time end = now + SECOND; now < end; now += 20)
+    for (redrpc_time end = now + SECOND / 4; now < end; now += 20)
         redrpc_pace_note_answer(&paces, method, now);
     ck_assert_uint_eq(redrpc_pace_of(&paces, method, now), 0);
     for (int i = 0; i <= 500; i++, now += 20)
@@ -252,9 +287,11 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, quick_calls_travel_together_in_order_and_within_max_payload);
     tcase_add_test(tests, slow_calls_travel_alone);
-    tcase_add_test(tests, a_daemon_from_before_bundles_is_sent_none);
+    tcase_add_test(tests, none_is_sent_while_a_daemon_that_takes_none_has_a_share);
     tcase_add_test(tests, the_calls_of_a_bundle_that_nobody_takes_go_again_alone);
     tcase_add_test(tests, a_bundle_is_taken_whole_or_not_at_all);
-    tcase_add_test(suite_case(suite, "pace"), a_pace_is_counted_and_lapses);
+    TCase *apart = suite_case(suite, "apart");
+    tcase_add_test(apart, a_user_without_the_right_to_send_bundles_loses_no_call);
+    tcase_add_test(apart, a_pace_is_counted_and_lapses);
     return suite;
 }

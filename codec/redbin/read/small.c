@@ -41,6 +41,7 @@ REDBIN_INLINE uint32_t field(const small_reader *r, size_t index)
 /* Passes a record, and returns memory for its cell; or NULL if either is not there. */
 REDBIN_INLINE void *take(small_reader *r, uint64_t record_size, uint64_t cell_size)
 {
+    cell_size = redbin_arena_rounded(cell_size);
     if (REDBIN_UNLIKELY(!has_bytes(r, record_size) || cell_size > (size_t)(r->limit - r->free)))
         return NULL;
     void *cell = r->free;
@@ -190,9 +191,10 @@ REDBIN_INLINE const redbin_value *read_packed(small_reader *r, uint32_t header, 
     if (!is_whole_series(r, header))
         return NULL;
     uint32_t length = field(r, 2);
-    uint64_t size = (uint64_t)length * unit, room = r->borrow ? 0 : (size + 7) & ~(uint64_t)7;
+    uint64_t size = (uint64_t)length * unit;
     const uint8_t *bytes = r->at + 12;
-    redbin_node *node = take(r, 12 + ((size + 3) & ~(uint64_t)3), sizeof *node + room);
+    redbin_node *node =
+        take(r, 12 + ((size + 3) & ~(uint64_t)3), sizeof *node + (r->borrow ? 0 : size));
     if (!node)
         return NULL;
     node->base = cell_for(header, CELL_PLACED, length);
