@@ -36,6 +36,10 @@ Red [
 			socket [integer!]
 			events [integer!]							;-- two shorts: wanted, and seen
 		]
+		moment!: alias struct! [						;-- struct timespec
+			seconds     [integer!]
+			nanoseconds [integer!]
+		]
 
 		#import [LIBC-file cdecl [
 			c-resolve: "getaddrinfo" [
@@ -60,6 +64,7 @@ Red [
 			]
 			c-poll:  "poll" [watches [watch!] count [integer!] milliseconds [integer!] return: [integer!]]
 			c-close: "close" [socket [integer!] return: [integer!]]
+			c-clock: "clock_gettime" [clock [integer!] moment [moment!] return: [integer!]]
 			c-errno: "__errno_location" [return: [int-ptr!]]
 		]]
 
@@ -74,6 +79,7 @@ Red [
 		interrupted:    4
 		try-again:      11
 		in-progress:    115
+		monotonic:      1
 
 		last-error: func [return: [integer!] /local place [int-ptr!]][
 			place: c-errno
@@ -93,6 +99,30 @@ Red [
 			watch/socket: socket
 			watch/events: events
 			0 < c-poll watch 1 milliseconds
+		]
+
+		microsecond: func [return: [integer!] /local moment [moment! value]][
+			c-clock monotonic moment
+			moment/nanoseconds / 1000
+		]
+
+		;-- To sleep and be woken can take longer than a nearby daemon needs to answer. So we first stay
+		;-- awake for a moment; each time that this was in vain, twice as many waits go without it.
+		vigil:          100								;-- microseconds
+		longest-break:  255								;-- waits
+		break-length:   0
+		break-left:     0
+
+		answered-soon?: func [socket [integer!] return: [logic!] /local began [integer!]][
+			if break-left > 0 [break-left: break-left - 1 return false]
+			began: microsecond
+			until [
+				if await socket poll-in 0 [break-length: 0 return true]
+				(1000000 + microsecond - began) % 1000000 >= vigil
+			]
+			break-left: break-length
+			if break-length < longest-break [break-length: break-length * 2 + 1]
+			false
 		]
 
 		dial-one: func [
@@ -222,6 +252,14 @@ redrpc: context [
 		;-- But it collects only when it runs out of room, and that may happen there every time.
 		heap-ceiling: 0
 
+		resume-collecting: func ["Follows RECYCLE/OFF"][
+			recycle/on
+			if stats > heap-ceiling [
+				recycle
+				heap-ceiling: 1.5 * stats + 2e6
+			]
+		]
+
 		uncollected: func [
 			"Evaluates a block with the collector off, and returns its result or its error"
 			body [block!] return: [any-type!]
@@ -229,11 +267,7 @@ redrpc: context [
 		][
 			recycle/off
 			set/any 'result try body
-			recycle/on
-			if stats > heap-ceiling [
-				recycle
-				heap-ceiling: 1.5 * stats + 2e6
-			]
+			resume-collecting
 			:result
 		]
 
@@ -734,6 +768,8 @@ redrpc: context [
 				redrpc-native/await socket events milliseconds
 			]
 
+			answered-soon?: routine [socket [integer!] return: [logic!]][redrpc-native/answered-soon? socket]
+
 			send-some: routine [socket [integer!] data [binary!] return: [integer!]][
 				redrpc-native/progress
 					redrpc-native/c-send socket binary/rs-head data binary/rs-length? data redrpc-native/no-signal
@@ -765,9 +801,10 @@ redrpc: context [
 
 			exchange: func [
 				channel [object!] patience [time!] return: [block! none!]
-				/local rest [binary!] count [integer!]
+				/local rest [binary!] count [integer!] asks? [logic!]
 			][
 				rest: channel/outbox
+				asks?: to logic! all [not tail? rest patience > 0:00:00]
 				while [not tail? rest][
 					count: send-some channel/socket rest
 					if count < 0 [receive channel return [lost "closed the connection"]]
@@ -781,9 +818,13 @@ redrpc: context [
 				]
 				clear channel/outbox
 				channel/unsent: none
-				if all [ready? channel/socket no _base/milliseconds patience not receive channel][
-					[lost "closed the connection"]
-				]
+				if all [
+					any [
+						all [asks? answered-soon? channel/socket]
+						ready? channel/socket no _base/milliseconds patience
+					]
+					not receive channel
+				][[lost "closed the connection"]]
 			]
 		]
 	]
@@ -1507,13 +1548,16 @@ redrpc: context [
 
 			options/timeout: timeout
 			channel/unsent: id: next-id link
-			set/any 'reply _base/uncollected [
-				payload: _wire/queue channel _wire/codec/encode reduce [verb id form method values options] none
+			recycle/off									;-- not by UNCOLLECTED, whose block is never compiled
+			set/any 'reply try [
+				values: reduce [verb id form method values options]
+				payload: _wire/queue channel do [_wire/codec/encode values none]	;-- the compiler sees no function there
 				trouble: either channel/socket [#either redrpc-native? [_tcp/exchange channel timeout + grace][none]][
 					_http/exchange channel timeout + grace
 				]
-				if 4 + (to integer! channel/inbox) = length? channel/inbox [_wire/codec/decode skip channel/inbox 4]
+				if 4 + (to integer! channel/inbox) = length? channel/inbox [do [_wire/codec/decode skip channel/inbox 4]]
 			]
+			_base/resume-collecting
 			if all [block? :reply id = pick reply 2 'reply = pick reply 1 not trouble][
 				channel/heard: began					;-- early, which at worst costs a slow call one more look
 				clear channel/inbox
