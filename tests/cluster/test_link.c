@@ -1,10 +1,12 @@
 /* The connection to NATS: its settings, its secrets, and its absence. */
+#include "server/cluster/nats/link.h"
 #include "server/cluster/subject.h"
 #include "tests/cluster/nats.h"
 #include "tests/cluster/operator.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
 
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -245,6 +247,41 @@ START_TEST(bad_settings_are_refused_before_starting)
     outcome_free(&end);
 }
 
+/* The loop may write one for a server that the link has just left for a stricter one. */
+START_TEST(a_message_over_max_payload_is_lost_alone)
+{
+    nats_server nats = nats_start("max_payload: 1024", NULL);
+    wire *watcher = nats_client(&nats, "some.subject");
+    redrpc_settings *settings = redrpc_settings_new();
+    ck_assert(redrpc_settings_set(settings, "listen", "127.0.0.1:0", NULL) &&
+              redrpc_settings_set(settings, "nats", nats.url, NULL));
+    redrpc_server *server = redrpc_server_new(settings, NULL);
+    ck_assert_ptr_nonnull(server);
+    redrpc_nats *link = redrpc_nats_new(server, NULL);
+    redbin_buffer bag = {0};
+    redrpc_nats_state state = {0};
+    for (redrpc_nats_post(link, &bag); !state.connected; sched_yield())
+        redrpc_nats_collect(link, &bag, &state);
+
+    static const uint8_t data[1025];
+    redrpc_letter letter = {.subject = "some.subject", .data = data, .size = sizeof data};
+    ck_assert(redrpc_letter_put(&bag, &letter));
+    letter.size--;
+    ck_assert(redrpc_letter_put(&bag, &letter));
+    redrpc_nats_post(link, &bag);
+    nats_receive(watcher);
+    ck_assert_uint_eq(watcher->payload.size, 1024);
+    redrpc_nats_collect(link, &bag, &state);
+    ck_assert(state.connected && state.connections == 1);
+
+    redrpc_nats_free(link);
+    redrpc_server_free(server);
+    redrpc_settings_free(settings);
+    redbin_buffer_free(&bag);
+    wire_close(watcher);
+    nats_kill(&nats);
+}
+
 START_TEST(subjects_are_read_as_they_are_written)
 {
     redrpc_subject subject;
@@ -279,6 +316,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_user_without_rights_is_told_so);
     tcase_add_loop_test(tests, bad_settings_are_refused_before_starting, 0,
                         sizeof bad_settings / sizeof *bad_settings);
+    tcase_add_test(tests, a_message_over_max_payload_is_lost_alone);
     tcase_add_test(tests, subjects_are_read_as_they_are_written);
     if (program_exists("openssl"))
         tcase_add_test(tests, tls_checks_both_ends);

@@ -19,7 +19,8 @@ struct redrpc_nats {
     redrpc_nats_state state;
     redbin_buffer inbox;
     char *subjects[MOST_SUBJECTS]; /* that it subscribes to; the first is its node's */
-    step mischief;                 /* for the next message that comes */
+    size_t posted_limit; /* max_payload at the last post, for which the next bag was begun */
+    step mischief;       /* for the next message that comes */
     bool is_stalled;
 };
 
@@ -89,11 +90,12 @@ static void deliver(redrpc_nats *link, const redrpc_letter *letter)
 
 static void publish(redrpc_nats *from, const redrpc_letter *letter)
 {
-    require(letter->size <= from->state.max_payload, "no message is over max_payload");
+    bool fits = letter->size <= from->state.max_payload;
+    require(fits || letter->size <= from->posted_limit, "no message is written over max_payload");
     require(!strpbrk(letter->subject, " \t\r\n*>") && !strpbrk(letter->reply, " \t\r\n*>"),
             "a subject holds nothing that NATS would obey");
     redrpc_nats *to = links[links[0] == from];
-    if (!from->state.connected)
+    if (!from->state.connected || !fits)
         return;
     if (to && to->state.connected && find_subject(to, letter->subject))
         deliver(to, letter);
@@ -129,6 +131,7 @@ size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *bag)
     for (size_t offset = 0; redrpc_letter_next(bag, &offset, &letter);)
         take_letter(nats, &letter);
     bag->size = 0;
+    nats->posted_limit = nats->state.max_payload;
     return 0;
 }
 

@@ -138,9 +138,10 @@ static void leave(redrpc_nats *nats, const char *subject)
         remove_interest(nats, OWNER(node, interest, node));
 }
 
+/* A message may have been written for the server before, whose max_payload was larger. */
 static natsStatus publish(redrpc_nats *nats, const redrpc_letter *letter)
 {
-    if (!nats->connection)
+    if (!nats->connection || letter->size > nats->state.max_payload)
         return NATS_OK;
     int size = (int)letter->size;
     return *letter->reply
