@@ -353,7 +353,7 @@ void redrpc_nats_free(redrpc_nats *nats)
 size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *bag)
 {
     pthread_mutex_lock(&nats->lock);
-    bool has_news = bag->size > 0 && redrpc_letters_move(&nats->outbox, bag);
+    bool has_news = (bag->size > 0 && redrpc_letters_move(&nats->outbox, bag)) || !nats->started;
     nats->started = true;
     size_t backlog = nats->outbox.size + bag->size;
     pthread_mutex_unlock(&nats->lock);
