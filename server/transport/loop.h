@@ -14,7 +14,8 @@ enum {
 typedef struct redrpc_transport {
     uv_loop_t loop;
     uv_prepare_t before_wait;
-    uv_timer_t alarm;
+    uv_poll_t alarm;
+    int alarm_fd; /* a timerfd: with a libuv timer, the kernel would start one for every wait */
     redrpc_time alarm_due;
     uv_async_t bell;
     redrpc_link listeners, sockets;
