@@ -219,6 +219,21 @@ START_TEST(a_forced_dialect_is_not_second_guessed)
 }
 END_TEST
 
+START_TEST(a_named_dialect_settles_what_is_valid_in_both)
+{
+    redbin_buffer payload = assemble(V2, 1, "5 0 2 33 0 10001 B 3");
+    redbin_read_options options = {0};
+    const redbin_value *both = redbin_read(test_graph, payload.data, payload.size, &options, NULL);
+    ck_assert_int_eq(redbin_type_of(redbin_at(both, 0)), REDBIN_IMAGE);
+    ck_assert_int_eq(redbin_type_of(redbin_at(both, 1)), REDBIN_NONE);
+    options.dialect = REDBIN_DIALECT_CURRENT;
+    both = redbin_read(test_graph, payload.data, payload.size, &options, NULL);
+    ck_assert_int_eq(redbin_type_of(redbin_at(both, 0)), REDBIN_POINT2D);
+    ck_assert_int_eq(redbin_get_integer(redbin_at(both, 1)), 3);
+    redbin_buffer_free(&payload);
+}
+END_TEST
+
 /* The last member is a part of the message. */
 static const sample broken[] = {
     {V2, 1, "D", "unknown record type 13"},
@@ -473,6 +488,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, natives_actions_and_version_1_ops_and_errors_are_read);
     tcase_add_test(tests, ipv6_is_read_and_written_in_both_dialects);
     tcase_add_test(tests, a_forced_dialect_is_not_second_guessed);
+    tcase_add_test(tests, a_named_dialect_settles_what_is_valid_in_both);
     tcase_add_test(tests, each_fault_is_refused_with_its_cause);
     tcase_add_test(tests, a_refusal_gives_the_offset);
     tcase_add_test(tests, an_explanation_goes_up_to_the_fault);

@@ -1,5 +1,6 @@
 #include "tests/fuzz/payload.h"
 
+#include "codec/base/bytes.h"
 #include "tests/support/sameness.h"
 #include "tests/support/short_ways.h"
 
@@ -27,6 +28,19 @@ static void check_explanation(const uint8_t *data, size_t size, const redbin_rea
     require(!is_valid || told.expanded || told.end == size, "an explanation reaches the end");
 }
 
+/* Such a point2D! may be a classic image! too, which only the dialect option can settle. */
+static bool has_point_like_an_image(redbin_buffer payload)
+{
+    for (size_t at = 0; at + 12 < payload.size; at++) {
+        const uint8_t *record = payload.data + at;
+        uint32_t size = redbin_load32(record + 8), pixels = (size >> 16) * (size & UINT16_MAX);
+        if (redbin_load32(record) << 1 == REDBIN_POINT2D << 1 && pixels > 0 &&
+            pixels < payload.size / 4 && redbin_load32(record + 4) <= pixels)
+            return true;
+    }
+    return false;
+}
+
 /* A form may lack a type, but says so. What it writes comes back whole, and is then stable. */
 static void check_form(redbin_graph *graph, const redbin_value *value, redbin_write_options form)
 {
@@ -34,6 +48,8 @@ static void check_form(redbin_graph *graph, const redbin_value *value, redbin_wr
     redbin_error error;
     if (redbin_write(value, &form, &first, &error)) {
         redbin_read_options options = {.dialect = form.dialect, .borrow_input = true};
+        if (!form.dialect && has_point_like_an_image(first))
+            options.dialect = REDBIN_DIALECT_CURRENT;
         const redbin_value *back = redbin_read(graph, first.data, first.size, &options, &error);
         require(back != NULL, error.message);
         const char *difference = form.for_red ? NULL : graph_difference(value, back);
