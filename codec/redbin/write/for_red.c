@@ -104,8 +104,23 @@ static bool is_in_function(const writer *w)
     return redbin_get_body(holder) || redbin_get_body(redbin_get_binding(holder));
 }
 
-bool redbin_red_takes_path(writer *w, uint32_t path)
+/* Red fills in a built-in only after its spec, so a path finds nothing there until then. */
+static bool meets_open_built_in(writer *w, uint32_t path, size_t length)
 {
+    const write_frame *frames = w->frames.items;
+    for (size_t depth = length; depth > 0; depth--, path = step_of(w, path)->parent) {
+        const redbin_value *value = step_of(w, path)->value;
+        if (redbin_is(value, CODE_TYPES) && !redbin_get_body(value) && depth < w->frames.count &&
+            frames[depth - 1].next[-1] == value)
+            return true;
+    }
+    return false;
+}
+
+bool redbin_red_takes_path(writer *w, uint32_t path, size_t length)
+{
+    if (meets_open_built_in(w, path, length))
+        return refuse(w, "a reference from a built-in's spec to that spec, or into it");
     if (w->compact && step_of(w, path)->value->type != REDBIN_BLOCK && is_in_function(w))
         return refuse(w, "a function! whose spec or body is shared with what is not a block!, in "
                          "the compact form");

@@ -91,7 +91,7 @@ bool redbin_writer_trace(writer *w, uint32_t path, redbin_stack *offsets)
         return redbin_writer_fail(w, REDBIN_OVER_LIMIT,
                                   "a reference path of %zu steps is over the limit of %d",
                                   offsets->count, MAX_PATH_LENGTH);
-    if (w->options->for_red && !redbin_red_takes_path(w, path))
+    if (w->options->for_red && !redbin_red_takes_path(w, path, offsets->count))
         return false;
     /* The way here is the shorter, so it does not pass the target, and the steps stay a tree. */
     if (offsets->count > LONG_PATH && w->frames.count + 2 < offsets->count / 2 &&

@@ -83,7 +83,7 @@ bool redbin_writer_trace(writer *w, uint32_t path, redbin_stack *offsets);
 
 /* for_red.c: each fails the writer, and returns false, for what Red would not survive. */
 bool redbin_red_takes_value(writer *w, const redbin_value *value);
-bool redbin_red_takes_path(writer *w, uint32_t path);
+bool redbin_red_takes_path(writer *w, uint32_t path, size_t length);
 
 static inline bool suits_red(writer *w, const redbin_value *value)
 {
