@@ -1,4 +1,4 @@
-target_sources(server_objects PRIVATE bundle.c carriage.c cluster.c guest.c host.c letter.c
+target_sources(server_objects PRIVATE bundle.c carriage.c cluster.c drain.c guest.c host.c letter.c
                listing.c outbound.c pace.c subject.c)
 
 pkg_check_modules(NATS IMPORTED_TARGET GLOBAL libnats)

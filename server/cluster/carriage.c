@@ -2,6 +2,12 @@
 #include "proto/session/payload.h"
 #include "server/cluster/state.h"
 
+void redrpc_cluster_post(redrpc_cluster *cluster, redrpc_letter_kind kind, const char *subject)
+{
+    if (!redrpc_letter_put(&cluster->outbox, &(redrpc_letter){.kind = kind, .subject = subject}))
+        redrpc_server_log(cluster->server, REDRPC_LOG_ERROR, "out of memory for %s", subject);
+}
+
 bool redrpc_cluster_has_room(const redrpc_cluster *cluster)
 {
     return cluster->state.connected &&

@@ -8,19 +8,9 @@
 
 #define DEFAULT_PREFIX "redrpc"
 
-/* A draining daemon stays in its queue groups, turning calls away, while its workers move on. */
-#define DRAIN_IN_GROUPS SECOND
-#define DRAIN_AFTER_GROUPS (250 * MILLISECOND)
-
 enum {
     PULSES_A_TIMEOUT = 5
 };
-
-static void post(redrpc_cluster *cluster, redrpc_letter_kind kind, const char *subject)
-{
-    if (!redrpc_letter_put(&cluster->outbox, &(redrpc_letter){.kind = kind, .subject = subject}))
-        redrpc_server_log(cluster->server, REDRPC_LOG_ERROR, "out of memory for %s", subject);
-}
 
 static void on_pulse(redrpc_timer *timer)
 {
@@ -72,8 +62,9 @@ bool redrpc_cluster_open(redrpc_server *server, redrpc_error *error)
     list_init(&cluster->listings);
     redrpc_outbound_open(cluster);
     redrpc_subject subject;
-    post(cluster, LETTER_LISTEN, redrpc_subject_all(&subject, prefix, cluster->node));
-    post(cluster, LETTER_LISTEN, redrpc_subject_list(&subject, prefix));
+    redrpc_cluster_post(cluster, LETTER_LISTEN,
+                        redrpc_subject_all(&subject, prefix, cluster->node));
+    redrpc_cluster_post(cluster, LETTER_LISTEN, redrpc_subject_list(&subject, prefix));
     on_pulse(&cluster->pulse_timer);
     return true;
 }
@@ -130,32 +121,8 @@ void redrpc_cluster_announce(redrpc_server *server, const redrpc_entry *entry, b
     cluster->has_served = true;
     redrpc_letter_kind kind = served ? LETTER_SERVE : LETTER_LEAVE;
     redrpc_subject one, many;
-    post(cluster, kind, redrpc_subject_call(&one, cluster->prefix, entry->folded));
-    post(cluster, kind, redrpc_subject_bundle(&many, &one));
-}
-
-static void on_drained(redrpc_timer *timer)
-{
-    (void)timer;
-}
-
-static void on_workers_moved(redrpc_timer *timer)
-{
-    redrpc_cluster *cluster = OWNER(timer, redrpc_cluster, drain_timer);
-    post(cluster, LETTER_LEAVE_ALL, "");
-    redrpc_hub_after(&cluster->server->hub, timer, DRAIN_AFTER_GROUPS, on_drained);
-}
-
-void redrpc_cluster_drain(redrpc_server *server)
-{
-    redrpc_cluster *cluster = server->cluster;
-    if (cluster && cluster->has_served)
-        redrpc_hub_after(&server->hub, &cluster->drain_timer, DRAIN_IN_GROUPS, on_workers_moved);
-}
-
-bool redrpc_cluster_busy(const redrpc_server *server)
-{
-    return server->cluster && server->cluster->drain_timer.callback;
+    redrpc_cluster_post(cluster, kind, redrpc_subject_call(&one, cluster->prefix, entry->folded));
+    redrpc_cluster_post(cluster, kind, redrpc_subject_bundle(&many, &one));
 }
 
 static void follow_link(redrpc_cluster *cluster, const redrpc_nats_state *now)
@@ -189,10 +156,12 @@ static void sort(redrpc_cluster *cluster, const redrpc_letter *letter)
 {
     redrpc_destination to;
     if (!redrpc_subject_parse(letter->subject, cluster->prefix, &to)) {
-        if (redrpc_subject_is_list(letter->subject, cluster->prefix))
+        if (!redrpc_subject_is_list(letter->subject, cluster->prefix))
+            redrpc_guests_call(cluster, letter);
+        else if (*letter->reply)
             redrpc_listing_answer(cluster, letter->reply);
         else
-            redrpc_guests_call(cluster, letter);
+            redrpc_drain_hear(cluster, letter);
     } else if (to.topic == TOPIC_ANSWERS) {
         redrpc_hosts_hear(cluster, to.number, letter->data, letter->size);
     } else if (to.topic == TOPIC_STEER) {

@@ -142,7 +142,7 @@ static bool publish(errand *out, redrpc_error *error)
 static void launch(errand *out)
 {
     redrpc_error error;
-    if (!out->cluster->state.connected) {
+    if (!out->cluster->state.connected || redrpc_drain_holds_calls(out->cluster)) {
         if (!come_home(out))
             try_later(out, 4 * FIRST_PAUSE);
     } else if (!publish(out, &error) && !come_home(out)) {

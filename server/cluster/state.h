@@ -65,10 +65,14 @@ typedef struct redrpc_cluster {
 
     redrpc_timer pulse_timer, drain_timer;
     bool has_served;
+    size_t holds; /* how many daemons are leaving their groups, and have us hold our calls */
+    redrpc_time hold_until;
 } redrpc_cluster;
 
 /* carriage.c */
 
+/* Has the link subscribe, or leave. */
+void redrpc_cluster_post(redrpc_cluster *cluster, redrpc_letter_kind kind, const char *subject);
 /* Whether there is a connection, and not too much waits to be sent on it. */
 bool redrpc_cluster_has_room(const redrpc_cluster *cluster);
 /* False if the message was dropped: there is no connection, no memory, or too much waits. */
@@ -110,6 +114,10 @@ void redrpc_hosts_pulse(redrpc_cluster *cluster, redrpc_time heard_by, const cha
 void redrpc_guests_call(redrpc_cluster *cluster, const redrpc_letter *letter);
 void redrpc_guests_steer(redrpc_cluster *cluster, uint64_t node, const uint8_t *data, size_t size);
 void redrpc_guests_pulse(redrpc_cluster *cluster, redrpc_time heard_by);
+
+/* drain.c: leaving the queue groups. */
+void redrpc_drain_hear(redrpc_cluster *cluster, const redrpc_letter *letter);
+bool redrpc_drain_holds_calls(const redrpc_cluster *cluster);
 
 /* listing.c: rpc/methods across the cluster. */
 void redrpc_listing_answer(redrpc_cluster *cluster, const char *reply);
