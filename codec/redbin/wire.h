@@ -3,6 +3,8 @@
 #define CODEC_REDBIN_WIRE_H
 
 #include <redbin/type.h>
+#include <stddef.h>
+#include <stdint.h>
 
 #define REDBIN_MAGIC "REDBIN"
 
@@ -92,6 +94,18 @@ static inline unsigned redbin_type_from_classic(unsigned number)
     default:
         return number;
     }
+}
+
+/* The default form pads each name, with its NUL, to 8 bytes. */
+static inline size_t padded_symbol_size(size_t size)
+{
+    return (size + 8) & ~(size_t)7;
+}
+
+/* The default form has a double's high word first. */
+static inline uint64_t swap_words(uint64_t bits)
+{
+    return bits << 32 | bits >> 32;
 }
 
 #endif

@@ -88,7 +88,7 @@ REDBIN_INLINE double take_double(reader *r, const char *name)
 {
     const uint8_t *bytes = take_bytes(r, 8);
     uint64_t bits = bytes ? redbin_load64(bytes) : 0;
-    double number = redbin_bits_double(IS_COMPACT(r) ? bits : bits << 32 | bits >> 32);
+    double number = redbin_bits_double(IS_COMPACT(r) ? bits : swap_words(bits));
     TELL(r, "%s: %.17g", name, number);
     return number;
 }

@@ -82,7 +82,7 @@ REDBIN_INLINE bool read_symbols(small_reader *r)
         if (size == 0 || redbin_load32(offsets + i * 4) != offset)
             return false;
         symbols[i] = (redbin_word){cell_for(REDBIN_WORD, 0, (uint32_t)size), names + offset};
-        offset += (size + 8) & ~(size_t)7;
+        offset += padded_symbol_size(size);
     }
     r->symbols = symbols;
     r->symbol_count = (uint32_t)count;
@@ -122,11 +122,9 @@ REDBIN_INLINE const redbin_value *read_bits(small_reader *r, uint32_t header, ui
     return cell->bits <= most ? cell : NULL;
 }
 
-/* The high word comes first. */
 REDBIN_INLINE double double_at(const uint8_t *bytes)
 {
-    uint64_t bits = redbin_load64(bytes);
-    return redbin_bits_double(bits << 32 | bits >> 32);
+    return redbin_bits_double(swap_words(redbin_load64(bytes)));
 }
 
 REDBIN_INLINE const redbin_value *read_float(small_reader *r, uint32_t header)

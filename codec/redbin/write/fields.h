@@ -30,7 +30,7 @@ REDBIN_INLINE uint8_t *put_signed(uint8_t *at, int32_t number)
 REDBIN_INLINE uint8_t *put_double(uint8_t *at, double number)
 {
     uint64_t bits = redbin_double_bits(number);
-    redbin_store64(at, IS_COMPACT ? bits : bits << 32 | bits >> 32);
+    redbin_store64(at, IS_COMPACT ? bits : swap_words(bits));
     return at + 8;
 }
 

@@ -6,6 +6,7 @@
 #include "codec/base/memo.h"
 #include "codec/base/stack.h"
 #include "codec/graph/cell.h"
+#include "codec/redbin/wire.h"
 
 enum {
     SYMBOLS_UNHASHED = 8, /* so few are searched in order */
@@ -33,12 +34,6 @@ typedef struct symbol_table {
 } symbol_table;
 
 #define NO_SYMBOL UINT32_MAX
-
-/* The default form pads each name, with its NUL, to 8 bytes. */
-REDBIN_INLINE size_t padded_symbol_size(size_t size)
-{
-    return (size + 8) & ~(size_t)7;
-}
 
 REDBIN_INLINE uint8_t *put_padded_symbol(uint8_t *at, const char *name, size_t size)
 {
