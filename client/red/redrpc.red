@@ -1088,7 +1088,13 @@ redrpc: context [
 			remove/part channel/inbox rest
 		]
 
-		take-news: func ["Acts on what a carrier's EXCHANGE has brought" channel [object!] trouble [block! none!]][
+		carry: func ["Runs the EXCHANGE of a channel's carrier" channel [object!] patience [time!] return: [block! none!]][
+			either channel/socket [#either redrpc-native? [_tcp/exchange channel patience][none]][
+				_http/exchange channel patience
+			]
+		]
+
+		take-news: func ["Acts on what CARRY has brought" channel [object!] trouble [block! none!]][
 			take-inbox channel
 			case [
 				not trouble []
@@ -1107,11 +1113,7 @@ redrpc: context [
 			if all [channel/signer not channel/socket empty? channel/outbox][
 				post channel reduce ['cancel 0]			;-- each request must prove the key
 			]
-			trouble: _base/uncollected [
-				either channel/socket [#either redrpc-native? [_tcp/exchange channel patience][none]][
-					_http/exchange channel patience
-				]
-			]
+			trouble: _base/uncollected [carry channel patience]
 			if error? trouble [do trouble]
 			also (length? channel/inbox) - before take-news channel trouble
 		]
@@ -1552,9 +1554,7 @@ redrpc: context [
 			set/any 'reply try [
 				values: reduce [verb id form method values options]
 				payload: _wire/queue channel do [_wire/codec/encode values none]	;-- the compiler sees no function there
-				trouble: either channel/socket [#either redrpc-native? [_tcp/exchange channel timeout + grace][none]][
-					_http/exchange channel timeout + grace
-				]
+				trouble: _wire/carry channel timeout + grace
 				if 4 + (to integer! channel/inbox) = length? channel/inbox [do [_wire/codec/decode skip channel/inbox 4]]
 			]
 			_base/resume-collecting
