@@ -96,12 +96,6 @@ void worker_stop(process *worker)
     outcome_free(&end);
 }
 
-void process_kill(process *child)
-{
-    outcome end = process_finish(child, SIGKILL);
-    outcome_free(&end);
-}
-
 const char *scratch_address(const char *name)
 {
     static char addresses[4][128];

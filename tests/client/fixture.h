@@ -42,7 +42,6 @@ redrpc_result *await_record(redrpc_client *client, record *seen);
 /* A process that serves the methods of worker.c, which are ready when this returns. */
 process worker_start(const char *address, const char *slots);
 void worker_stop(process *worker);
-void process_kill(process *child);
 
 /* "unix:" and a path in the test's folder. */
 const char *scratch_address(const char *name);

@@ -42,8 +42,7 @@ nats_server nats_start(const char *config, const nats_server *before)
 
 void nats_kill(nats_server *server)
 {
-    outcome end = process_finish(&server->process, SIGKILL);
-    outcome_free(&end);
+    process_kill(&server->process);
 }
 
 test_daemon nats_join(const char *url, const char *const *flags)

@@ -23,12 +23,6 @@ static void expect_page(const test_daemon *daemon, const char *path, const char 
     wire_close(client);
 }
 
-static void kill_daemon(test_daemon *daemon)
-{
-    outcome end = process_finish(&daemon->process, SIGKILL);
-    outcome_free(&end);
-}
-
 START_TEST(while_nats_is_away_local_calls_go_on_and_it_comes_back_unaided)
 {
     nats_server nats = nats_start("", NULL);
@@ -61,7 +55,7 @@ START_TEST(while_nats_is_away_local_calls_go_on_and_it_comes_back_unaided)
     nats_server again = nats_start("", &nats);
     nats_await_route(&near, worker, "far");
     wire_close(caller), wire_close(local), wire_close(worker);
-    kill_daemon(&far);
+    process_kill(&far.process);
     daemon_stop(&near);
     nats_kill(&again);
 }
@@ -80,7 +74,7 @@ START_TEST(a_killed_daemons_calls_are_lost_and_a_slow_workers_are_not)
     ck_assert(!wire_ready(worker, 0));
 
     wire *other = wire_worker(near.address, "far", "");
-    kill_daemon(&far);
+    process_kill(&far.process);
     wire_expect(caller, "[fail 1 lost *silent*");
     wire_expect_quiet(other);
     wire_close(caller), wire_close(worker), wire_close(other);
@@ -151,7 +145,7 @@ START_TEST(a_creds_file_is_used_and_another_operators_is_refused)
     nats_await_route(&near, worker, "geo/area");
     wire_close(worker);
     stop_without_a_trace_of(&near, ours.seed);
-    kill_daemon(&far);
+    process_kill(&far.process);
 
     test_daemon stranger = daemon_start(COMMAND("--nats", nats.url, "--nats-credentials",
                                                 scratch_file("theirs.creds", theirs.creds)));
@@ -200,7 +194,7 @@ START_TEST(tls_checks_both_ends)
     wire *worker = wire_worker(far.address, "far", "");
     nats_await_route(&near, worker, "far");
     wire_close(worker);
-    kill_daemon(&far);
+    process_kill(&far.process);
     daemon_stop(&near);
 
     /* Without the CA; then to a name that the certificate is not for; then to a server without TLS.

@@ -14,8 +14,7 @@ START_TEST(a_red_caller_reaches_a_red_worker_on_another_daemon)
     process worker = player_serve(player_at((_i + 1) % player_count), far.address, NULL);
     player_passes(player_at(_i), COMMAND("calls", near.address, "-"));
 
-    outcome end = process_finish(&worker, SIGKILL);
-    outcome_free(&end);
+    process_kill(&worker);
     daemon_stop(&near);
     daemon_stop(&far);
     nats_kill(&nats);

@@ -60,10 +60,8 @@ START_TEST(a_rolling_restart_fails_no_call)
         COMMAND(SOURCE_DIR "/tests/cluster/tally.sh", "", caller.out_path, worker.out_path), NULL);
     ck_assert_msg(tally.status == 0, "%.1900s", tally.out);
     outcome_free(&tally);
-    for (int i = 0; i < DAEMONS; i++) {
-        outcome end = process_finish(&daemons[i].process, SIGKILL);
-        outcome_free(&end);
-    }
+    for (int i = 0; i < DAEMONS; i++)
+        process_kill(&daemons[i].process);
     nats_kill(&nats);
 }
 
@@ -118,8 +116,7 @@ START_TEST(calls_are_held_until_every_leaver_says_to_go_on_or_a_second_has_passe
     wire_close(other);
     wire_close(caller);
     wire_close(worker);
-    outcome end = process_finish(&daemon.process, SIGKILL);
-    outcome_free(&end);
+    process_kill(&daemon.process);
     nats_kill(&nats);
 }
 

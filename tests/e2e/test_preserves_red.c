@@ -25,8 +25,7 @@ START_TEST(red_serves_each_syntax)
                          client->format);
     }
     wire_close(client);
-    outcome end = process_finish(&worker, SIGKILL);
-    outcome_free(&end);
+    process_kill(&worker);
     daemon_stop(&server);
 }
 

@@ -179,8 +179,7 @@ START_TEST(a_worker_outlasts_its_daemon)
     const char *const *flags = COMMAND("--listen", "unix:socket");
     test_daemon other = tool_daemon_start(flags);
     process worker = worker_start(TOOL("serve", "t/echo", "--", "cat"));
-    outcome end = process_finish(&other.process, SIGKILL);
-    outcome_free(&end);
+    process_kill(&other.process);
     other = tool_daemon_start(flags);
     daemon_await_stat(&other, "workers", 1);
     expect_run(TOOL("call", "t/echo", "7"), 0, "7\n", "");

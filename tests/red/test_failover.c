@@ -13,12 +13,6 @@ enum {
     DAEMONS = 3
 };
 
-static void kill_process(process *victim)
-{
-    outcome end = process_finish(victim, SIGKILL);
-    outcome_free(&end);
-}
-
 static void start_again(test_daemon *daemon)
 {
     test_daemon before = *daemon;
@@ -52,7 +46,7 @@ START_TEST(a_worker_outlives_its_daemon)
     start_again(&daemon);
     expect_worker(&daemon, methods);
 
-    kill_process(&daemon.process);
+    process_kill(&daemon.process);
     start_again(&daemon);
     expect_worker(&daemon, methods);
 
@@ -151,7 +145,7 @@ START_TEST(a_call_whose_daemon_dies_is_lost)
     snprintf(both, sizeof both, "%s,%s", doomed.address, spare.address);
 
     process caller = start_call(player_at(_i), both, "demo/sleep [50000] 60");
-    kill_process(&doomed.process);
+    process_kill(&doomed.process);
     player_fails(player_at(_i), &caller, "lost: the daemon at");
     ck_assert(daemon_stat(&spare, "accepted") == 1);
 
@@ -173,7 +167,7 @@ START_TEST(a_worker_that_dies_in_a_call_is_noticed)
     daemon_await_stat(&daemon, "workers", 0);
     wire_close(caller);
 
-    kill_process(&worker);
+    process_kill(&worker);
     daemon_stop(&daemon);
 }
 END_TEST
@@ -200,7 +194,7 @@ START_TEST(a_compiled_caller_gives_up_on_a_frozen_daemon)
     process caller = start_call(player_at(_i), daemon.address, "demo/sleep [50000] 1");
     kill(daemon.process.pid, SIGSTOP);
     player_fails(player_at(_i), &caller, "timeout: demo/sleep");
-    kill_process(&daemon.process);
+    process_kill(&daemon.process);
 }
 END_TEST
 

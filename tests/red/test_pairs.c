@@ -165,8 +165,7 @@ START_TEST(the_examples_work)
                   "12\n1x2\n2x4\n3x6\narrived\nfailed with bad-args\n");
     expect_output(console, EXAMPLES "/bare.red", "[reply 1 [3x4 \"hi\"]]\n");
 
-    outcome end = process_finish(&worker, SIGKILL);
-    outcome_free(&end);
+    process_kill(&worker);
     daemon_await_stat(&daemon, "workers", 0);
     daemon_stop(&daemon);
 }

@@ -103,6 +103,12 @@ outcome process_finish(process *child, int signal_number)
                      .err = (char *)file_read(child->err_path).data};
 }
 
+void process_kill(process *child)
+{
+    outcome end = process_finish(child, SIGKILL);
+    outcome_free(&end);
+}
+
 outcome process_run(const char *const *command, const char *input)
 {
     process child = process_start(command, input, input ? strlen(input) : 0);

@@ -31,6 +31,8 @@ process process_start(const char *const *command, const void *input, size_t inpu
 char *process_await(const process *child, const char *text);
 /* Sends the signal, unless it is 0, and waits for the end. */
 outcome process_finish(process *child, int signal_number);
+/* With SIGKILL; what it printed is dropped. */
+void process_kill(process *child);
 /* Starts a program with this text, or nothing, as its input, and waits for the end. */
 outcome process_run(const char *const *command, const char *input);
 void outcome_free(outcome *result);
