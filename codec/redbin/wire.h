@@ -1,4 +1,4 @@
-/* The numbers of the Redbin format; docs/redbin.md describes it. */
+/* The numbers of the Redbin format; docs/reference/redbin.md describes it. */
 #ifndef CODEC_REDBIN_WIRE_H
 #define CODEC_REDBIN_WIRE_H
 

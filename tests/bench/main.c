@@ -1,4 +1,4 @@
-/* The benchmarks' command line. docs/performance.md has the method. */
+/* The benchmarks' command line. docs/internals/performance.md has the method. */
 #include "proto/util/units.h"
 #include "tests/bench/report.h"
 

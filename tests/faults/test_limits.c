@@ -1,4 +1,5 @@
-/* Each limit of docs/limits.md, from just below and just above, on a real daemon under caps. */
+/* Each limit of docs/reference/limits.md, from just below and just above, on a real daemon under
+ * caps. */
 #include "tests/codec/assemble.h"
 #include "tests/faults/fixture.h"
 #include "tests/server/http/web.h"
@@ -50,7 +51,7 @@ static void send_half_frame(wire *sender, size_t size)
 
 START_TEST(the_table_has_every_limit_with_its_default)
 {
-    redbin_buffer page = file_read(SOURCE_DIR "/docs/limits.md");
+    redbin_buffer page = file_read(SOURCE_DIR "/docs/reference/limits.md");
     outcome settings = process_run(COMMAND(REDRPCD, "--check"), NULL);
     size_t rows = 0;
     for (char *line = strtok(settings.out, "\n"); line; line = strtok(NULL, "\n")) {
@@ -59,7 +60,7 @@ START_TEST(the_table_has_every_limit_with_its_default)
             (!text_matches("max-*", name) && !text_matches("*-time*", name)))
             continue;
         snprintf(row, sizeof row, "| `%s` | %s |", name, value);
-        ck_assert_msg(strstr((char *)page.data, row), "docs/limits.md lacks %s", row);
+        ck_assert_msg(strstr((char *)page.data, row), "docs/reference/limits.md lacks %s", row);
         rows++;
     }
     ck_assert_uint_ge(rows, 15);

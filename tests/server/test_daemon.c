@@ -106,13 +106,14 @@ END_TEST
 START_TEST(every_setting_is_documented)
 {
     outcome help = process_run(COMMAND(redrpcd, "--help"), NULL);
-    redbin_buffer manual = file_read(SOURCE_DIR "/docs/settings.md");
+    redbin_buffer manual = file_read(SOURCE_DIR "/docs/reference/settings.md");
     for (const redrpc_setting *row = redrpc_setting_table; row->name; row++) {
         char text[64];
         snprintf(text, sizeof text, "\n  --%s ", row->name);
         ck_assert_msg(strstr(help.out, text), "--help lacks %s", row->name);
         snprintf(text, sizeof text, "\n| `%s` |", row->name);
-        ck_assert_msg(strstr((char *)manual.data, text), "docs/settings.md lacks %s", row->name);
+        ck_assert_msg(strstr((char *)manual.data, text), "docs/reference/settings.md lacks %s",
+                      row->name);
     }
     redbin_buffer_free(&manual);
     outcome_free(&help);

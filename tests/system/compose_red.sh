@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The Red service of docs/docker.md.
+# The Red service of docs/guides/docker.md.
 # shellcheck source=tests/support/containers.sh
 . "$SOURCE_DIR/tests/support/containers.sh"
 

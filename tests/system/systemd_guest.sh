@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Inside systemd.sh's container: from the package to a service, as docs/operating.md tells it.
+# Inside systemd.sh's container: from the package to a service, as docs/guides/operating.md tells it.
 # shellcheck source=tests/support/shell.sh
 . "/shell.sh"
 

@@ -1,5 +1,5 @@
 /*
- * libredrpc: calling and serving methods through a daemon. docs/c-client.md is the manual.
+ * libredrpc: calling and serving methods through a daemon. docs/guides/c-client.md is the manual.
  *
  *     redrpc_client *client = redrpc_client_connect(NULL, &error);
  *     redrpc_result *sum = redrpc_client_call(client, "math/add", "i i", 2, 3);

@@ -1,6 +1,6 @@
 /*
  * libredbin-json: JSON to and from Red values. It is a library of its own, so that libredbin needs
- * libc only. docs/formats.md has the mapping; graph.h has the rules for threads.
+ * libc only. docs/reference/formats.md has the mapping; graph.h has the rules for threads.
  */
 #ifndef REDBIN_JSON_H
 #define REDBIN_JSON_H

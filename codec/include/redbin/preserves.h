@@ -1,6 +1,6 @@
 /*
  * What two Preserves syntaxes offer beyond redbin_read and redbin_write: cursors into zero-copy
- * data, and streams of the draft syntax. docs/formats.md has the mapping to Red values.
+ * data, and streams of the draft syntax. docs/reference/formats.md has the mapping to Red values.
  */
 #ifndef REDBIN_PRESERVES_H
 #define REDBIN_PRESERVES_H

@@ -1,4 +1,5 @@
-/* What is well-formed but kills or stops Red 0.6.6 or current Red; docs/redbin.md lists it. */
+/* What is well-formed but kills or stops Red 0.6.6 or current Red; docs/reference/redbin.md lists
+ * it. */
 #include "codec/redbin/write/writer.h"
 
 #include <math.h>

@@ -1,5 +1,6 @@
 /*
- * The input of the session targets: a byte of options, and then steps. docs/fuzzing.md lists them.
+ * The input of the session targets: a byte of options, and then steps. docs/internals/fuzzing.md
+ * lists them.
  *
  *     0
  *     >a [call 1 rpc/register [geo/area]]

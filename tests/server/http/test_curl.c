@@ -1,4 +1,4 @@
-/* The routes through curl, as docs/http.md shows them. */
+/* The routes through curl, as docs/reference/http.md shows them. */
 #include "tests/server/http/web.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
