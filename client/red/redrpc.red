@@ -4,6 +4,8 @@ Red [
 	File:    %redrpc.red
 	Tabs:    4
 	Notes: {
+		This file is assembled from client/red/src by client/red/assemble.sh. Edit it there.
+
 		Interpreted, this file speaks HTTP. Compiled for Linux, it opens a TCP socket.
 		The API, at the end of the file, is the same either way; docs/red.md is its manual.
 
@@ -22,6 +24,9 @@ Red [
 
 #if redrpc-native? [#system [
 	redrpc-native: context [
+
+		;=== socket.reds: TCP through the C library ===
+
 		address!: alias struct! [						;-- struct addrinfo
 			flags    [integer!]
 			family   [integer!]
@@ -163,6 +168,8 @@ Red [
 			socket
 		]
 
+		;=== sha256.reds: SHA-256's compression function ===
+
 		rotate: func [x [integer!] bits [integer!] return: [integer!]][
 			(x >>> bits) or (x << (32 - bits))
 		]
@@ -204,7 +211,7 @@ Red [
 
 redrpc: context [
 
-	;=== Time, errors and secrets ===================================================================
+	;=== base.red: Time, errors and secrets ===
 
 	_base: context [
 		epoch: now/utc/precise
@@ -295,7 +302,7 @@ redrpc: context [
 		]
 	]
 
-	;=== SHA-256 and HMAC ===========================================================================
+	;=== sha256.red: SHA-256 and HMAC ===
 
 	_sha256: context [
 		as-words: func [
@@ -415,7 +422,7 @@ redrpc: context [
 		]
 	]
 
-	;=== Keys and tags ==============================================================================
+	;=== auth.red: Keys and tags ===
 
 	_auth: context [
 		tag-size: 32
@@ -522,7 +529,7 @@ redrpc: context [
 		]
 	]
 
-	;=== Values that are fit to send ================================================================
+	;=== graph.red: Values that are fit to send ===
 
 	_graph: context [
 		bindable!:  make typeset! [any-word! refinement!]
@@ -654,7 +661,7 @@ redrpc: context [
 		]
 	]
 
-	;=== The kind and id of a message that Red cannot load ==========================================
+	;=== peek.red: The kind and id of a message that Red cannot load ===
 
 	_peek: context [
 		rest: none										;-- the bytes not yet read
@@ -705,7 +712,8 @@ redrpc: context [
 		]
 	]
 
-	;=== Carriers ===================================================================================
+	;=== http.red: The HTTP carrier ===
+
 	;-- EXCHANGE sends all of a channel's outbox, then waits a while for bytes to add to its inbox.
 	;-- It returns none, or the code and message of what ended the channel. Once the daemon may have
 	;-- taken the outbox, it clears channel/unsent. It runs with the collector off.
@@ -748,6 +756,8 @@ redrpc: context [
 			][take-other-answer channel answer]
 		]
 	]
+
+	;=== tcp.red: The TCP carrier ===
 
 	#if redrpc-native? [
 		_tcp: context [
@@ -829,7 +839,7 @@ redrpc: context [
 		]
 	]
 
-	;=== Channels: frames and messages ==============================================================
+	;=== wire.red: Channels: frames and messages ===
 
 	_wire: context [
 		frame-ceiling: 1 << 30
@@ -1169,7 +1179,7 @@ redrpc: context [
 		]
 	]
 
-	;=== Jobs: answering calls ======================================================================
+	;=== jobs.red: Jobs: answering calls ===
 
 	_jobs: context [
 		current: none									;-- the job whose handler is running
@@ -1283,7 +1293,7 @@ redrpc: context [
 		]
 	]
 
-	;=== Links: requests, retries and reconnecting ==================================================
+	;=== links.red: Links: requests, retries and reconnecting ===
 
 	_links: context [
 		default-port: "7455"
@@ -1638,7 +1648,7 @@ redrpc: context [
 		]
 	]
 
-	;=== The API ====================================================================================
+	;=== api.red: The API ===
 
 	connect: func [
 		"Connects to a daemon, and returns the link"

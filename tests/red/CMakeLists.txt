@@ -1,3 +1,5 @@
+add_test(NAME red/assembled COMMAND ${PROJECT_SOURCE_DIR}/client/red/assemble.sh --check)
+
 add_library(test_red_players STATIC players.c)
 target_link_libraries(test_red_players PUBLIC test_support)
 

@@ -1,0 +1,44 @@
+Red [
+	Title:   "redrpc"
+	Purpose: "Call and serve functions through a redrpc daemon, with Red values"
+	File:    %redrpc.red
+	Tabs:    4
+	Notes: {
+		This file is assembled from client/red/src by client/red/assemble.sh. Edit it there.
+
+		Interpreted, this file speaks HTTP. Compiled for Linux, it opens a TCP socket.
+		The API, at the end of the file, is the same either way; docs/red.md is its manual.
+
+		A LINK is what the user holds: addresses, a key and the published methods.
+		A CHANNEL is one connection or HTTP session of a link; a link outlives its channels.
+		A REQUEST is a call that we make, and a JOB is a call that we answer.
+
+		The parts whose names start with _ are private. The mark also keeps them apart from a
+		program's global objects, which the compiler would prefer in a path.
+
+		What a peer sent is only ever touched with PICK, FIRST and get-words, which do not evaluate.
+	}
+]
+
+#do [redrpc-native?: all [Rebol config/OS = 'Linux]]	;-- Rebol is true only in the compiler
+
+#if redrpc-native? [#system [
+	redrpc-native: context [
+		#include %socket.reds
+		#include %sha256.reds
+	]
+]]
+
+redrpc: context [
+	#include %base.red
+	#include %sha256.red
+	#include %auth.red
+	#include %graph.red
+	#include %peek.red
+	#include %http.red
+	#include %tcp.red
+	#include %wire.red
+	#include %jobs.red
+	#include %links.red
+	#include %api.red
+]
