@@ -1,8 +1,9 @@
 add_compile_options(${REDRPC_STRICT_WARNINGS})
 
 redrpc_add_objects(redbin)
-target_sources(redbin_objects PRIVATE buffer.c format.c)
-target_sources(redbin_objects PRIVATE base/fail.c base/hash.c base/memo.c base/stack.c base/utf8.c)
+target_sources(redbin_objects PRIVATE formats/table.c)
+target_sources(redbin_objects PRIVATE base/buffer.c base/fail.c base/format.c base/hash.c
+               base/memo.c base/stack.c base/utf8.c)
 target_sources(redbin_objects PRIVATE graph/arena.c graph/container.c graph/copy.c graph/currency.c
                graph/equal.c graph/fold.c graph/function.c graph/key.c graph/scalar.c
                graph/series.c graph/type.c graph/value.c graph/view.c)
@@ -17,9 +18,9 @@ target_sources(redbin_objects PRIVATE text/catalog.c text/construct.c text/const
                text/decimal.c text/escape.c text/parse.c text/print.c text/print_leaf.c
                text/print_number.c text/print_string.c text/print_word.c text/scan.c
                text/scan_binary.c text/scan_date.c text/scan_number.c text/scan_string.c
-               text/syntax.c text/text.c)
-target_sources(redbin_objects PRIVATE foreign/growth.c foreign/number.c foreign/spelling.c
-               foreign/trail.c json/token.c preserves/released.c preserves_draft/draft.c
+               text/syntax.c text/mold.c)
+target_sources(redbin_objects PRIVATE mapping/growth.c mapping/number.c mapping/marker.c
+               mapping/walk.c json/token.c preserves/released.c preserves_draft/draft.c
                preserves_model/from_red.c preserves_model/keys.c preserves_model/leaves.c
                preserves_model/order.c preserves_model/to_red.c preserves_model/tree.c
                preserves_zc/cursor.c preserves_zc/read.c preserves_zc/write.c ron/read.c

@@ -3,8 +3,8 @@ pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson>=2.11)
 
 redrpc_add_objects(redbin-json)
 target_sources(redbin-json_objects PRIVATE read.c token.c write.c ../base/fail.c ../base/memo.c
-               ../base/stack.c ../base/utf8.c ../foreign/number.c ../foreign/spelling.c
-               ../foreign/growth.c ../foreign/trail.c)
+               ../base/stack.c ../base/utf8.c ../mapping/number.c ../mapping/marker.c
+               ../mapping/growth.c ../mapping/walk.c)
 target_link_libraries(redbin-json_objects PRIVATE redbin PkgConfig::JANSSON)
 
 redrpc_add_library(redbin-json OBJECTS redbin-json INCLUDES codec/include USES redbin

@@ -2,9 +2,9 @@
 #include "codec/json/mapping.h"
 
 #include "codec/base/fail.h"
-#include "codec/foreign/spelling.h"
-#include "codec/foreign/trail.h"
 #include "codec/json/token.h"
+#include "codec/mapping/marker.h"
+#include "codec/mapping/walk.h"
 
 #include <jansson.h>
 
@@ -158,8 +158,8 @@ static const redbin_value *integer_of(const reader *r, json_int_t integer)
     const char *text = (const char *)r->data + r->token.start;
     size_t size = r->token.end - r->token.start;
     if (size > JANSSON_DIGITS || integer > JSON_MAX_WHOLE_FLOAT || integer < -JSON_MAX_WHOLE_FLOAT)
-        return redbin_spell(r->graph, SPELLS_INTEGER,
-                            redbin_new_text(r->graph, REDBIN_STRING, text, size));
+        return redbin_new_marked(r->graph, MARKER_INTEGER,
+                                 redbin_new_text(r->graph, REDBIN_STRING, text, size));
     if (integer == 0 && text[0] == '-')
         return redbin_new_float(r->graph, -0.0);
     return integer < INT32_MIN || integer > INT32_MAX

@@ -5,7 +5,7 @@
 #ifndef CODEC_JSON_TOKEN_H
 #define CODEC_JSON_TOKEN_H
 
-#include "codec/format.h"
+#include "codec/base/format.h"
 
 typedef enum token_kind {
     TOKEN_END,

@@ -6,9 +6,9 @@
 
 #include "codec/base/fail.h"
 #include "codec/base/utf8.h"
-#include "codec/foreign/growth.h"
-#include "codec/foreign/spelling.h"
-#include "codec/foreign/trail.h"
+#include "codec/mapping/growth.h"
+#include "codec/mapping/marker.h"
+#include "codec/mapping/walk.h"
 
 #include <jansson.h>
 
@@ -24,7 +24,7 @@ typedef struct writer {
     bool refused; /* whether Jansson stopped because `put` failed */
     redbin_graph *scratch;
     redbin_buffer red_text;
-    value_trail trail;
+    value_walk walk;
 } writer;
 
 static size_t room_left(const writer *w)
@@ -80,7 +80,7 @@ static bool put_string(writer *w, const char *text, size_t size)
 static bool put_line_break(writer *w)
 {
     bool ok = w->options.flat || put_text(w, "\n");
-    for (size_t i = 0; ok && !w->options.flat && i < w->trail.steps.count; i++)
+    for (size_t i = 0; ok && !w->options.flat && i < w->walk.steps.count; i++)
         ok = put_text(w, "  ");
     return ok;
 }
@@ -95,7 +95,7 @@ static bool mold(writer *w, const redbin_value *value)
     redbin_write_options options = w->options;
     options.format = REDBIN_FORMAT_RED;
     options.flat = true;
-    options.max_depth = json_limit(options.max_depth - w->trail.steps.count, 1);
+    options.max_depth = json_limit(options.max_depth - w->walk.steps.count, 1);
     w->red_text.size = 0;
     return redbin_write(value, &options, &w->red_text, w->error);
 }
@@ -103,19 +103,19 @@ static bool mold(writer *w, const redbin_value *value)
 static bool enter_if_container(writer *w, const redbin_value *value)
 {
     size_t count = redbin_entry_count(value);
-    return redbin_trail_admit(&w->trail, value) &&
-           (count == 0 || redbin_trail_enter(&w->trail, (trail_step){value, 0, count, 1}));
+    return redbin_walk_admit(&w->walk, value) &&
+           (count == 0 || redbin_walk_enter(&w->walk, (walk_step){value, 0, count, 1}));
 }
 
 /* Red text marks a cycle and goes on, so what is to be printed is walked first. */
 static bool check_inside(writer *w, const redbin_value *value)
 {
-    size_t depth = w->trail.steps.count;
+    size_t depth = w->walk.steps.count;
     bool ok = enter_if_container(w, value);
-    while (ok && w->trail.steps.count > depth) {
-        trail_step *step = trail_top(&w->trail);
+    while (ok && w->walk.steps.count > depth) {
+        walk_step *step = walk_top(&w->walk);
         if (step->next == step->end)
-            redbin_trail_leave(&w->trail);
+            redbin_walk_leave(&w->walk);
         else
             ok = enter_if_container(w, redbin_entry_value(step->container, step->next++));
     }
@@ -124,7 +124,7 @@ static bool check_inside(writer *w, const redbin_value *value)
 
 static bool put_red_text(writer *w, const redbin_value *value)
 {
-    if (w->trail.steps.count == w->options.max_depth)
+    if (w->walk.steps.count == w->options.max_depth)
         return redbin_fail(w->error, REDBIN_OVER_LIMIT, OVER_MAX_DEPTH, w->options.max_depth);
     return check_inside(w, value) && mold(w, value) && put_text(w, "{\"$red\"") && put_colon(w) &&
            put_string(w, (const char *)w->red_text.data, w->red_text.size) && put_text(w, "}");
@@ -188,7 +188,7 @@ static bool has_names_for_keys(writer *w, const redbin_value *map, bool *ok)
 
 static bool open_container(writer *w, const redbin_value *container)
 {
-    return redbin_trail_enter(&w->trail, (trail_step){container, 0, redbin_length(container), 1}) &&
+    return redbin_walk_enter(&w->walk, (walk_step){container, 0, redbin_length(container), 1}) &&
            put_text(w, redbin_type_of(container) == REDBIN_BLOCK ? "[" : "{");
 }
 
@@ -211,7 +211,7 @@ static bool put_value(writer *w, const redbin_value *value)
         return text ? put_string(w, text, size) : ok && put_red_text(w, value);
     }
     case REDBIN_BLOCK:
-        if (redbin_spelling_of(value) == SPELLS_INTEGER &&
+        if (redbin_marker_of(value) == MARKER_INTEGER &&
             redbin_get_decimal(redbin_at(value, 1), &digits))
             return put_text(w, digits.text);
         return open_container(w, value);
@@ -229,7 +229,7 @@ static bool put_key(writer *w, const redbin_value *container, size_t entry)
 {
     const redbin_value *key = redbin_key_at(container, entry);
     const redbin_value *value = redbin_at(container, entry);
-    bool ok = redbin_trail_admit(&w->trail, key);
+    bool ok = redbin_walk_admit(&w->walk, key);
     size_t size;
     bool may_clash = ok && redbin_length(container) == 1 &&
                      redbin_type_of(value) == REDBIN_STRING && text_of(w, value, &size, &ok);
@@ -243,13 +243,13 @@ static bool put_key(writer *w, const redbin_value *container, size_t entry)
     return put_string(w, name, strlen(name)) && put_colon(w);
 }
 
-static bool take_step(writer *w, trail_step *step)
+static bool take_step(writer *w, walk_step *step)
 {
     const redbin_value *container = step->container;
     bool is_array = redbin_type_of(container) == REDBIN_BLOCK;
     size_t entry = step->next;
     if (entry == step->end) {
-        redbin_trail_leave(&w->trail);
+        redbin_walk_leave(&w->walk);
         return (entry == 0 || put_line_break(w)) && put_text(w, is_array ? "]" : "}");
     }
     step->next++;
@@ -270,15 +270,15 @@ bool redbin_json_write(const redbin_value *value, const redbin_write_options *op
                 .scratch = redbin_graph_new()};
     w.options.max_depth = json_limit(w.options.max_depth, REDBIN_DEFAULT_MAX_DEPTH);
     w.options.max_size = json_limit(w.options.max_size, REDBIN_DEFAULT_MAX_SIZE);
-    redbin_trail_init(&w.trail, &w.options, error);
+    redbin_walk_init(&w.walk, &w.options, error);
 
     bool ok = w.scratch ? redbin_check_growth(value, &w.options, error) && put_value(&w, value)
                         : redbin_fail_no_memory(error);
-    while (ok && trail_top(&w.trail))
-        ok = take_step(&w, trail_top(&w.trail));
+    while (ok && walk_top(&w.walk))
+        ok = take_step(&w, walk_top(&w.walk));
     if (!ok)
         out->size = w.start;
     redbin_graph_free(w.scratch);
     redbin_buffer_free(&w.red_text);
-    return redbin_trail_finish(&w.trail, ok);
+    return redbin_walk_finish(&w.walk, ok);
 }

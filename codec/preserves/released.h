@@ -2,7 +2,7 @@
 #ifndef CODEC_PRESERVES_RELEASED_H
 #define CODEC_PRESERVES_RELEASED_H
 
-#include "codec/format.h"
+#include "codec/base/format.h"
 
 redbin_detector redbin_preserves_detect;
 redbin_reader redbin_preserves_read;

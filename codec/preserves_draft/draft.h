@@ -2,7 +2,7 @@
 #ifndef CODEC_PRESERVES_DRAFT_DRAFT_H
 #define CODEC_PRESERVES_DRAFT_DRAFT_H
 
-#include "codec/format.h"
+#include "codec/base/format.h"
 
 redbin_detector redbin_draft_detect;
 redbin_reader redbin_draft_read;

@@ -3,16 +3,16 @@
 
 #include "codec/base/bytes.h"
 #include "codec/base/fail.h"
-#include "codec/foreign/growth.h"
-#include "codec/foreign/spelling.h"
-#include "codec/foreign/trail.h"
-#include "codec/format.h"
+#include "codec/base/format.h"
+#include "codec/mapping/growth.h"
+#include "codec/mapping/marker.h"
+#include "codec/mapping/walk.h"
 #include "codec/preserves_model/leaves.h"
 
 typedef struct mapper {
     preserves_tree *tree;
     redbin_graph *scratch;
-    value_trail trail;
+    value_walk walk;
 } mapper;
 
 static bool add_atom(mapper *m, redbin_preserves_kind kind, const void *bytes, size_t size)
@@ -138,7 +138,7 @@ static bool add_symbol_path(mapper *m, const redbin_value *path)
 {
     size_t total = 0, size;
     for (size_t i = 0; i < redbin_length(path); i++) {
-        if (!redbin_trail_admit(&m->trail, redbin_at(path, i)))
+        if (!redbin_walk_admit(&m->walk, redbin_at(path, i)))
             return false;
         redbin_get_name(redbin_at(path, i), &size);
         total += size + 1;
@@ -156,7 +156,7 @@ static bool add_symbol_path(mapper *m, const redbin_value *path)
 static bool enter(mapper *m, const redbin_value *container, size_t first, size_t stride)
 {
     size_t entries = redbin_entry_count(container);
-    return redbin_trail_enter(&m->trail, (trail_step){container, first, entries * stride, stride});
+    return redbin_walk_enter(&m->walk, (walk_step){container, first, entries * stride, stride});
 }
 
 static bool open_block(mapper *m, const redbin_value *block, redbin_preserves_kind kind,
@@ -168,27 +168,27 @@ static bool open_block(mapper *m, const redbin_value *block, redbin_preserves_ki
 static bool add_block(mapper *m, const redbin_value *block)
 {
     const redbin_value *item = redbin_at(block, 1);
-    switch (redbin_preserves_spelling_of(block)) {
-    case SPELLS_RECORD:
+    switch (redbin_preserves_marker_of(block)) {
+    case MARKER_RECORD:
         return open_block(m, block, REDBIN_PRESERVES_RECORD, 1);
-    case SPELLS_SET:
+    case MARKER_SET:
         return open_block(m, block, REDBIN_PRESERVES_SET, 1);
-    case SPELLS_DICTIONARY:
+    case MARKER_DICTIONARY:
         return open_block(m, block, REDBIN_PRESERVES_DICTIONARY, 1);
-    case SPELLS_SEQUENCE:
+    case MARKER_SEQUENCE:
         return open_block(m, block, REDBIN_PRESERVES_SEQUENCE, 1);
-    case SPELLS_EMBEDDED:
+    case MARKER_EMBEDDED:
         return open_block(m, block, REDBIN_PRESERVES_EMBEDDED, 1);
-    case SPELLS_ANNOTATED:
+    case MARKER_ANNOTATED:
         if (!m->tree->writer->has_annotations)
             return redbin_fail(m->tree->error, REDBIN_UNSUPPORTED,
                                "the format cannot hold an annotation");
         return open_block(m, block, REDBIN_PRESERVES_ANNOTATED, 1);
-    case SPELLS_SYMBOL:
+    case MARKER_SYMBOL:
         return add_text(m, REDBIN_PRESERVES_SYMBOL, item);
-    case SPELLS_INTEGER:
+    case MARKER_INTEGER:
         return add_big_integer(m, item);
-    case SPELLS_FLOAT32:
+    case MARKER_FLOAT32:
         return add_float(m, item, m->tree->writer->has_floats ? sizeof(float) : sizeof(double));
     default:
         return open_block(m, block, REDBIN_PRESERVES_SEQUENCE, 0);
@@ -212,7 +212,7 @@ static bool add_value(mapper *m, const redbin_value *value)
     redbin_type type = redbin_type_of(value);
     if (is_plain_atom(type))
         return add_plain_atom(m, value);
-    if (!redbin_trail_admit(&m->trail, value))
+    if (!redbin_walk_admit(&m->walk, value))
         return false;
     switch (type) {
     case REDBIN_BLOCK:
@@ -234,12 +234,12 @@ static bool add_value(mapper *m, const redbin_value *value)
     }
 }
 
-static bool take_step(mapper *m, trail_step *step)
+static bool take_step(mapper *m, walk_step *step)
 {
     const redbin_value *container = step->container;
     redbin_type type = redbin_type_of(container);
     if (step->next == step->end) {
-        redbin_trail_leave(&m->trail);
+        redbin_walk_leave(&m->walk);
         return redbin_tree_close(m->tree) && (type != REDBIN_OP || redbin_tree_close(m->tree));
     }
     size_t child = step->next++, entry = child / step->stride;
@@ -248,7 +248,7 @@ static bool take_step(mapper *m, trail_step *step)
     if (type == REDBIN_OBJECT)
         return add_symbol(m, redbin_field_at(container, entry));
     const redbin_value *key = redbin_key_at(container, entry);
-    return redbin_trail_admit(&m->trail, key) && add_key(m, key);
+    return redbin_walk_admit(&m->walk, key) && add_key(m, key);
 }
 
 bool redbin_tree_from_red(preserves_tree *tree, const preserves_writer *writer,
@@ -266,11 +266,11 @@ bool redbin_tree_from_red(preserves_tree *tree, const preserves_writer *writer,
         return false;
 
     mapper m = {.tree = tree, .scratch = redbin_tree_scratch(tree)};
-    redbin_trail_init(&m.trail, &resolved, error);
+    redbin_walk_init(&m.walk, &resolved, error);
     bool ok = m.scratch && add_value(&m, value);
-    while (ok && trail_top(&m.trail))
-        ok = take_step(&m, trail_top(&m.trail));
-    return redbin_trail_finish(&m.trail, ok);
+    while (ok && walk_top(&m.walk))
+        ok = take_step(&m, walk_top(&m.walk));
+    return redbin_walk_finish(&m.walk, ok);
 }
 
 uint8_t *redbin_tree_write(const preserves_tree *tree, size_t prefix_size, redbin_buffer *out)

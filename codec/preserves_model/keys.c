@@ -1,6 +1,6 @@
 #include "codec/preserves_model/keys.h"
 
-#include "codec/foreign/spelling.h"
+#include "codec/mapping/marker.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "codec/preserves_model/leaves.h"
 
 #include "codec/base/bytes.h"
-#include "codec/foreign/spelling.h"
+#include "codec/mapping/marker.h"
 
 #include <redbin/pack.h>
 

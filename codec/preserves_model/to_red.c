@@ -1,14 +1,14 @@
 /*
  * From a Preserves tree to Red values, from the bottom up. A plain Red value is made only where
- * from_red.c would give exactly this node back; everything else is spelled out.
+ * from_red.c would give exactly this node back; everything else becomes a marked block.
  */
 #include "codec/preserves_model/model.h"
 
 #include "codec/base/fail.h"
-#include "codec/foreign/spelling.h"
-#include "codec/foreign/trail.h"
-#include "codec/format.h"
+#include "codec/base/format.h"
 #include "codec/graph/arena.h"
+#include "codec/mapping/marker.h"
+#include "codec/mapping/walk.h"
 #include "codec/preserves_model/keys.h"
 #include "codec/preserves_model/leaves.h"
 
@@ -37,9 +37,9 @@ static const redbin_value *append_from(const mapper *m, redbin_graph *graph,
     return block;
 }
 
-static const redbin_value *spell_out(const mapper *m, spelling kind, const tree_node *node)
+static const redbin_value *marked_block_of(const mapper *m, marker_kind kind, const tree_node *node)
 {
-    return append_from(m, m->graph, redbin_spelling_begin(m->graph, kind, node->count),
+    return append_from(m, m->graph, redbin_begin_marked(m->graph, kind, node->count),
                        first_of(m, node));
 }
 
@@ -181,7 +181,7 @@ static const redbin_value *try_sequence(const mapper *m, const tree_node *node)
 {
     const redbin_value *block = append_from(
         m, m->graph, redbin_new_list(m->graph, REDBIN_BLOCK, node->count), first_of(m, node));
-    return redbin_preserves_spelling_of(block) == SPELLS_NOTHING ? block : NULL;
+    return redbin_preserves_marker_of(block) == MARKER_NONE ? block : NULL;
 }
 
 static const redbin_value *string_of(const mapper *m, const tree_node *node)
@@ -189,7 +189,7 @@ static const redbin_value *string_of(const mapper *m, const tree_node *node)
     return redbin_new_text(m->graph, REDBIN_STRING, (const char *)tree_bytes(node), node->size);
 }
 
-/* NULL where the node must be spelled out. */
+/* NULL where the node needs a marked block. */
 static const redbin_value *try_plain(mapper *m, const tree_node *node)
 {
     switch (node->kind) {
@@ -197,9 +197,9 @@ static const redbin_value *try_plain(mapper *m, const tree_node *node)
         return redbin_new_logic(m->graph, tree_bytes(node)[0]);
     case REDBIN_PRESERVES_FLOAT:
     case REDBIN_PRESERVES_DOUBLE:
-        return redbin_spell_float(m->graph, tree_bytes(node), node->size);
+        return redbin_float_from_bytes(m->graph, tree_bytes(node), node->size);
     case REDBIN_PRESERVES_INTEGER:
-        return redbin_spell_integer(m->graph, tree_bytes(node), node->size);
+        return redbin_integer_from_bytes(m->graph, tree_bytes(node), node->size);
     case REDBIN_PRESERVES_STRING:
         return string_of(m, node);
     case REDBIN_PRESERVES_BYTES:
@@ -221,21 +221,21 @@ static const redbin_value *try_plain(mapper *m, const tree_node *node)
 
 static const redbin_value *value_of(mapper *m, const tree_node *node)
 {
-    static const spelling spellings[] = {
-        [REDBIN_PRESERVES_RECORD] = SPELLS_RECORD,
-        [REDBIN_PRESERVES_SEQUENCE] = SPELLS_SEQUENCE,
-        [REDBIN_PRESERVES_SET] = SPELLS_SET,
-        [REDBIN_PRESERVES_DICTIONARY] = SPELLS_DICTIONARY,
-        [REDBIN_PRESERVES_EMBEDDED] = SPELLS_EMBEDDED,
-        [REDBIN_PRESERVES_ANNOTATED] = SPELLS_ANNOTATED,
+    static const marker_kind markers[] = {
+        [REDBIN_PRESERVES_RECORD] = MARKER_RECORD,
+        [REDBIN_PRESERVES_SEQUENCE] = MARKER_SEQUENCE,
+        [REDBIN_PRESERVES_SET] = MARKER_SET,
+        [REDBIN_PRESERVES_DICTIONARY] = MARKER_DICTIONARY,
+        [REDBIN_PRESERVES_EMBEDDED] = MARKER_EMBEDDED,
+        [REDBIN_PRESERVES_ANNOTATED] = MARKER_ANNOTATED,
     };
     redbin_mark mark = redbin_graph_mark(m->graph);
     const redbin_value *value = try_plain(m, node);
     if (value || node->kind < REDBIN_PRESERVES_SYMBOL || !give_up(m, mark))
         return value;
     return node->kind == REDBIN_PRESERVES_SYMBOL
-               ? redbin_spell(m->graph, SPELLS_SYMBOL, string_of(m, node))
-               : spell_out(m, spellings[node->kind], node);
+               ? redbin_new_marked(m->graph, MARKER_SYMBOL, string_of(m, node))
+               : marked_block_of(m, markers[node->kind], node);
 }
 
 static bool map_nodes(mapper *m)

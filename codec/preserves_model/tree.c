@@ -2,8 +2,8 @@
 
 #include "codec/base/fail.h"
 #include "codec/base/utf8.h"
-#include "codec/foreign/number.h"
-#include "codec/foreign/trail.h"
+#include "codec/mapping/number.h"
+#include "codec/mapping/walk.h"
 
 #include <string.h>
 

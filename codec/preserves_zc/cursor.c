@@ -2,7 +2,7 @@
 #include "codec/preserves_zc/layout.h"
 
 #include "codec/base/fail.h"
-#include "codec/foreign/number.h"
+#include "codec/mapping/number.h"
 #include "codec/preserves_model/tree.h"
 
 #include <string.h>

@@ -2,8 +2,8 @@
 #include "codec/preserves_zc/zero_copy.h"
 
 #include "codec/base/fail.h"
-#include "codec/foreign/number.h"
-#include "codec/foreign/trail.h"
+#include "codec/mapping/number.h"
+#include "codec/mapping/walk.h"
 #include "codec/preserves_model/model.h"
 #include "codec/preserves_zc/layout.h"
 

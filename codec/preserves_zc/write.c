@@ -4,7 +4,7 @@
  */
 #include "codec/preserves_zc/zero_copy.h"
 
-#include "codec/foreign/number.h"
+#include "codec/mapping/number.h"
 #include "codec/preserves_model/model.h"
 #include "codec/preserves_zc/layout.h"
 

@@ -2,7 +2,7 @@
 #ifndef CODEC_PRESERVES_ZC_ZERO_COPY_H
 #define CODEC_PRESERVES_ZC_ZERO_COPY_H
 
-#include "codec/format.h"
+#include "codec/base/format.h"
 
 redbin_detector redbin_zc_detect;
 redbin_reader redbin_zc_read;

@@ -2,7 +2,7 @@
 #ifndef CODEC_REDBIN_REDBIN_H
 #define CODEC_REDBIN_REDBIN_H
 
-#include "codec/format.h"
+#include "codec/base/format.h"
 
 redbin_detector redbin_detect_default, redbin_detect_compact, redbin_detect_v1;
 redbin_reader redbin_read_default, redbin_read_payload;

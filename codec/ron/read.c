@@ -3,8 +3,8 @@
 
 #include "codec/base/fail.h"
 #include "codec/base/utf8.h"
-#include "codec/foreign/spelling.h"
-#include "codec/foreign/trail.h"
+#include "codec/mapping/marker.h"
+#include "codec/mapping/walk.h"
 #include "codec/ron/layout.h"
 #include "codec/ron/uuid.h"
 
@@ -134,7 +134,7 @@ static bool read_number(reader *r, ron_kind kind, const redbin_value **number)
     if (!bytes)
         return false;
     if (kind == RON_FLOAT) {
-        *number = redbin_spell_float(r->graph, bytes, size);
+        *number = redbin_float_from_bytes(r->graph, bytes, size);
         return true;
     }
 
@@ -144,7 +144,7 @@ static bool read_number(reader *r, ron_kind kind, const redbin_value **number)
         r->layout |= RON_WIDE;
     redbin_store_big_endian(integer, sizeof integer, zigzag >> 1 ^ (0 - (zigzag & 1)));
     size_t padding = redbin_integer_padding(integer, sizeof integer);
-    *number = redbin_spell_integer(r->graph, integer + padding, sizeof integer - padding);
+    *number = redbin_integer_from_bytes(r->graph, integer + padding, sizeof integer - padding);
     return true;
 }
 

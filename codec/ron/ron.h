@@ -2,7 +2,7 @@
 #ifndef CODEC_RON_RON_H
 #define CODEC_RON_RON_H
 
-#include "codec/format.h"
+#include "codec/base/format.h"
 
 redbin_detector redbin_ron_detect;
 redbin_reader redbin_ron_read;

@@ -1,6 +1,6 @@
 #include "codec/ron/uuid.h"
 
-#include "codec/foreign/spelling.h"
+#include "codec/mapping/marker.h"
 
 #include <string.h>
 
@@ -54,7 +54,7 @@ const redbin_value *redbin_uuid_to_red(redbin_graph *graph, ron_uuid uuid)
     if (version >= strlen(versions)) {
         uint8_t bytes[UUID_SIZE];
         redbin_uuid_store(bytes, sizeof bytes, uuid);
-        return redbin_spell(graph, SPELLS_UUID, redbin_new_binary(graph, bytes, sizeof bytes));
+        return redbin_new_marked(graph, MARKER_UUID, redbin_new_binary(graph, bytes, sizeof bytes));
     }
 
     char text[MAX_TEXT + 1], *end = text;
@@ -68,7 +68,7 @@ const redbin_value *redbin_uuid_to_red(redbin_graph *graph, ron_uuid uuid)
         end = put_payload(end, uuid.origin);
     }
     *end = '\0';
-    return redbin_spell(graph, SPELLS_UUID, redbin_new_string(graph, text));
+    return redbin_new_marked(graph, MARKER_UUID, redbin_new_string(graph, text));
 }
 
 /* Takes a character of the alphabet, and adds its number to `word` at this bit. */
@@ -92,7 +92,7 @@ static bool take_payload(const char **text, uint64_t *word)
 
 bool redbin_uuid_from_red(const redbin_value *value, ron_uuid *uuid)
 {
-    if (redbin_spelling_of(value) != SPELLS_UUID)
+    if (redbin_marker_of(value) != MARKER_UUID)
         return false;
     const redbin_value *item = redbin_at(value, 1);
     if (redbin_type_of(item) == REDBIN_BINARY) {

@@ -19,9 +19,9 @@ void redbin_uuid_store(uint8_t *bytes, size_t size, ron_uuid uuid);
 /* The fewest bytes that hold it. */
 size_t redbin_uuid_size(ron_uuid uuid);
 
-/* The spelling [#ron-uuid "1TUAQ+gritzko"], with 16 bytes for one that the notation lacks. */
+/* The marked block [#ron-uuid "1TUAQ+gritzko"], with 16 bytes for one that the notation lacks. */
 const redbin_value *redbin_uuid_to_red(redbin_graph *graph, ron_uuid uuid);
-/* False unless the value is such a spelling. */
+/* False unless the value is such a block. */
 bool redbin_uuid_from_red(const redbin_value *value, ron_uuid *uuid);
 
 static inline bool uuid_equal(ron_uuid a, ron_uuid b)

@@ -2,8 +2,8 @@
 #include "codec/ron/ron.h"
 
 #include "codec/base/fail.h"
-#include "codec/foreign/spelling.h"
-#include "codec/foreign/trail.h"
+#include "codec/mapping/marker.h"
+#include "codec/mapping/walk.h"
 #include "codec/ron/layout.h"
 #include "codec/ron/uuid.h"
 
@@ -22,19 +22,19 @@ typedef struct writer {
     size_t start, piece; /* offsets of the frame, and of the open piece's length */
     ron_op last;
     unsigned last_kind; /* of the last field written */
-    value_trail trail;
+    value_walk walk;
 } writer;
 
 static bool refuse(writer *w, const redbin_value *value, const char *expected)
 {
-    return redbin_trail_admit(&w->trail, value) &&
+    return redbin_walk_admit(&w->walk, value) &&
            redbin_fail(w->error, REDBIN_UNSUPPORTED, "RON needs %s, not this %s", expected,
                        redbin_type_name(redbin_type_of(value)));
 }
 
 static bool put(writer *w, const void *bytes, size_t size)
 {
-    size_t max_size = w->trail.options->max_size;
+    size_t max_size = w->walk.options->max_size;
     if (size > max_size - (w->out->size - w->start))
         return redbin_fail(w->error, REDBIN_OVER_LIMIT, OVER_MAX_SIZE, max_size);
     return redbin_buffer_append(w->out, bytes, size) || redbin_fail_no_memory(w->error);
@@ -115,14 +115,14 @@ static bool put_atom(writer *w, const redbin_value *atom, unsigned layout)
         return put_float(w, atom, sizeof(double));
     if (redbin_type_of(atom) == REDBIN_STRING)
         return put_string(w, atom);
-    switch (redbin_spelling_of(atom)) {
-    case SPELLS_INTEGER:
+    switch (redbin_marker_of(atom)) {
+    case MARKER_INTEGER:
         return put_big_integer(w, atom, layout);
-    case SPELLS_FLOAT32:
+    case MARKER_FLOAT32:
         return put_float(w, redbin_at(atom, 1), 4);
-    case SPELLS_FLOAT16:
+    case MARKER_FLOAT16:
         return put_float(w, redbin_at(atom, 1), 2);
-    case SPELLS_UUID:
+    case MARKER_UUID:
         return get_uuid(w, atom, &uuid) && put_uuid(w, RON_UUID, uuid, layout);
     default:
         return refuse(w, atom, "an integer, float, string or UUID as an atom");
@@ -132,17 +132,17 @@ static bool put_atom(writer *w, const redbin_value *atom, unsigned layout)
 static bool enter(writer *w, const redbin_value *value, redbin_type type, const char *expected)
 {
     return redbin_type_of(value) == type
-               ? redbin_trail_enter(&w->trail, (trail_step){value, 0, redbin_length(value), 1})
+               ? redbin_walk_enter(&w->walk, (walk_step){value, 0, redbin_length(value), 1})
                : refuse(w, value, expected);
 }
 
 /* The next child of the innermost container; NULL after the last, when it is left. */
 static const redbin_value *next_child(writer *w)
 {
-    trail_step *step = trail_top(&w->trail);
+    walk_step *step = walk_top(&w->walk);
     if (step->next < step->end)
         return redbin_at(step->container, step->next++);
-    redbin_trail_leave(&w->trail);
+    redbin_walk_leave(&w->walk);
     return NULL;
 }
 
@@ -237,15 +237,15 @@ static bool put_op(writer *w, const redbin_value *map)
     if (!enter(w, map, REDBIN_MAP, "a map as an op"))
         return false;
     for (size_t entry = 0; entry < redbin_length(map); entry++) {
-        trail_top(&w->trail)->next = entry + 1;
+        walk_top(&w->walk)->next = entry + 1;
         if (!get_entry(w, map, entry, &op))
             return false;
     }
-    trail_top(&w->trail)->next = op.atoms_entry;
+    walk_top(&w->walk)->next = op.atoms_entry;
     if (!put_term_and_keys(w, &op) ||
         (op.atoms_entry && !put_atoms(w, redbin_at(map, op.atoms_entry - 1), op.layout)))
         return false;
-    redbin_trail_leave(&w->trail);
+    redbin_walk_leave(&w->walk);
     w->last = op;
     return w->out->size - w->piece - RON_LENGTH_SIZE <= RON_MAX_LENGTH ||
            redbin_fail(w->error, REDBIN_OVER_LIMIT, "a piece of RON is longer than 2^30 bytes");
@@ -266,8 +266,8 @@ bool redbin_ron_write(const redbin_value *value, const redbin_write_options *opt
                       redbin_buffer *out, redbin_error *error)
 {
     writer w = {.out = out, .error = error, .scratch = redbin_graph_new(), .start = out->size};
-    redbin_trail_init(&w.trail, options, error);
+    redbin_walk_init(&w.walk, options, error);
     bool ok = w.scratch ? put_frame(&w, value) : redbin_fail_no_memory(error);
     redbin_graph_free(w.scratch);
-    return redbin_trail_finish(&w.trail, ok);
+    return redbin_walk_finish(&w.walk, ok);
 }

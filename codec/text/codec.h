@@ -2,7 +2,7 @@
 #ifndef CODEC_TEXT_CODEC_H
 #define CODEC_TEXT_CODEC_H
 
-#include "codec/format.h"
+#include "codec/base/format.h"
 
 redbin_reader redbin_text_read;
 /* After a failure `out` holds the text so far. */

@@ -1,4 +1,4 @@
-#include "codec/foreign/trail.h"
+#include "codec/mapping/walk.h"
 
 #include "codec/base/fail.h"
 
@@ -11,77 +11,77 @@ enum {
     MAX_NAME = 24
 };
 
-void redbin_trail_init(value_trail *trail, const redbin_write_options *options, redbin_error *error)
+void redbin_walk_init(value_walk *walk, const redbin_write_options *options, redbin_error *error)
 {
-    trail->options = options;
-    trail->error = error;
-    trail->steps = REDBIN_STACK_ON(trail->first_steps);
-    trail->repeats = 0;
-    redbin_memo_init(&trail->visits);
+    walk->options = options;
+    walk->error = error;
+    walk->steps = REDBIN_STACK_ON(walk->first_steps);
+    walk->repeats = 0;
+    redbin_memo_init(&walk->visits);
 }
 
 /* Counts what lies in a buffer that was entered before, at whatever head. */
-static bool count_repeats(value_trail *trail, const trail_step *step)
+static bool count_repeats(value_walk *walk, const walk_step *step)
 {
-    uintptr_t *seen = redbin_memo_slot(&trail->visits, redbin_identity(step->container), 0);
+    uintptr_t *seen = redbin_memo_slot(&walk->visits, redbin_identity(step->container), 0);
     if (!seen)
-        return redbin_fail_no_memory(trail->error);
+        return redbin_fail_no_memory(walk->error);
     if (*seen)
-        trail->repeats += step->end - step->next;
+        walk->repeats += step->end - step->next;
     else
         *seen = UINTPTR_MAX;
-    return trail->repeats <= MAX_REPEATED_VALUES ||
-           redbin_fail(trail->error, REDBIN_OVER_LIMIT, OVER_MAX_REPEATS, MAX_REPEATED_VALUES);
+    return walk->repeats <= MAX_REPEATED_VALUES ||
+           redbin_fail(walk->error, REDBIN_OVER_LIMIT, OVER_MAX_REPEATS, MAX_REPEATED_VALUES);
 }
 
 /*
  * A container remembers its last step, from 1, and is in a cycle if it still stands there. A block
  * may hold itself at a later head without making one.
  */
-static bool check_cycle(value_trail *trail, const redbin_value *container)
+static bool check_cycle(value_walk *walk, const redbin_value *container)
 {
     size_t head = redbin_head(container);
-    uintptr_t *last = redbin_memo_slot(&trail->visits, redbin_identity(container), head);
+    uintptr_t *last = redbin_memo_slot(&walk->visits, redbin_identity(container), head);
     if (!last)
-        return redbin_fail_no_memory(trail->error);
-    const trail_step *step =
-        *last - 1 < trail->steps.count ? redbin_stack_at(&trail->steps, *last - 1) : NULL;
-    *last = trail->steps.count + 1;
+        return redbin_fail_no_memory(walk->error);
+    const walk_step *step =
+        *last - 1 < walk->steps.count ? redbin_stack_at(&walk->steps, *last - 1) : NULL;
+    *last = walk->steps.count + 1;
     if (!step || !redbin_shares(step->container, container) || redbin_head(step->container) != head)
         return true;
-    return redbin_fail(trail->error, REDBIN_UNSUPPORTED,
+    return redbin_fail(walk->error, REDBIN_UNSUPPORTED,
                        "the format cannot hold a cycle, and this %s holds itself",
                        redbin_type_name(redbin_type_of(container)));
 }
 
-bool redbin_trail_enter(value_trail *trail, trail_step step)
+bool redbin_walk_enter(value_walk *walk, walk_step step)
 {
-    if (!count_repeats(trail, &step) || !check_cycle(trail, step.container))
+    if (!count_repeats(walk, &step) || !check_cycle(walk, step.container))
         return false;
-    if (trail->steps.count == trail->options->max_depth)
-        return redbin_fail(trail->error, REDBIN_OVER_LIMIT, OVER_MAX_DEPTH,
-                           trail->options->max_depth);
-    trail_step *top = redbin_stack_push(&trail->steps);
+    if (walk->steps.count == walk->options->max_depth)
+        return redbin_fail(walk->error, REDBIN_OVER_LIMIT, OVER_MAX_DEPTH,
+                           walk->options->max_depth);
+    walk_step *top = redbin_stack_push(&walk->steps);
     if (!top)
-        return redbin_fail_no_memory(trail->error);
+        return redbin_fail_no_memory(walk->error);
     *top = step;
     return true;
 }
 
-void redbin_trail_leave(value_trail *trail)
+void redbin_walk_leave(value_walk *walk)
 {
-    redbin_stack_pop(&trail->steps);
+    redbin_stack_pop(&walk->steps);
 }
 
-bool redbin_trail_admit(const value_trail *trail, const redbin_value *value)
+bool redbin_walk_admit(const value_walk *walk, const redbin_value *value)
 {
-    if (!trail->options->refuse_code)
+    if (!walk->options->refuse_code)
         return true;
     if (redbin_type_is_code(redbin_type_of(value)))
-        return redbin_fail(trail->error, REDBIN_HOLDS_CODE, "code is refused: there is a %s",
+        return redbin_fail(walk->error, REDBIN_HOLDS_CODE, "code is refused: there is a %s",
                            redbin_type_name(redbin_type_of(value)));
     return !redbin_type_is_code(redbin_type_of(redbin_get_binding(value))) ||
-           redbin_fail(trail->error, REDBIN_HOLDS_CODE,
+           redbin_fail(walk->error, REDBIN_HOLDS_CODE,
                        "code is refused: there is a word bound to a function");
 }
 
@@ -100,7 +100,7 @@ const redbin_value *redbin_entry_value(const redbin_value *container, size_t ent
 }
 
 /* As in a Red path: a field's name, a word or string key, or else a position from 1. */
-static bool append_step(redbin_buffer *path, redbin_graph *scratch, const trail_step *step)
+static bool append_step(redbin_buffer *path, redbin_graph *scratch, const walk_step *step)
 {
     size_t entry = (step->next - 1) / step->stride;
     const redbin_value *key = redbin_key_at(step->container, entry);
@@ -116,14 +116,14 @@ static bool append_step(redbin_buffer *path, redbin_graph *scratch, const trail_
     return redbin_buffer_printf(path, "/%s%.*s%s", quote, MAX_NAME, name, quote);
 }
 
-static void append_path(const value_trail *trail, redbin_error *error)
+static void append_path(const value_walk *walk, redbin_error *error)
 {
     redbin_graph *scratch = redbin_graph_new();
     redbin_buffer path = {0};
-    size_t count = trail->steps.count;
+    size_t count = walk->steps.count;
     bool ok = redbin_buffer_printf(&path, "%s", "root");
     for (size_t i = 0; ok && i < count; i++) {
-        const trail_step *step = redbin_stack_at(&trail->steps, i);
+        const walk_step *step = redbin_stack_at(&walk->steps, i);
         if (i < END_STEPS || i + END_STEPS >= count)
             ok = step->next == 0 || append_step(&path, scratch, step);
         else if (i == END_STEPS)
@@ -135,12 +135,12 @@ static void append_path(const value_trail *trail, redbin_error *error)
     redbin_graph_free(scratch);
 }
 
-bool redbin_trail_finish(value_trail *trail, bool ok)
+bool redbin_walk_finish(value_walk *walk, bool ok)
 {
-    if (!ok && trail->error && trail->error->status != REDBIN_NO_MEMORY)
-        append_path(trail, trail->error);
-    redbin_stack_free(&trail->steps);
-    redbin_memo_free(&trail->visits);
+    if (!ok && walk->error && walk->error->status != REDBIN_NO_MEMORY)
+        append_path(walk, walk->error);
+    redbin_stack_free(&walk->steps);
+    redbin_memo_free(&walk->visits);
     return ok;
 }
 

@@ -2,8 +2,8 @@
  * The way from a root down to the value that is being written to a format without references. It
  * stands in for the C stack, stops cycles and runaway expansion, and names the place of a failure.
  */
-#ifndef CODEC_FOREIGN_TRAIL_H
-#define CODEC_FOREIGN_TRAIL_H
+#ifndef CODEC_MAPPING_WALK_H
+#define CODEC_MAPPING_WALK_H
 
 #include "codec/base/memo.h"
 #include "codec/base/stack.h"
@@ -21,31 +21,30 @@ enum {
 #define OVER_MAX_REPEATS "shared values expand past the limit of %d repeated values"
 
 /* A container, whose children are numbered as the caller likes, `stride` of them to an entry. */
-typedef struct trail_step {
+typedef struct walk_step {
     const redbin_value *container;
     size_t next, end, stride;
-} trail_step;
+} walk_step;
 
 /* It points into itself, so it must not move. */
-typedef struct value_trail {
+typedef struct value_walk {
     const redbin_write_options *options;
     redbin_error *error;
     redbin_stack steps;
     redbin_memo visits;
     size_t repeats;
-    trail_step first_steps[16];
-} value_trail;
+    walk_step first_steps[16];
+} value_walk;
 
-/* The options name both limits, and outlive the trail. */
-void redbin_trail_init(value_trail *trail, const redbin_write_options *options,
-                       redbin_error *error);
-/* Frees the trail. After a failure, it ends the error's message with the path. Returns `ok`. */
-bool redbin_trail_finish(value_trail *trail, bool ok);
+/* The options name both limits, and outlive the walk. */
+void redbin_walk_init(value_walk *walk, const redbin_write_options *options, redbin_error *error);
+/* Frees the walk. After a failure, it ends the error's message with the path. Returns `ok`. */
+bool redbin_walk_finish(value_walk *walk, bool ok);
 
-bool redbin_trail_enter(value_trail *trail, trail_step step);
-void redbin_trail_leave(value_trail *trail);
+bool redbin_walk_enter(value_walk *walk, walk_step step);
+void redbin_walk_leave(value_walk *walk);
 /* False if the options refuse code and this is a function, or a word bound to one. */
-bool redbin_trail_admit(const value_trail *trail, const redbin_value *value);
+bool redbin_walk_admit(const value_walk *walk, const redbin_value *value);
 
 /* The values in any container, where a function has two: its spec and its body. */
 size_t redbin_entry_count(const redbin_value *container);
@@ -55,9 +54,9 @@ const redbin_value *redbin_entry_value(const redbin_value *container, size_t ent
 bool redbin_fail_as_graph(redbin_error *error, const redbin_graph *graph);
 
 /* NULL at the root. The caller counts `next` up as it takes each child. */
-static inline trail_step *trail_top(const value_trail *trail)
+static inline walk_step *walk_top(const value_walk *walk)
 {
-    return redbin_stack_top(&trail->steps);
+    return redbin_stack_top(&walk->steps);
 }
 
 #endif

@@ -1,19 +1,12 @@
-/* Red text, the short way. */
+/* A value as one line of Red text. */
 #include <redbin/text.h>
 
+#include "codec/base/format.h"
 #include "codec/base/utf8.h"
-#include "codec/format.h"
 #include "codec/graph/arena.h"
 #include "codec/text/codec.h"
 
 #include <string.h>
-
-const redbin_value *redbin_load(redbin_graph *graph, const char *text, redbin_error *error)
-{
-    const redbin_read_options options = {.format = REDBIN_FORMAT_RED};
-    /* A size without bytes gets the error for missing input. */
-    return redbin_read(graph, text, text ? strlen(text) : 1, &options, error);
-}
 
 /* A limit of 0 is the default one, past which there is no text at all. */
 static const char *mold(redbin_graph *graph, const redbin_value *value, size_t limit)

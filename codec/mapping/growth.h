@@ -1,6 +1,6 @@
 /* How much a value grows when it is written to a format that must repeat what it shares. */
-#ifndef CODEC_FOREIGN_GROWTH_H
-#define CODEC_FOREIGN_GROWTH_H
+#ifndef CODEC_MAPPING_GROWTH_H
+#define CODEC_MAPPING_GROWTH_H
 
 #include <redbin/format.h>
 

@@ -1,4 +1,4 @@
-#include "codec/foreign/number.h"
+#include "codec/mapping/number.h"
 
 #include "codec/base/bytes.h"
 

@@ -1,30 +1,30 @@
-#include "codec/foreign/spelling.h"
+#include "codec/mapping/marker.h"
 
 #include <string.h>
 
 static const char *const markers[] = {
-    [SPELLS_RECORD] = "preserves-record",
-    [SPELLS_SET] = "preserves-set",
-    [SPELLS_DICTIONARY] = "preserves-dictionary",
-    [SPELLS_SEQUENCE] = "preserves-sequence",
-    [SPELLS_EMBEDDED] = "preserves-embedded",
-    [SPELLS_ANNOTATED] = "preserves-annotated",
-    [SPELLS_SYMBOL] = "preserves-symbol",
-    [SPELLS_INTEGER] = "big-integer",
-    [SPELLS_FLOAT32] = "ieee-float32",
-    [SPELLS_FLOAT16] = "ieee-float16",
-    [SPELLS_UUID] = "ron-uuid",
+    [MARKER_RECORD] = "preserves-record",
+    [MARKER_SET] = "preserves-set",
+    [MARKER_DICTIONARY] = "preserves-dictionary",
+    [MARKER_SEQUENCE] = "preserves-sequence",
+    [MARKER_EMBEDDED] = "preserves-embedded",
+    [MARKER_ANNOTATED] = "preserves-annotated",
+    [MARKER_SYMBOL] = "preserves-symbol",
+    [MARKER_INTEGER] = "big-integer",
+    [MARKER_FLOAT32] = "ieee-float32",
+    [MARKER_FLOAT16] = "ieee-float16",
+    [MARKER_UUID] = "ron-uuid",
 };
 
-static spelling marker_of(const redbin_value *value)
+static marker_kind marker_of(const redbin_value *value)
 {
     if (redbin_type_of(value) != REDBIN_ISSUE)
-        return SPELLS_NOTHING;
+        return MARKER_NONE;
     const char *name = redbin_get_name(value, NULL);
-    for (spelling kind = SPELLS_RECORD; kind <= SPELLS_UUID; kind++)
+    for (marker_kind kind = MARKER_RECORD; kind <= MARKER_UUID; kind++)
         if (strcmp(name, markers[kind]) == 0)
             return kind;
-    return SPELLS_NOTHING;
+    return MARKER_NONE;
 }
 
 bool redbin_get_ascii(const redbin_value *string, char *text, size_t capacity)
@@ -71,104 +71,107 @@ static bool is_shortest_integer(const redbin_value *binary)
     return redbin_integer_padding(bytes, size < 2 ? size : 2) == 0;
 }
 
-static bool is_sole_item_of(spelling kind, const redbin_value *item)
+static bool is_sole_item_of(marker_kind kind, const redbin_value *item)
 {
     redbin_type type = redbin_type_of(item);
     decimal_text digits;
     uint64_t bits;
     switch (kind) {
-    case SPELLS_SYMBOL:
+    case MARKER_SYMBOL:
         return type == REDBIN_STRING;
-    case SPELLS_INTEGER:
+    case MARKER_INTEGER:
         return type == REDBIN_BINARY ? is_shortest_integer(item)
                                      : redbin_get_decimal(item, &digits);
-    case SPELLS_FLOAT32:
-    case SPELLS_FLOAT16:
+    case MARKER_FLOAT32:
+    case MARKER_FLOAT16:
         return type == REDBIN_FLOAT &&
-               redbin_float_narrow(redbin_get_float(item), kind == SPELLS_FLOAT32 ? 4 : 2, &bits);
-    case SPELLS_UUID:
+               redbin_float_narrow(redbin_get_float(item), kind == MARKER_FLOAT32 ? 4 : 2, &bits);
+    case MARKER_UUID:
         return type == REDBIN_STRING || (type == REDBIN_BINARY && redbin_length(item) == 16);
     default:
-        return kind == SPELLS_EMBEDDED;
+        return kind == MARKER_EMBEDDED;
     }
 }
 
-/* What the items of a block spell from `start` on, where no escape stands. */
-static spelling spelling_from(const redbin_value *block, size_t start)
+/* What the items of a block stand for from `start` on, where no escape stands. */
+static marker_kind kind_from(const redbin_value *block, size_t start)
 {
-    spelling kind = marker_of(redbin_at(block, start));
-    if (kind == SPELLS_NOTHING)
+    marker_kind kind = marker_of(redbin_at(block, start));
+    if (kind == MARKER_NONE)
         return kind;
     size_t count = redbin_length(block) - start - 1;
     switch (kind) {
-    case SPELLS_SET:
+    case MARKER_SET:
         return kind;
-    case SPELLS_RECORD:
-        return count >= 1 ? kind : SPELLS_NOTHING;
-    case SPELLS_DICTIONARY:
-        return count % 2 == 0 ? kind : SPELLS_NOTHING;
-    case SPELLS_ANNOTATED:
-        return count >= 2 ? kind : SPELLS_NOTHING;
+    case MARKER_RECORD:
+        return count >= 1 ? kind : MARKER_NONE;
+    case MARKER_DICTIONARY:
+        return count % 2 == 0 ? kind : MARKER_NONE;
+    case MARKER_ANNOTATED:
+        return count >= 2 ? kind : MARKER_NONE;
     default:
         return count == 1 && is_sole_item_of(kind, redbin_at(block, start + 1)) ? kind
-                                                                                : SPELLS_NOTHING;
+                                                                                : MARKER_NONE;
     }
 }
 
-static bool preserves_has(spelling kind)
+static bool preserves_has(marker_kind kind)
 {
-    return kind != SPELLS_NOTHING && kind < SPELLS_FLOAT16;
+    return kind != MARKER_NONE && kind < MARKER_FLOAT16;
 }
 
-spelling redbin_spelling_of(const redbin_value *value)
+marker_kind redbin_marker_of(const redbin_value *value)
 {
     if (redbin_type_of(value) != REDBIN_BLOCK)
-        return SPELLS_NOTHING;
+        return MARKER_NONE;
     size_t escapes = 0;
-    while (marker_of(redbin_at(value, escapes)) == SPELLS_SEQUENCE)
+    while (marker_of(redbin_at(value, escapes)) == MARKER_SEQUENCE)
         escapes++;
-    spelling kind = spelling_from(value, escapes);
+    marker_kind kind = kind_from(value, escapes);
     if (escapes == 0)
         return kind;
-    return preserves_has(kind) ? SPELLS_SEQUENCE : SPELLS_NOTHING;
+    return preserves_has(kind) ? MARKER_SEQUENCE : MARKER_NONE;
 }
 
-spelling redbin_preserves_spelling_of(const redbin_value *value)
+marker_kind redbin_preserves_marker_of(const redbin_value *value)
 {
-    spelling kind = redbin_spelling_of(value);
-    return preserves_has(kind) ? kind : SPELLS_NOTHING;
+    marker_kind kind = redbin_marker_of(value);
+    return preserves_has(kind) ? kind : MARKER_NONE;
 }
 
-const redbin_value *redbin_spelling_begin(redbin_graph *graph, spelling kind, size_t count)
+const redbin_value *redbin_begin_marked(redbin_graph *graph, marker_kind kind, size_t count)
 {
     const redbin_value *marker =
         redbin_new_text(graph, REDBIN_ISSUE, markers[kind], strlen(markers[kind]));
     return redbin_append(graph, redbin_new_list(graph, REDBIN_BLOCK, count + 1), marker);
 }
 
-const redbin_value *redbin_spell(redbin_graph *graph, spelling kind, const redbin_value *item)
+const redbin_value *redbin_new_marked(redbin_graph *graph, marker_kind kind,
+                                      const redbin_value *item)
 {
-    return redbin_append(graph, redbin_spelling_begin(graph, kind, 1), item);
+    return redbin_append(graph, redbin_begin_marked(graph, kind, 1), item);
 }
 
-const redbin_value *redbin_spell_integer(redbin_graph *graph, const uint8_t *bytes, size_t size)
+const redbin_value *redbin_integer_from_bytes(redbin_graph *graph, const uint8_t *bytes,
+                                              size_t size)
 {
     if (size <= sizeof(int32_t))
         return redbin_new_integer(graph, (int32_t)redbin_integer_load(bytes, size));
     if (size > DECIMAL_MAX_BYTES)
-        return redbin_spell(graph, SPELLS_INTEGER, redbin_new_binary(graph, bytes, size));
+        return redbin_new_marked(graph, MARKER_INTEGER, redbin_new_binary(graph, bytes, size));
     decimal_text digits;
     redbin_integer_to_decimal(bytes, size, &digits);
-    return redbin_spell(graph, SPELLS_INTEGER, redbin_new_string(graph, digits.text));
+    return redbin_new_marked(graph, MARKER_INTEGER, redbin_new_string(graph, digits.text));
 }
 
-const redbin_value *redbin_spell_float(redbin_graph *graph, const uint8_t *bytes, size_t size)
+const redbin_value *redbin_float_from_bytes(redbin_graph *graph, const uint8_t *bytes, size_t size)
 {
     const redbin_value *number =
         redbin_new_float(graph, redbin_float_widen(redbin_load_big_endian(bytes, size), size));
     if (size == sizeof(double))
         return number;
-    return redbin_spell(graph, size == sizeof(float) ? SPELLS_FLOAT32 : SPELLS_FLOAT16, number);
+    return redbin_new_marked(graph, size == sizeof(float) ? MARKER_FLOAT32 : MARKER_FLOAT16,
+                             number);
 }
 
 static bool is_digit(char c)

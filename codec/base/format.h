@@ -1,6 +1,6 @@
-/* What a format gives to the table in format.c. */
-#ifndef CODEC_FORMAT_H
-#define CODEC_FORMAT_H
+/* What a format gives to the table in formats/table.c. */
+#ifndef CODEC_BASE_FORMAT_H
+#define CODEC_BASE_FORMAT_H
 
 #include <redbin/format.h>
 

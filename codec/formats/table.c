@@ -1,5 +1,5 @@
 /* The table of formats, and reading and writing through it. */
-#include "codec/format.h"
+#include "codec/base/format.h"
 
 #include "codec/base/fail.h"
 #include "codec/graph/arena.h"
@@ -11,6 +11,10 @@
 #include "codec/redbin/redbin.h"
 #include "codec/ron/ron.h"
 #include "codec/text/codec.h"
+
+#include <redbin/text.h>
+
+#include <string.h>
 
 static const struct format {
     const char *name;
@@ -76,26 +80,6 @@ static bool fail_unhandled(redbin_format format, redbin_error *error)
 #define IS_RESOLVED(options) \
     ((options) && (options)->format && (options)->max_depth && (options)->max_size)
 
-redbin_read_options redbin_resolve_read_options(const redbin_read_options *options)
-{
-    redbin_read_options resolved = options ? *options : (redbin_read_options){0};
-    if (!resolved.max_depth)
-        resolved.max_depth = REDBIN_DEFAULT_MAX_DEPTH;
-    if (!resolved.max_size)
-        resolved.max_size = REDBIN_DEFAULT_MAX_SIZE;
-    return resolved;
-}
-
-redbin_write_options redbin_resolve_write_options(const redbin_write_options *options)
-{
-    redbin_write_options resolved = options ? *options : (redbin_write_options){0};
-    if (!resolved.max_depth)
-        resolved.max_depth = REDBIN_DEFAULT_MAX_DEPTH;
-    if (!resolved.max_size)
-        resolved.max_size = REDBIN_DEFAULT_MAX_SIZE;
-    return resolved;
-}
-
 const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t size,
                                 const redbin_read_options *options, redbin_error *error)
 {
@@ -130,6 +114,13 @@ const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t si
     if (earlier.status != REDBIN_OK)
         graph->error = earlier;
     return value;
+}
+
+const redbin_value *redbin_load(redbin_graph *graph, const char *text, redbin_error *error)
+{
+    const redbin_read_options options = {.format = REDBIN_FORMAT_RED};
+    /* A size without bytes gets the error for missing input. */
+    return redbin_read(graph, text, text ? strlen(text) : 1, &options, error);
 }
 
 bool redbin_write(const redbin_value *value, const redbin_write_options *options,

@@ -1,6 +1,6 @@
 /* Numbers that Red lacks: integers of any size, and floats of 16 and 32 bits. */
-#ifndef CODEC_FOREIGN_NUMBER_H
-#define CODEC_FOREIGN_NUMBER_H
+#ifndef CODEC_MAPPING_NUMBER_H
+#define CODEC_MAPPING_NUMBER_H
 
 #include <redbin/api.h>
 
