@@ -1,5 +1,5 @@
-target_sources(server_objects PRIVATE bundle.c carriage.c cluster.c drain.c guest.c host.c letter.c
-               listing.c outbound.c pace.c subject.c)
+target_sources(server_objects PRIVATE answer_rate.c bundle.c cluster.c drain.c listing.c outbound.c
+               publish.c remote_callee.c remote_caller.c subject.c nats/envelope.c)
 
 pkg_check_modules(NATS IMPORTED_TARGET GLOBAL libnats)
 option(REDRPC_NATS "Let daemons form a cluster through NATS" ON)

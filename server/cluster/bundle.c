@@ -3,8 +3,7 @@
 
 enum {
     MOST_BUNDLED = 64,
-    MOST_BUNDLE_BYTES = 64 << 10,
-    SCOUT_EVERY = 1024 /* such a call goes alone, to find any daemon that takes no bundles */
+    MOST_BUNDLE_BYTES = 64 << 10
 };
 
 static size_t smaller(size_t a, size_t b)
@@ -15,7 +14,7 @@ static size_t smaller(size_t a, size_t b)
 static bool publish(redrpc_cluster *cluster, redrpc_id_run ids, const uint8_t *frames, size_t size)
 {
     const redrpc_bundle *bundle = &cluster->bundle;
-    redrpc_destination back = {cluster->node, TOPIC_UNHEARD, redrpc_id_run_pack(ids)};
+    redrpc_destination back = {cluster->node, NODE_UNHEARD, redrpc_id_run_pack(ids)};
     redrpc_subject reply;
     redrpc_subject_node(&reply, cluster->prefix, back);
     if (ids.count > 1)
@@ -47,7 +46,7 @@ uint64_t redrpc_bundle_address(redrpc_cluster *cluster, const redrpc_name *metho
     redrpc_name_fold(&folded, method->text);
     redrpc_subject_call(&bundle->one, cluster->prefix, folded.text);
     redrpc_subject_bundle(&bundle->many, &bundle->one);
-    return bundle->method = redrpc_table_hash(&cluster->hosts.table, folded.text, folded.size);
+    return bundle->method = redrpc_table_hash(&cluster->callees.table, folded.text, folded.size);
 }
 
 /*
@@ -58,20 +57,20 @@ static size_t most_calls(redrpc_cluster *cluster)
 {
     const redrpc_bundle *bundle = &cluster->bundle;
     redrpc_time now = redrpc_hub_now(&cluster->server->hub);
-    size_t pace = redrpc_pace_of(&cluster->paces, bundle->method, now);
-    if (pace < 2 || cluster->state.forbidden || !redrpc_cluster_has_room(cluster))
+    size_t rate = redrpc_answer_rate_of(&cluster->rates, bundle->method, now);
+    if (rate < 2 || cluster->state.forbidden || !redrpc_cluster_has_room(cluster))
         return 1;
-    if (!redrpc_pace_is_untried(&cluster->paces, bundle->method, cluster->state.connections))
-        return smaller(pace, MOST_BUNDLED);
+    if (!redrpc_answer_rate_is_untried(&cluster->rates, bundle->method, cluster->state.connections))
+        return smaller(rate, MOST_BUNDLED);
     redrpc_cluster_publish(cluster, bundle->many.text, NULL, NULL, 0);
-    redrpc_pace_pause(&cluster->paces, bundle->method, now);
+    redrpc_answer_rate_pause(&cluster->rates, bundle->method, now);
     return 1;
 }
 
 bool redrpc_bundle_add(redrpc_cluster *cluster, int32_t id, const uint8_t *frame, size_t size)
 {
     redrpc_bundle *bundle = &cluster->bundle;
-    size_t most = id % SCOUT_EVERY == 0 ? 1 : most_calls(cluster);
+    size_t most = most_calls(cluster);
     size_t room = smaller(cluster->state.max_payload, MOST_BUNDLE_BYTES);
     if (bundle->ids.count >= most || bundle->frames.size + size > room ||
         (int64_t)id - bundle->ids.first != bundle->ids.count)

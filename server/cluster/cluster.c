@@ -1,4 +1,4 @@
-/* The cluster's life, and the sorting of what NATS brings. */
+/* The cluster's life, and the dispatch of what NATS brings. */
 #include "server/cluster/state.h"
 #include "server/transport/transport.h"
 
@@ -9,21 +9,21 @@
 #define DEFAULT_PREFIX "redrpc"
 
 enum {
-    PULSES_A_TIMEOUT = 5
+    HEARTBEATS_A_TIMEOUT = 5
 };
 
-static void on_pulse(redrpc_timer *timer)
+static void on_heartbeat(redrpc_timer *timer)
 {
-    redrpc_cluster *cluster = OWNER(timer, redrpc_cluster, pulse_timer);
+    redrpc_cluster *cluster = OWNER(timer, redrpc_cluster, heartbeat_timer);
     redrpc_hub *hub = &cluster->server->hub;
     redrpc_time timeout = cluster->server->settings->nats_timeout;
     redrpc_time long_ago = redrpc_hub_now(hub) > timeout ? redrpc_hub_now(hub) - timeout : 0;
     redrpc_outbound_give_up(cluster, long_ago,
                             "no daemon said that it took the call (nats-timeout)");
-    redrpc_hosts_pulse(cluster, long_ago,
-                       "the daemon that ran the call fell silent (nats-timeout)");
-    redrpc_guests_pulse(cluster, long_ago);
-    redrpc_hub_after(hub, timer, timeout / PULSES_A_TIMEOUT, on_pulse);
+    redrpc_remote_callees_heartbeat(cluster, long_ago,
+                                    "the daemon that ran the call fell silent (nats-timeout)");
+    redrpc_remote_callers_heartbeat(cluster, long_ago);
+    redrpc_hub_after(hub, timer, timeout / HEARTBEATS_A_TIMEOUT, on_heartbeat);
 }
 
 static void nodes_init(redrpc_nodes *nodes)
@@ -56,23 +56,23 @@ bool redrpc_cluster_open(redrpc_server *server, redrpc_error *error)
     cluster->prefix = prefix;
     cluster->away_since = NEVER;
     randombytes_buf(&cluster->node, sizeof cluster->node);
-    nodes_init(&cluster->hosts);
-    nodes_init(&cluster->guests);
-    list_init(&cluster->hosts_to_attend);
+    nodes_init(&cluster->callees);
+    nodes_init(&cluster->callers);
+    list_init(&cluster->callees_to_attend);
     list_init(&cluster->listings);
     redrpc_outbound_open(cluster);
     redrpc_subject subject;
-    redrpc_cluster_post(cluster, LETTER_LISTEN,
+    redrpc_cluster_post(cluster, ENVELOPE_SUBSCRIBE,
                         redrpc_subject_all(&subject, prefix, cluster->node));
-    redrpc_cluster_post(cluster, LETTER_LISTEN, redrpc_subject_list(&subject, prefix));
-    on_pulse(&cluster->pulse_timer);
+    redrpc_cluster_post(cluster, ENVELOPE_SUBSCRIBE, redrpc_subject_list(&subject, prefix));
+    on_heartbeat(&cluster->heartbeat_timer);
     return true;
 }
 
 static void lose_calls(redrpc_cluster *cluster, const char *reason)
 {
     redrpc_outbound_give_up(cluster, NEVER, reason);
-    redrpc_hosts_pulse(cluster, NEVER, reason);
+    redrpc_remote_callees_heartbeat(cluster, NEVER, reason);
 }
 
 void redrpc_cluster_stop(redrpc_server *server)
@@ -80,10 +80,10 @@ void redrpc_cluster_stop(redrpc_server *server)
     redrpc_cluster *cluster = server->cluster;
     if (!cluster)
         return;
-    redrpc_timer_stop(&server->hub.timers, &cluster->pulse_timer);
+    redrpc_timer_stop(&server->hub.timers, &cluster->heartbeat_timer);
     redrpc_timer_stop(&server->hub.timers, &cluster->drain_timer);
     redrpc_bundle_send(cluster);
-    redrpc_hosts_attend(cluster);
+    redrpc_remote_callees_attend(cluster);
     lose_calls(cluster, "the daemon stopped");
     if (cluster->state.connected)
         redrpc_nats_post(cluster->nats, &cluster->outbox);
@@ -96,8 +96,8 @@ void redrpc_cluster_close(redrpc_server *server)
         return;
     redrpc_nats_free(cluster->nats);
     redrpc_outbound_close(cluster);
-    redrpc_table_close(&cluster->hosts.table);
-    redrpc_table_close(&cluster->guests.table);
+    redrpc_table_close(&cluster->callees.table);
+    redrpc_table_close(&cluster->callers.table);
     redbin_buffer_free(&cluster->inbox);
     redbin_buffer_free(&cluster->outbox);
     redbin_buffer_free(&cluster->draft);
@@ -119,7 +119,7 @@ void redrpc_cluster_announce(redrpc_server *server, const redrpc_entry *entry, b
     if (!cluster || server->phase != PHASE_SERVING)
         return;
     cluster->has_served = true;
-    redrpc_letter_kind kind = served ? LETTER_SERVE : LETTER_LEAVE;
+    redrpc_envelope_kind kind = served ? ENVELOPE_JOIN_GROUP : ENVELOPE_UNSUBSCRIBE;
     redrpc_subject one, many;
     redrpc_cluster_post(cluster, kind, redrpc_subject_call(&one, cluster->prefix, entry->folded));
     redrpc_cluster_post(cluster, kind, redrpc_subject_bundle(&many, &one));
@@ -143,8 +143,8 @@ static void follow_link(redrpc_cluster *cluster, const redrpc_nats_state *now)
 
     if (now->connected && is_new) {
         redrpc_server_log(server, REDRPC_LOG_INFO, "joined the cluster through %s", now->text);
-        redrpc_cluster_limit(cluster, &cluster->launch, 0);
-        redrpc_guests_pulse(cluster, 0);
+        redrpc_cluster_limit(cluster, &cluster->untaken, 0);
+        redrpc_remote_callers_heartbeat(cluster, 0);
     }
     if (now->forbidden)
         redrpc_server_log(server, REDRPC_LOG_ERROR,
@@ -152,23 +152,23 @@ static void follow_link(redrpc_cluster *cluster, const redrpc_nats_state *now)
                           cluster->prefix);
 }
 
-static void sort(redrpc_cluster *cluster, const redrpc_letter *letter)
+static void dispatch(redrpc_cluster *cluster, const redrpc_envelope *envelope)
 {
     redrpc_destination to;
-    if (!redrpc_subject_parse(letter->subject, cluster->prefix, &to)) {
-        if (!redrpc_subject_is_list(letter->subject, cluster->prefix))
-            redrpc_guests_call(cluster, letter);
-        else if (*letter->reply)
-            redrpc_listing_answer(cluster, letter->reply);
+    if (!redrpc_subject_parse(envelope->subject, cluster->prefix, &to)) {
+        if (!redrpc_subject_is_list(envelope->subject, cluster->prefix))
+            redrpc_remote_callers_call(cluster, envelope);
+        else if (*envelope->reply)
+            redrpc_listing_answer(cluster, envelope->reply);
         else
-            redrpc_drain_hear(cluster, letter);
-    } else if (to.topic == TOPIC_ANSWERS) {
-        redrpc_hosts_hear(cluster, to.number, letter->data, letter->size);
-    } else if (to.topic == TOPIC_STEER) {
-        redrpc_guests_steer(cluster, to.number, letter->data, letter->size);
-    } else if (to.topic == TOPIC_METHOD) {
-        redrpc_listing_add(cluster, to.number, letter->data, letter->size);
-    } else if (letter->size == 0) {
+            redrpc_drain_receive(cluster, envelope);
+    } else if (to.kind == NODE_ANSWERS) {
+        redrpc_remote_callees_receive(cluster, to.number, envelope->data, envelope->size);
+    } else if (to.kind == NODE_CONTROL) {
+        redrpc_remote_callers_control(cluster, to.number, envelope->data, envelope->size);
+    } else if (to.kind == NODE_METHOD) {
+        redrpc_listing_add(cluster, to.number, envelope->data, envelope->size);
+    } else if (envelope->size == 0) {
         redrpc_outbound_unheard(cluster, redrpc_id_run_unpack(to.number));
     }
 }
@@ -188,10 +188,10 @@ void redrpc_cluster_receive(redrpc_server *server)
     bool changed = now.changes != cluster->state.changes;
     if (changed && now.connected)
         follow_link(cluster, &now);
-    redrpc_letter letter;
-    for (size_t offset = 0; redrpc_letter_next(&cluster->inbox, &offset, &letter);)
-        sort(cluster, &letter);
-    redrpc_letters_clear(&cluster->inbox);
+    redrpc_envelope envelope;
+    for (size_t offset = 0; redrpc_envelope_next(&cluster->inbox, &offset, &envelope);)
+        dispatch(cluster, &envelope);
+    redrpc_envelopes_clear(&cluster->inbox);
     if (changed && !now.connected)
         follow_link(cluster, &now);
 }
@@ -202,7 +202,7 @@ void redrpc_cluster_send(redrpc_server *server)
     if (!cluster || server->phase == PHASE_STOPPED)
         return;
     redrpc_bundle_send(cluster);
-    redrpc_hosts_attend(cluster);
+    redrpc_remote_callees_attend(cluster);
     cluster->backlog = redrpc_nats_post(cluster->nats, &cluster->outbox);
     if (!list_empty(&server->attention))
         redrpc_transport_wake(server);

@@ -17,7 +17,7 @@
 
 static const char hold[] = "hold", go_on[] = "go on";
 
-/* Every daemon listens there, and older ones pass over what has no reply subject. */
+/* Every daemon listens there. Having no reply subject sets this apart from a listing. */
 static void tell_all(redrpc_cluster *cluster, const char *word)
 {
     redrpc_subject subject;
@@ -33,7 +33,7 @@ static void on_drained(redrpc_timer *timer)
 static void on_notice_over(redrpc_timer *timer)
 {
     redrpc_cluster *cluster = OWNER(timer, redrpc_cluster, drain_timer);
-    redrpc_cluster_post(cluster, LETTER_LEAVE_ALL, "");
+    redrpc_cluster_post(cluster, ENVELOPE_LEAVE_GROUPS, "");
     tell_all(cluster, go_on);
     redrpc_hub_after(&cluster->server->hub, timer, TIME_AFTER_GROUPS, on_drained);
 }
@@ -62,19 +62,19 @@ bool redrpc_drain_holds_calls(const redrpc_cluster *cluster)
     return cluster->holds > 0 && redrpc_hub_now(&cluster->server->hub) < cluster->hold_until;
 }
 
-static bool says(const redrpc_letter *letter, const char *word)
+static bool says(const redrpc_envelope *envelope, const char *word)
 {
-    return letter->size == strlen(word) && memcmp(letter->data, word, letter->size) == 0;
+    return envelope->size == strlen(word) && memcmp(envelope->data, word, envelope->size) == 0;
 }
 
-void redrpc_drain_hear(redrpc_cluster *cluster, const redrpc_letter *letter)
+void redrpc_drain_receive(redrpc_cluster *cluster, const redrpc_envelope *envelope)
 {
     if (!redrpc_drain_holds_calls(cluster))
         cluster->holds = 0;
-    if (says(letter, hold)) {
+    if (says(envelope, hold)) {
         cluster->holds++;
         cluster->hold_until = redrpc_hub_now(&cluster->server->hub) + LONGEST_HOLD;
-    } else if (says(letter, go_on) && cluster->holds > 0) {
+    } else if (says(envelope, go_on) && cluster->holds > 0) {
         cluster->holds--;
     }
 }

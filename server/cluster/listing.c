@@ -32,7 +32,7 @@ void redrpc_cluster_list(redrpc_server *server, redrpc_call *call, const redbin_
     LIST_EACH (link, &cluster->listings)
         under_way++;
     listing *started = redbin_graph_alloc(call->graph, sizeof *started);
-    redrpc_destination back = {cluster->node, TOPIC_METHOD, ++cluster->last_listing};
+    redrpc_destination back = {cluster->node, NODE_METHOD, ++cluster->last_listing};
     redrpc_subject subject, reply;
     if (!started || under_way == MOST_LISTINGS ||
         !redrpc_cluster_publish(cluster, redrpc_subject_list(&subject, cluster->prefix),
@@ -50,7 +50,7 @@ void redrpc_cluster_list(redrpc_server *server, redrpc_call *call, const redbin_
 void redrpc_listing_answer(redrpc_cluster *cluster, const char *reply)
 {
     redrpc_destination to;
-    if (!redrpc_subject_parse(reply, cluster->prefix, &to) || to.topic != TOPIC_METHOD)
+    if (!redrpc_subject_parse(reply, cluster->prefix, &to) || to.kind != NODE_METHOD)
         return;
     redbin_graph *graph = cluster->server->hub.scratch;
     const redrpc_registry *registry = cluster->server->registry;

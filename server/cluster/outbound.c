@@ -17,7 +17,7 @@ enum {
     MOST_TRIES = 9
 };
 
-typedef struct errand {
+typedef struct outbound_call {
     redrpc_relay relay;
     redrpc_cluster *cluster;
     redrpc_link link; /* among the spare ones */
@@ -26,18 +26,18 @@ typedef struct errand {
     uint32_t credit_sent;
     unsigned tries;
     bool unbundled; /* its bundle was unheard, which says nothing of the call alone */
-} errand;
+} outbound_call;
 
-static redrpc_call *release(errand *done)
+static redrpc_call *release(outbound_call *done)
 {
     done->cluster->server->counters.calls_remote--;
-    list_prepend(&done->cluster->spare_errands, &done->link);
+    list_prepend(&done->cluster->spare_calls, &done->link);
     return done->relay.call;
 }
 
-static errand *errand_of(redrpc_request *request)
+static outbound_call *outbound_of(redrpc_request *request)
 {
-    return OWNER(request, errand, relay.request);
+    return OWNER(request, outbound_call, relay.request);
 }
 
 bool redrpc_cluster_takes(const redrpc_server *server, const redrpc_call *call)
@@ -49,8 +49,8 @@ bool redrpc_cluster_takes(const redrpc_server *server, const redrpc_call *call)
            !(call->session && call->session->trusted) && !redrpc_name_is_reserved(call->name.text);
 }
 
-/* Ends the errand and gives its call to a worker here, if there is one for it. */
-static bool come_home(errand *out)
+/* Gives the call to a worker here, if there is one for it. */
+static bool serve_locally(outbound_call *out)
 {
     redrpc_server *server = out->cluster->server;
     if (!redrpc_dispatch_is_open(server, out->relay.call))
@@ -61,17 +61,17 @@ static bool come_home(errand *out)
     return true;
 }
 
-static void launch(errand *out);
+static void send_call(outbound_call *out);
 
 static void on_pause_over(redrpc_call *call, void *context)
 {
-    errand *out = context;
+    outbound_call *out = context;
     redrpc_server *server = out->cluster->server;
     redrpc_call_on_cancel(call, NULL, NULL);
-    if (come_home(out))
+    if (serve_locally(out))
         return;
     if (redrpc_cluster_takes(server, call))
-        launch(out);
+        send_call(out);
     else
         redrpc_dispatch_unserved(server, release(out));
 }
@@ -82,7 +82,7 @@ static void on_cancel(redrpc_call *call, void *out)
     redrpc_call_refuse(call, REDRPC_CANCELLED, "cancelled");
 }
 
-static void try_later(errand *out, redrpc_time pause)
+static void try_later(outbound_call *out, redrpc_time pause)
 {
     redrpc_call_on_cancel(out->relay.call, on_cancel, out);
     redrpc_call_after(out->relay.call, redrpc_time_to_seconds(pause), on_pause_over, out);
@@ -90,7 +90,7 @@ static void try_later(errand *out, redrpc_time pause)
 
 static void on_end(redrpc_relay *relay, const redrpc_answer *answer)
 {
-    errand *out = OWNER(relay, errand, relay);
+    outbound_call *out = OWNER(relay, outbound_call, relay);
     if (!relay->call) {
         release(out);
         return;
@@ -98,16 +98,16 @@ static void on_end(redrpc_relay *relay, const redrpc_answer *answer)
     if (out->unbundled) {
         out->unbundled = false;
         out->tries--;
-        launch(out);
+        send_call(out);
         return;
     }
     if (answer->code == REDRPC_OK)
-        redrpc_pace_note_answer(&out->cluster->paces, out->method,
-                                redrpc_hub_now(relay->call->hub));
+        redrpc_answer_rate_count(&out->cluster->rates, out->method,
+                                 redrpc_hub_now(relay->call->hub));
     bool unheard = answer->code == REDRPC_NO_METHOD && !answer->code_word;
     bool turned_away = answer->code == REDRPC_CLOSING && !relay->streamed;
     bool unsent = answer->code == REDRPC_BUSY && !answer->code_word;
-    if ((unheard || turned_away || unsent) && come_home(out))
+    if ((unheard || turned_away || unsent) && serve_locally(out))
         return;
     /* One more try for the unheard: word of a worker that has just come may still be on its way. */
     if (unheard ? out->tries == 1 : turned_away && out->tries < MOST_TRIES)
@@ -118,14 +118,14 @@ static void on_end(redrpc_relay *relay, const redrpc_answer *answer)
         redrpc_call_end(release(out), answer);
 }
 
-static bool publish(errand *out, redrpc_error *error)
+static bool publish(outbound_call *out, redrpc_error *error)
 {
     redrpc_cluster *cluster = out->cluster;
     redrpc_call *call = out->relay.call;
     out->method = redrpc_bundle_address(cluster, &call->name);
-    redbin_buffer *frame = &cluster->launch.out;
+    redbin_buffer *frame = &cluster->untaken.out;
     frame->size = 0;
-    if (!redrpc_relay_start(&out->relay, &cluster->launch, on_end, error))
+    if (!redrpc_relay_start(&out->relay, &cluster->untaken, on_end, error))
         return false;
     out->sent = redrpc_hub_now(call->hub);
     out->credit_sent = out->relay.credit;
@@ -139,21 +139,21 @@ static bool publish(errand *out, redrpc_error *error)
     return redrpc_error_set(error, REDRPC_BUSY, NO_ROOM);
 }
 
-static void launch(errand *out)
+static void send_call(outbound_call *out)
 {
     redrpc_error error;
     if (!out->cluster->state.connected || redrpc_drain_holds_calls(out->cluster)) {
-        if (!come_home(out))
+        if (!serve_locally(out))
             try_later(out, 4 * FIRST_PAUSE);
-    } else if (!publish(out, &error) && !come_home(out)) {
+    } else if (!publish(out, &error) && !serve_locally(out)) {
         redrpc_call_refuse(release(out), error.code, error.message);
     }
 }
 
 void redrpc_cluster_forward(redrpc_server *server, redrpc_call *call)
 {
-    redrpc_link *spare = list_pop(&server->cluster->spare_errands);
-    errand *out = spare ? OWNER(spare, errand, link) : calloc(1, sizeof *out);
+    redrpc_link *spare = list_pop(&server->cluster->spare_calls);
+    outbound_call *out = spare ? OWNER(spare, outbound_call, link) : calloc(1, sizeof *out);
     if (!out) {
         redrpc_call_refuse(call, REDRPC_BUSY, "out of memory");
         return;
@@ -163,20 +163,21 @@ void redrpc_cluster_forward(redrpc_server *server, redrpc_call *call)
     out->tries = 0;
     out->unbundled = false;
     server->counters.calls_remote++;
-    launch(out);
+    send_call(out);
 }
 
-/* After a bundle, daemons may be left that take only calls which come alone. */
+/* A callee's NATS user may have the right to a method's subject and not to that for bundles. */
 void redrpc_outbound_unheard(redrpc_cluster *cluster, redrpc_id_run ids)
 {
     for (uint32_t i = 0; i < ids.count; i++) {
-        redrpc_request *request = redrpc_request_find(&cluster->launch, ids.first + (int32_t)i);
+        redrpc_request *request = redrpc_request_find(&cluster->untaken, ids.first + (int32_t)i);
         if (!request)
             continue;
-        errand *out = errand_of(request);
+        outbound_call *out = outbound_of(request);
         if ((out->unbundled = ids.count > 1))
-            redrpc_pace_pause(&cluster->paces, out->method, redrpc_hub_now(&cluster->server->hub));
-        redrpc_request_deliver(&cluster->launch, KIND_FAIL, request->id,
+            redrpc_answer_rate_pause(&cluster->rates, out->method,
+                                     redrpc_hub_now(&cluster->server->hub));
+        redrpc_request_deliver(&cluster->untaken, KIND_FAIL, request->id,
                                &(redrpc_answer){.code = REDRPC_NO_METHOD});
     }
 }
@@ -184,20 +185,17 @@ void redrpc_outbound_unheard(redrpc_cluster *cluster, redrpc_id_run ids)
 void redrpc_outbound_unsent(redrpc_cluster *cluster, redrpc_id_run ids)
 {
     for (uint32_t i = 0; i < ids.count; i++)
-        redrpc_request_deliver(&cluster->launch, KIND_FAIL, ids.first + (int32_t)i,
+        redrpc_request_deliver(&cluster->untaken, KIND_FAIL, ids.first + (int32_t)i,
                                &(redrpc_answer){.code = REDRPC_BUSY, .text = NO_ROOM});
 }
 
-void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *host,
-                           bool takes_bundles)
+void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *callee)
 {
-    redrpc_request *request = redrpc_request_find(&cluster->launch, id);
+    redrpc_request *request = redrpc_request_find(&cluster->untaken, id);
     if (!request)
         return;
-    redrpc_request_move(request, host);
-    const errand *out = errand_of(request);
-    if (!takes_bundles) /* which would pass it by */
-        redrpc_pace_pause(&cluster->paces, out->method, redrpc_hub_now(host->hub));
+    redrpc_request_move(request, callee);
+    const outbound_call *out = outbound_of(request);
     /* What the relay said while nobody knew where the call was went nowhere. */
     if (!out->relay.call)
         redrpc_request_cancel(request);
@@ -207,19 +205,19 @@ void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *
 
 void redrpc_outbound_give_up(redrpc_cluster *cluster, redrpc_time sent_by, const char *reason)
 {
-    redrpc_link *oldest_first = &cluster->launch.requests;
+    redrpc_link *oldest_first = &cluster->untaken.requests;
     while (!list_empty(oldest_first)) {
         redrpc_request *request = OWNER(oldest_first->next, redrpc_request, link);
-        if (errand_of(request)->sent > sent_by)
+        if (outbound_of(request)->sent > sent_by)
             break;
-        redrpc_request_deliver(&cluster->launch, KIND_FAIL, request->id,
+        redrpc_request_deliver(&cluster->untaken, KIND_FAIL, request->id,
                                &(redrpc_answer){.code = REDRPC_LOST, .text = reason});
     }
     if (cluster->server->counters.calls_remote > 0)
         return;
-    for (redrpc_link *link; (link = list_pop(&cluster->spare_errands));)
-        free(OWNER(link, errand, link));
-    redbin_buffer_free(&cluster->launch.out);
+    for (redrpc_link *link; (link = list_pop(&cluster->spare_calls));)
+        free(OWNER(link, outbound_call, link));
+    redbin_buffer_free(&cluster->untaken.out);
 }
 
 /* Its output is picked up call by call. Nor can it break: it has no peer to fall out of step with.
@@ -234,12 +232,12 @@ static void on_wants_attention(redrpc_session *session)
 void redrpc_outbound_open(redrpc_cluster *cluster)
 {
     static const redrpc_session_events events = {.wants_attention = on_wants_attention};
-    redrpc_session_init(&cluster->launch, &cluster->server->hub, &events);
-    list_init(&cluster->spare_errands);
+    redrpc_session_init(&cluster->untaken, &cluster->server->hub, &events);
+    list_init(&cluster->spare_calls);
 }
 
 void redrpc_outbound_close(redrpc_cluster *cluster)
 {
     redrpc_outbound_give_up(cluster, NEVER, "the daemon stopped");
-    redrpc_session_end(&cluster->launch, "the daemon stopped");
+    redrpc_session_end(&cluster->untaken, "the daemon stopped");
 }

@@ -1,20 +1,20 @@
 /*
  * What the cluster's own files share.
  *
- * A call leaves through the launch session, for whichever daemon NATS picks. That daemon is a
- * *host* to us, and we are its *guest*. It first says that it has taken the call, which then moves
- * to our session with that host; from there on it is a call like any other.
+ * A call leaves through the `untaken` session, for whichever daemon NATS picks. That daemon is our
+ * remote callee, and we are its remote caller. It first says that it has taken the call, which then
+ * moves to our session with that callee; from there on it is a call like any other.
  *
- * NATS may lose a message, and never repeats one. So a host numbers what it sends, both ends speak
- * while calls are under way, and a gap or a silence ends those calls as `lost`.
+ * NATS may lose a message, and never repeats one. So a callee numbers what it sends, both ends
+ * speak while calls are under way, and a gap or a silence ends those calls as `lost`.
  */
 #ifndef SERVER_CLUSTER_STATE_H
 #define SERVER_CLUSTER_STATE_H
 
 #include "proto/session/request.h"
+#include "server/cluster/answer_rate.h"
 #include "server/cluster/cluster.h"
 #include "server/cluster/nats/link.h"
-#include "server/cluster/pace.h"
 #include "server/cluster/subject.h"
 
 enum {
@@ -24,10 +24,10 @@ enum {
     ID_SIZE = 4
 };
 
-/* Set in those ids by a host that takes bundles. Older daemons neither set nor heed it. */
+/* Set in those ids by a callee that takes bundles. Without it, released daemons send none. */
 #define TAKES_BUNDLES (UINT32_C(1) << 31)
 
-/* Hosts or guests, by their node's number. */
+/* Remote callees or callers, by their node's number. */
 typedef struct redrpc_nodes {
     redrpc_table table;
     redrpc_link all;
@@ -54,25 +54,25 @@ typedef struct redrpc_cluster {
     size_t backlog;      /* bytes that the link has yet to send */
     redbin_buffer draft; /* the message being put together */
 
-    redrpc_session launch;
-    redrpc_link spare_errands;
+    redrpc_session untaken;
+    redrpc_link spare_calls;
     redrpc_bundle bundle;
-    redrpc_paces paces;
-    redrpc_nodes hosts, guests;
-    redrpc_link hosts_to_attend;
+    redrpc_answer_rates rates;
+    redrpc_nodes callees, callers;
+    redrpc_link callees_to_attend;
     redrpc_link listings;
     uint64_t last_listing;
 
-    redrpc_timer pulse_timer, drain_timer;
+    redrpc_timer heartbeat_timer, drain_timer;
     bool has_served;
     size_t holds; /* how many daemons are leaving their groups, and have us hold our calls */
     redrpc_time hold_until;
 } redrpc_cluster;
 
-/* carriage.c */
+/* publish.c */
 
 /* Has the link subscribe, or leave. */
-void redrpc_cluster_post(redrpc_cluster *cluster, redrpc_letter_kind kind, const char *subject);
+void redrpc_cluster_post(redrpc_cluster *cluster, redrpc_envelope_kind kind, const char *subject);
 /* Whether there is a connection, and not too much waits to be sent on it. */
 bool redrpc_cluster_has_room(const redrpc_cluster *cluster);
 /* False if the message was dropped: there is no connection, no memory, or too much waits. */
@@ -86,13 +86,12 @@ void redrpc_cluster_limit(const redrpc_cluster *cluster, redrpc_session *session
 /* Acts on each of these frames as if a socket had brought it. False if they are not whole. */
 bool redrpc_cluster_take_frames(redrpc_session *session, const uint8_t *frames, size_t size);
 
-/* outbound.c: our calls, until a host takes them. */
+/* outbound.c: our calls, until a callee takes them. */
 void redrpc_outbound_open(redrpc_cluster *cluster);
 void redrpc_outbound_close(redrpc_cluster *cluster);
 void redrpc_outbound_unheard(redrpc_cluster *cluster, redrpc_id_run ids);
 void redrpc_outbound_unsent(redrpc_cluster *cluster, redrpc_id_run ids);
-void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *host,
-                           bool takes_bundles);
+void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *callee);
 /* Ends as `lost` those that were sent by this time, and that nobody has taken. */
 void redrpc_outbound_give_up(redrpc_cluster *cluster, redrpc_time sent_by, const char *reason);
 
@@ -104,19 +103,22 @@ uint64_t redrpc_bundle_address(redrpc_cluster *cluster, const redrpc_name *metho
 bool redrpc_bundle_add(redrpc_cluster *cluster, int32_t id, const uint8_t *frame, size_t size);
 void redrpc_bundle_send(redrpc_cluster *cluster);
 
-/* host.c: the daemons that run our calls. */
-void redrpc_hosts_hear(redrpc_cluster *cluster, uint64_t node, const uint8_t *data, size_t size);
-void redrpc_hosts_attend(redrpc_cluster *cluster);
+/* remote_callee.c: the daemons that run our calls. */
+void redrpc_remote_callees_receive(redrpc_cluster *cluster, uint64_t node, const uint8_t *data,
+                                   size_t size);
+void redrpc_remote_callees_attend(redrpc_cluster *cluster);
 /* Speaks to those that have our calls, and drops those last heard by this time. */
-void redrpc_hosts_pulse(redrpc_cluster *cluster, redrpc_time heard_by, const char *reason);
+void redrpc_remote_callees_heartbeat(redrpc_cluster *cluster, redrpc_time heard_by,
+                                     const char *reason);
 
-/* guest.c: the daemons whose calls we run. */
-void redrpc_guests_call(redrpc_cluster *cluster, const redrpc_letter *letter);
-void redrpc_guests_steer(redrpc_cluster *cluster, uint64_t node, const uint8_t *data, size_t size);
-void redrpc_guests_pulse(redrpc_cluster *cluster, redrpc_time heard_by);
+/* remote_caller.c: the daemons whose calls we run. */
+void redrpc_remote_callers_call(redrpc_cluster *cluster, const redrpc_envelope *envelope);
+void redrpc_remote_callers_control(redrpc_cluster *cluster, uint64_t node, const uint8_t *data,
+                                   size_t size);
+void redrpc_remote_callers_heartbeat(redrpc_cluster *cluster, redrpc_time heard_by);
 
 /* drain.c: leaving the queue groups. */
-void redrpc_drain_hear(redrpc_cluster *cluster, const redrpc_letter *letter);
+void redrpc_drain_receive(redrpc_cluster *cluster, const redrpc_envelope *envelope);
 bool redrpc_drain_holds_calls(const redrpc_cluster *cluster);
 
 /* listing.c: rpc/methods across the cluster. */

@@ -3,10 +3,10 @@
 #include <string.h>
 
 static const char hex_digits[] = "0123456789abcdef";
-static const char *const topics[TOPIC_COUNT] = {[TOPIC_UNHEARD] = ".unheard.",
-                                                [TOPIC_ANSWERS] = ".answers.",
-                                                [TOPIC_STEER] = ".steer.",
-                                                [TOPIC_METHOD] = ".method."};
+static const char *const kinds[NODE_SUBJECT_KINDS] = {[NODE_UNHEARD] = ".unheard.",
+                                                      [NODE_ANSWERS] = ".answers.",
+                                                      [NODE_CONTROL] = ".steer.",
+                                                      [NODE_METHOD] = ".method."};
 
 uint64_t redrpc_id_run_pack(redrpc_id_run ids)
 {
@@ -82,7 +82,7 @@ static char *put_node(redrpc_subject *subject, const char *prefix, uint64_t node
 
 const char *redrpc_subject_node(redrpc_subject *subject, const char *prefix, redrpc_destination to)
 {
-    put_number(stpcpy(put_node(subject, prefix, to.node), topics[to.topic]), to.number);
+    put_number(stpcpy(put_node(subject, prefix, to.node), kinds[to.kind]), to.number);
     return subject->text;
 }
 
@@ -112,8 +112,8 @@ static const char *take_number(const char *text, uint64_t *number)
 bool redrpc_subject_parse(const char *text, const char *prefix, redrpc_destination *to)
 {
     text = take_number(skip(skip(text, prefix), ".node."), &to->node);
-    for (to->topic = 0; to->topic < TOPIC_COUNT; to->topic++) {
-        const char *rest = take_number(skip(text, topics[to->topic]), &to->number);
+    for (to->kind = 0; to->kind < NODE_SUBJECT_KINDS; to->kind++) {
+        const char *rest = take_number(skip(text, kinds[to->kind]), &to->number);
         if (rest)
             return *rest == '\0';
     }

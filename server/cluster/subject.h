@@ -4,7 +4,7 @@
  *   PREFIX.call.METHOD           a call, for the queue group of the daemons that serve it
  *   PREFIX.call.METHOD+          a bundle of calls, likewise
  *   PREFIX.list                  asks every daemon for its workers' methods
- *   PREFIX.node.TO.TOPIC.NUMBER  for one daemon; the topics are below
+ *   PREFIX.node.TO.KIND.NUMBER   for one daemon; the kinds are below
  */
 #ifndef SERVER_CLUSTER_SUBJECT_H
 #define SERVER_CLUSTER_SUBJECT_H
@@ -16,13 +16,13 @@ enum {
     MAX_ID_RUN = 1024
 };
 
-typedef enum redrpc_topic {
-    TOPIC_UNHEARD, /* a call's reply subject, with its run of ids: for NATS's "no responders" */
-    TOPIC_ANSWERS, /* from the node that has taken calls */
-    TOPIC_STEER,   /* from the node that made them: `more` and `cancel` */
-    TOPIC_METHOD,  /* for the listing with this number */
-    TOPIC_COUNT
-} redrpc_topic;
+typedef enum redrpc_node_subject {
+    NODE_UNHEARD, /* a call's reply subject, with its run of ids: for NATS's "no responders" */
+    NODE_ANSWERS, /* from the node that has taken calls */
+    NODE_CONTROL, /* from the node that made them: `more` and `cancel` */
+    NODE_METHOD,  /* for the listing with this number */
+    NODE_SUBJECT_KINDS
+} redrpc_node_subject;
 
 typedef struct redrpc_subject {
     char text[MAX_PREFIX + 3 * MAX_METHOD_NAME + 16];
@@ -30,7 +30,7 @@ typedef struct redrpc_subject {
 
 typedef struct redrpc_destination {
     uint64_t node;
-    redrpc_topic topic;
+    redrpc_node_subject kind;
     uint64_t number;
 } redrpc_destination;
 

@@ -43,7 +43,7 @@ static void spell(char *text, const uint8_t *prefix, size_t size, const uint8_t 
     *text = '\0';
 }
 
-/* Its name starts with the letter of its role, and its seed with S and that letter. */
+/* Its name starts with the envelope of its role, and its seed with S and that envelope. */
 static nkey nkey_new(char role)
 {
     nkey key;

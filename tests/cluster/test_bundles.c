@@ -69,7 +69,7 @@ static void echo(redbin_buffer *out, const uint8_t *payload, size_t size, int32_
 
 /* Answers the next message of calls, which must go on from `first` if that is not 0; returns how
  * many it held. */
-static unsigned answer_next(int first, uint32_t mark)
+static unsigned answer_next(int first)
 {
     redrpc_destination from;
     const char *reply;
@@ -83,7 +83,7 @@ static unsigned answer_next(int first, uint32_t mark)
     append_number(&out, next_number++);
     append_number(&out, ids.count);
     for (uint32_t i = 0; i < ids.count; i++)
-        append_number(&out, ((uint32_t)ids.first + i) | mark);
+        append_number(&out, ((uint32_t)ids.first + i) | TAKES_BUNDLES);
 
     const uint8_t *at = other->payload.data;
     for (int i = 0; i < (int)ids.count; i++) {
@@ -94,7 +94,7 @@ static unsigned answer_next(int first, uint32_t mark)
     }
     ck_assert_ptr_eq(at, other->payload.data + other->payload.size);
     redrpc_subject subject;
-    redrpc_subject_node(&subject, "redrpc", (redrpc_destination){from.node, TOPIC_ANSWERS, 1});
+    redrpc_subject_node(&subject, "redrpc", (redrpc_destination){from.node, NODE_ANSWERS, 1});
     nats_publish(other, subject.text, "", out.data, out.size);
     redbin_buffer_free(&out);
     return ids.count;
@@ -120,12 +120,12 @@ static void expect_replies(int count)
 }
 
 /* Each call must come once and in order. Returns the most that one message held. */
-static unsigned run_burst(int count, uint32_t mark)
+static unsigned run_burst(int count)
 {
     unsigned most = 0;
     call_at_once(count);
     for (int done = 0; done < count;) {
-        unsigned held = answer_next(done + 1, mark);
+        unsigned held = answer_next(done + 1);
         most = held > most ? held : most;
         done += (int)held;
     }
@@ -141,7 +141,7 @@ static void serve_both_ways(void)
 
 static void run_until_bundled(void)
 {
-    while (run_burst(BURST, TAKES_BUNDLES) == 1)
+    while (run_burst(BURST) == 1)
         continue;
 }
 
@@ -150,8 +150,8 @@ START_TEST(quick_calls_travel_together_in_order_and_within_max_payload)
     serve_both_ways();
     run_until_bundled();
     for (int round = 0; round < 20; round++)
-        run_burst(BURST, TAKES_BUNDLES);
-    ck_assert_uint_eq(run_burst(1, TAKES_BUNDLES), 1);
+        run_burst(BURST);
+    ck_assert_uint_eq(run_burst(1), 1);
 }
 END_TEST
 
@@ -162,7 +162,7 @@ START_TEST(slow_calls_travel_alone)
         call_at_once(8);
         for (int id = 1; id <= 8; id++) {
             sleep_ms(2);
-            ck_assert_uint_eq(answer_next(id, TAKES_BUNDLES), 1);
+            ck_assert_uint_eq(answer_next(id), 1);
         }
         expect_replies(8);
     }
@@ -170,28 +170,17 @@ START_TEST(slow_calls_travel_alone)
 END_TEST
 
 /* For longer than the pause before a method's first bundle. */
-static void assert_never_bundled(uint32_t first_mark, uint32_t second_mark)
+static void assert_never_bundled(void)
 {
-    for (time_t end = time(NULL) + 2; time(NULL) < end;) {
-        ck_assert_uint_eq(run_burst(BURST, first_mark), 1);
-        ck_assert_uint_eq(run_burst(8, second_mark), 1);
-    }
+    for (time_t end = time(NULL) + 2; time(NULL) < end;)
+        ck_assert_uint_eq(run_burst(BURST), 1);
 }
-
-START_TEST(none_is_sent_while_a_daemon_that_takes_none_has_a_share)
-{
-    serve_both_ways();
-    ck_assert_uint_eq(run_burst(8, 0), 1);
-    assert_never_bundled(TAKES_BUNDLES, 0);
-    run_until_bundled();
-}
-END_TEST
 
 START_TEST(a_user_without_the_right_to_send_bundles_loses_no_call)
 {
     start_all("publish: [\"redrpc.call.geo/area\", \"redrpc.node.>\"]");
     serve_both_ways();
-    assert_never_bundled(TAKES_BUNDLES, TAKES_BUNDLES);
+    assert_never_bundled();
     tear_down();
 }
 END_TEST
@@ -204,7 +193,7 @@ START_TEST(the_calls_of_a_bundle_that_nobody_takes_go_again_alone)
         before = last_id;
         call_at_once(BURST);
         for (int i = 0; i < BURST; i++)
-            ck_assert_uint_eq(answer_next(0, TAKES_BUNDLES), 1);
+            ck_assert_uint_eq(answer_next(0), 1);
         bool seen[BURST + 1] = {false};
         for (int i = 0; i < BURST; i++) {
             const redbin_value *reply = wire_receive(caller);
@@ -258,24 +247,24 @@ START_TEST(a_bundle_is_taken_whole_or_not_at_all)
 }
 END_TEST
 
-START_TEST(a_pace_is_counted_and_lapses)
+START_TEST(a_rate_is_counted_and_lapses)
 {
-    const uint64_t method = 5, rival = method + PACED_METHODS;
-    redrpc_paces paces = {0};
+    const uint64_t method = 5, rival = method + RATED_METHODS;
+    redrpc_answer_rates rates = {0};
     redrpc_time now = SECOND;
     for (int i = 0; i <= 500; i++, now += 20)
-        redrpc_pace_note_answer(&paces, method, now);
-    ck_assert_uint_eq(redrpc_pace_of(&paces, method, now), 50);
-    ck_assert_uint_eq(redrpc_pace_of(&paces, rival, now), 0);
-    ck_assert_uint_eq(redrpc_pace_of(&paces, method, now + SECOND), 0);
+        redrpc_answer_rate_count(&rates, method, now);
+    ck_assert_uint_eq(redrpc_answer_rate_of(&rates, method, now), 50);
+    ck_assert_uint_eq(redrpc_answer_rate_of(&rates, rival, now), 0);
+    ck_assert_uint_eq(redrpc_answer_rate_of(&rates, method, now + SECOND), 0);
 
-    redrpc_pace_pause(&paces, method, now);
+    redrpc_answer_rate_pause(&rates, method, now);
     for (redrpc_time end = now + SECOND / 4; now < end; now += 20)
-        redrpc_pace_note_answer(&paces, method, now);
-    ck_assert_uint_eq(redrpc_pace_of(&paces, method, now), 0);
+        redrpc_answer_rate_count(&rates, method, now);
+    ck_assert_uint_eq(redrpc_answer_rate_of(&rates, method, now), 0);
     for (int i = 0; i <= 500; i++, now += 20)
-        redrpc_pace_note_answer(&paces, method, now);
-    ck_assert_uint_eq(redrpc_pace_of(&paces, method, now), 50);
+        redrpc_answer_rate_count(&rates, method, now);
+    ck_assert_uint_eq(redrpc_answer_rate_of(&rates, method, now), 50);
 }
 END_TEST
 
@@ -287,11 +276,10 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, quick_calls_travel_together_in_order_and_within_max_payload);
     tcase_add_test(tests, slow_calls_travel_alone);
-    tcase_add_test(tests, none_is_sent_while_a_daemon_that_takes_none_has_a_share);
     tcase_add_test(tests, the_calls_of_a_bundle_that_nobody_takes_go_again_alone);
     tcase_add_test(tests, a_bundle_is_taken_whole_or_not_at_all);
     TCase *apart = suite_case(suite, "apart");
     tcase_add_test(apart, a_user_without_the_right_to_send_bundles_loses_no_call);
-    tcase_add_test(apart, a_pace_is_counted_and_lapses);
+    tcase_add_test(apart, a_rate_is_counted_and_lapses);
     return suite;
 }

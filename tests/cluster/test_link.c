@@ -258,10 +258,10 @@ START_TEST(a_message_over_max_payload_is_lost_alone)
         redrpc_nats_collect(link, &bag, &state);
 
     static const uint8_t data[1025];
-    redrpc_letter letter = {.subject = "some.subject", .data = data, .size = sizeof data};
-    ck_assert(redrpc_letter_put(&bag, &letter));
-    letter.size--;
-    ck_assert(redrpc_letter_put(&bag, &letter));
+    redrpc_envelope envelope = {.subject = "some.subject", .data = data, .size = sizeof data};
+    ck_assert(redrpc_envelope_put(&bag, &envelope));
+    envelope.size--;
+    ck_assert(redrpc_envelope_put(&bag, &envelope));
     redrpc_nats_post(link, &bag);
     nats_receive(watcher);
     ck_assert_uint_eq(watcher->payload.size, 1024);
@@ -281,9 +281,9 @@ START_TEST(subjects_are_read_as_they_are_written)
     redrpc_subject subject;
     redrpc_destination to;
     ck_assert_str_eq(redrpc_subject_call(&subject, "p", "a/b.> *%"), "p.call.a/b%2e%3e%20%2a%25");
-    redrpc_subject_node(&subject, "p.q", (redrpc_destination){UINT64_MAX, TOPIC_STEER, 0});
+    redrpc_subject_node(&subject, "p.q", (redrpc_destination){UINT64_MAX, NODE_CONTROL, 0});
     ck_assert(redrpc_subject_parse(subject.text, "p.q", &to));
-    ck_assert(to.node == UINT64_MAX && to.topic == TOPIC_STEER && to.number == 0);
+    ck_assert(to.node == UINT64_MAX && to.kind == NODE_CONTROL && to.number == 0);
     static const char *const others[] = {"",
                                          "p.node",
                                          "p.node..steer.1",

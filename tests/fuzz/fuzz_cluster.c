@@ -19,7 +19,7 @@ struct redrpc_nats {
     redrpc_nats_state state;
     redbin_buffer inbox;
     char *subjects[MOST_SUBJECTS]; /* that it subscribes to; the first is its node's */
-    size_t posted_limit; /* max_payload at the last post, for which the next bag was begun */
+    size_t posted_limit; /* max_payload at the last post, for which the next queue was begun */
     step mischief;       /* for the next message that comes */
     bool is_stalled;
 };
@@ -68,39 +68,39 @@ static char **find_subject(redrpc_nats *link, const char *subject)
     return NULL;
 }
 
-static void put(redrpc_nats *link, const redrpc_letter *letter)
+static void put(redrpc_nats *link, const redrpc_envelope *envelope)
 {
-    require(redrpc_letter_put(&link->inbox, letter), "there is memory");
+    require(redrpc_envelope_put(&link->inbox, envelope), "there is memory");
 }
 
 /* Damage is pairs of bytes after the step's number: a place, and the bits to flip there. */
-static void deliver(redrpc_nats *link, const redrpc_letter *letter)
+static void deliver(redrpc_nats *link, const redrpc_envelope *envelope)
 {
     step mischief = link->mischief;
     link->mischief = (step){0};
     if (mischief.action == 'm' && mischief.number == 0)
         return;
     if (mischief.action == 'm' && mischief.number == 1)
-        put(link, letter);
-    put(link, letter);
-    uint8_t *data = link->inbox.data + link->inbox.size - letter->size;
-    for (size_t i = 1; i + 1 < mischief.size && letter->size > 0; i += 2)
-        data[mischief.body[i] % letter->size] ^= mischief.body[i + 1];
+        put(link, envelope);
+    put(link, envelope);
+    uint8_t *data = link->inbox.data + link->inbox.size - envelope->size;
+    for (size_t i = 1; i + 1 < mischief.size && envelope->size > 0; i += 2)
+        data[mischief.body[i] % envelope->size] ^= mischief.body[i + 1];
 }
 
-static void publish(redrpc_nats *from, const redrpc_letter *letter)
+static void publish(redrpc_nats *from, const redrpc_envelope *envelope)
 {
-    bool fits = letter->size <= from->state.max_payload;
-    require(fits || letter->size <= from->posted_limit, "no message is written over max_payload");
-    require(!strpbrk(letter->subject, " \t\r\n*>") && !strpbrk(letter->reply, " \t\r\n*>"),
+    bool fits = envelope->size <= from->state.max_payload;
+    require(fits || envelope->size <= from->posted_limit, "no message is written over max_payload");
+    require(!strpbrk(envelope->subject, " \t\r\n*>") && !strpbrk(envelope->reply, " \t\r\n*>"),
             "a subject holds nothing that NATS would obey");
     redrpc_nats *to = links[links[0] == from];
     if (!from->state.connected || !fits)
         return;
-    if (to && to->state.connected && find_subject(to, letter->subject))
-        deliver(to, letter);
-    else if (*letter->reply)
-        put(from, &(redrpc_letter){.subject = letter->reply}); /* no responders */
+    if (to && to->state.connected && find_subject(to, envelope->subject))
+        deliver(to, envelope);
+    else if (*envelope->reply)
+        put(from, &(redrpc_envelope){.subject = envelope->reply}); /* no responders */
 }
 
 static void leave(char **slot)
@@ -109,36 +109,36 @@ static void leave(char **slot)
     *slot = NULL;
 }
 
-static void take_letter(redrpc_nats *link, const redrpc_letter *letter)
+static void take_envelope(redrpc_nats *link, const redrpc_envelope *envelope)
 {
     char **slot;
-    if (letter->kind == LETTER_MESSAGE) {
-        publish(link, letter);
-    } else if (letter->kind == LETTER_LEAVE_ALL) {
+    if (envelope->kind == ENVELOPE_MESSAGE) {
+        publish(link, envelope);
+    } else if (envelope->kind == ENVELOPE_LEAVE_GROUPS) {
         for (size_t i = 2; i < MOST_SUBJECTS; i++)
             leave(&link->subjects[i]);
-    } else if (letter->kind == LETTER_LEAVE) {
-        if ((slot = find_subject(link, letter->subject)))
+    } else if (envelope->kind == ENVELOPE_UNSUBSCRIBE) {
+        if ((slot = find_subject(link, envelope->subject)))
             leave(slot);
     } else if ((slot = find_subject(link, NULL))) {
-        *slot = strdup(letter->subject);
+        *slot = strdup(envelope->subject);
     }
 }
 
-size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *bag)
+size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *queue)
 {
-    redrpc_letter letter;
-    for (size_t offset = 0; redrpc_letter_next(bag, &offset, &letter);)
-        take_letter(nats, &letter);
-    bag->size = 0;
+    redrpc_envelope envelope;
+    for (size_t offset = 0; redrpc_envelope_next(queue, &offset, &envelope);)
+        take_envelope(nats, &envelope);
+    queue->size = 0;
     nats->posted_limit = nats->state.max_payload;
     return 0;
 }
 
-void redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *bag, redrpc_nats_state *state)
+void redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *queue, redrpc_nats_state *state)
 {
     if (!nats->is_stalled)
-        require(redrpc_letters_move(bag, &nats->inbox), "there is memory");
+        require(redrpc_envelopes_move(queue, &nats->inbox), "there is memory");
     *state = nats->state;
 }
 
@@ -178,7 +178,7 @@ static void forge(redrpc_nats *link, step rest)
     else
         append(&data, rest.body, rest.size);
     if (find_subject(link, subject))
-        put(link, &(redrpc_letter){
+        put(link, &(redrpc_envelope){
                       .subject = subject, .reply = reply, .data = data.data, .size = data.size});
     redbin_buffer_free(&data);
 }

@@ -13,13 +13,13 @@ void redrpc_nats_free(redrpc_nats *nats)
     (void)nats;
 }
 
-size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *bag)
+size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *queue)
 {
     (void)nats;
-    return bag->size;
+    return queue->size;
 }
 
-void redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *bag, redrpc_nats_state *state)
+void redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *queue, redrpc_nats_state *state)
 {
-    (void)nats, (void)bag, (void)state;
+    (void)nats, (void)queue, (void)state;
 }

@@ -53,14 +53,14 @@ static void on_message(natsConnection *connection, natsSubscription *subscriptio
 {
     (void)connection, (void)subscription;
     redrpc_nats *nats = context;
-    redrpc_letter letter = {.subject = natsMsg_GetSubject(message),
-                            .reply = natsMsg_GetReply(message),
-                            .data = (const uint8_t *)natsMsg_GetData(message),
-                            .size = (size_t)natsMsg_GetDataLength(message)};
+    redrpc_envelope envelope = {.subject = natsMsg_GetSubject(message),
+                                .reply = natsMsg_GetReply(message),
+                                .data = (const uint8_t *)natsMsg_GetData(message),
+                                .size = (size_t)natsMsg_GetDataLength(message)};
     pthread_mutex_lock(&nats->lock);
     bool was_empty = nats->inbox.size == 0;
     if (nats->inbox.size < MOST_INBOX_BYTES)
-        redrpc_letter_put(&nats->inbox, &letter);
+        redrpc_envelope_put(&nats->inbox, &envelope);
     pthread_mutex_unlock(&nats->lock);
     if (was_empty)
         redrpc_transport_wake(nats->server);
@@ -102,14 +102,14 @@ static uint64_t hash_of(const redrpc_nats *nats, const char *subject)
     return redrpc_table_hash(&nats->interests_by_subject, subject, strlen(subject));
 }
 
-static natsStatus add_interest(redrpc_nats *nats, const redrpc_letter *letter)
+static natsStatus add_interest(redrpc_nats *nats, const redrpc_envelope *envelope)
 {
-    size_t size = strlen(letter->subject) + 1;
+    size_t size = strlen(envelope->subject) + 1;
     interest *added = calloc(1, sizeof *added + size);
     if (!added)
         return NATS_NO_MEMORY;
-    added->in_group = letter->kind == LETTER_SERVE;
-    memcpy(added->subject, letter->subject, size);
+    added->in_group = envelope->kind == ENVELOPE_JOIN_GROUP;
+    memcpy(added->subject, envelope->subject, size);
     redrpc_table_add(&nats->interests_by_subject, &added->node, hash_of(nats, added->subject));
     list_append(&nats->interests, &added->link);
     return nats->connection ? subscribe(nats, added) : NATS_OK;
@@ -139,29 +139,29 @@ static void leave(redrpc_nats *nats, const char *subject)
 }
 
 /* A message may have been written for the server before, whose max_payload was larger. */
-static natsStatus publish(redrpc_nats *nats, const redrpc_letter *letter)
+static natsStatus publish(redrpc_nats *nats, const redrpc_envelope *envelope)
 {
-    if (!nats->connection || letter->size > nats->state.max_payload)
+    if (!nats->connection || envelope->size > nats->state.max_payload)
         return NATS_OK;
-    int size = (int)letter->size;
-    return *letter->reply
-               ? natsConnection_PublishRequest(nats->connection, letter->subject, letter->reply,
-                                               letter->data, size)
-               : natsConnection_Publish(nats->connection, letter->subject, letter->data, size);
+    int size = (int)envelope->size;
+    return *envelope->reply
+               ? natsConnection_PublishRequest(nats->connection, envelope->subject, envelope->reply,
+                                               envelope->data, size)
+               : natsConnection_Publish(nats->connection, envelope->subject, envelope->data, size);
 }
 
-static natsStatus act_on(redrpc_nats *nats, const redrpc_letter *letter)
+static natsStatus act_on(redrpc_nats *nats, const redrpc_envelope *envelope)
 {
-    switch (letter->kind) {
-    case LETTER_MESSAGE:
-        return publish(nats, letter);
-    case LETTER_LISTEN:
-    case LETTER_SERVE:
-        return add_interest(nats, letter);
-    case LETTER_LEAVE:
-        leave(nats, letter->subject);
+    switch (envelope->kind) {
+    case ENVELOPE_MESSAGE:
+        return publish(nats, envelope);
+    case ENVELOPE_SUBSCRIBE:
+    case ENVELOPE_JOIN_GROUP:
+        return add_interest(nats, envelope);
+    case ENVELOPE_UNSUBSCRIBE:
+        leave(nats, envelope->subject);
         break;
-    case LETTER_LEAVE_ALL:
+    case ENVELOPE_LEAVE_GROUPS:
         LIST_EACH (link, &nats->interests)
             if (OWNER(link, interest, link)->in_group)
                 remove_interest(nats, OWNER(link, interest, link));
@@ -220,16 +220,16 @@ static void try_connecting(redrpc_nats *nats)
 }
 
 /* The flush sends the batch now, where the library would wait 1 ms, and proves that NATS lives. */
-static void send_letters(redrpc_nats *nats)
+static void send_envelopes(redrpc_nats *nats)
 {
     natsStatus status = NATS_OK;
-    redrpc_letter letter;
-    for (size_t offset = 0; redrpc_letter_next(&nats->sending, &offset, &letter);) {
-        status = act_on(nats, &letter);
+    redrpc_envelope envelope;
+    for (size_t offset = 0; redrpc_envelope_next(&nats->sending, &offset, &envelope);) {
+        status = act_on(nats, &envelope);
         if (status != NATS_OK && nats->connection)
             disconnect(nats, status);
     }
-    redrpc_letters_clear(&nats->sending);
+    redrpc_envelopes_clear(&nats->sending);
     if (!nats->connection)
         return;
 
@@ -241,7 +241,7 @@ static void send_letters(redrpc_nats *nats)
         report(nats, NULL, true);
 }
 
-/* Waits for letters, or without a connection for the whole pause. False if it is time to stop. */
+/* Waits for envelopes, or without a connection for the whole pause. False if it is time to stop. */
 static bool wait_for_work(redrpc_nats *nats, unsigned milliseconds)
 {
     struct timespec until;
@@ -256,7 +256,7 @@ static bool wait_for_work(redrpc_nats *nats, unsigned milliseconds)
     while (!nats->stopping && !(nats->connection && (nats->outbox.size > 0 || nats->suspect)) &&
            pthread_cond_timedwait(&nats->changed, &nats->lock, &until) == 0)
         continue;
-    redrpc_letters_move(&nats->sending, &nats->outbox);
+    redrpc_envelopes_move(&nats->sending, &nats->outbox);
     nats->suspect = false;
     bool goes_on = !nats->stopping;
     pthread_mutex_unlock(&nats->lock);
@@ -269,7 +269,7 @@ static void *run(void *context)
     unsigned pause = 0;
     while (wait_for_work(nats, nats->connection ? PROBE_MS
                                                 : pause / 2 + randombytes_uniform(pause / 2))) {
-        send_letters(nats);
+        send_envelopes(nats);
         if (nats->connection) {
             pause = 0;
             continue;
@@ -277,7 +277,7 @@ static void *run(void *context)
         try_connecting(nats);
         pause = pause == 0 ? FIRST_PAUSE_MS : pause < LAST_PAUSE_MS / 2 ? pause * 2 : LAST_PAUSE_MS;
     }
-    send_letters(nats);
+    send_envelopes(nats);
     disconnect(nats, NATS_CONNECTION_CLOSED);
     return NULL;
 }
@@ -350,22 +350,23 @@ void redrpc_nats_free(redrpc_nats *nats)
     destroy(nats);
 }
 
-size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *bag)
+size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *queue)
 {
     pthread_mutex_lock(&nats->lock);
-    bool has_news = (bag->size > 0 && redrpc_letters_move(&nats->outbox, bag)) || !nats->started;
+    bool has_news =
+        (queue->size > 0 && redrpc_envelopes_move(&nats->outbox, queue)) || !nats->started;
     nats->started = true;
-    size_t backlog = nats->outbox.size + bag->size;
+    size_t backlog = nats->outbox.size + queue->size;
     pthread_mutex_unlock(&nats->lock);
     if (has_news)
         pthread_cond_signal(&nats->changed);
     return backlog;
 }
 
-void redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *bag, redrpc_nats_state *state)
+void redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *queue, redrpc_nats_state *state)
 {
     pthread_mutex_lock(&nats->lock);
-    redrpc_letters_move(bag, &nats->inbox);
+    redrpc_envelopes_move(queue, &nats->inbox);
     if (state->changes != nats->state.changes)
         *state = nats->state;
     pthread_mutex_unlock(&nats->lock);

@@ -1,11 +1,11 @@
 /*
  * The connection to NATS. The client library connects and writes by blocking, so a thread of the
- * link's own does both; the loop only trades bags of letters with it.
+ * link's own does both; the loop only trades queues of envelopes with it.
  */
 #ifndef SERVER_CLUSTER_NATS_LINK_H
 #define SERVER_CLUSTER_NATS_LINK_H
 
-#include "server/cluster/letter.h"
+#include "server/cluster/nats/envelope.h"
 #include "server/core/server.h"
 
 typedef struct redrpc_nats redrpc_nats;
@@ -25,11 +25,11 @@ redrpc_nats *redrpc_nats_new(redrpc_server *server, redrpc_error *error);
 void redrpc_nats_free(redrpc_nats *nats);
 
 /*
- * Takes the letters, and leaves the bag empty unless memory ran out. Subscriptions outlast a lost
- * connection; messages are sent at most once. Returns how many bytes are still to be sent.
+ * Takes the envelopes, and leaves the queue empty unless memory ran out. Subscriptions outlast a
+ * lost connection; messages are sent at most once. Returns how many bytes are still to be sent.
  */
-size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *bag);
-/* Moves the messages that have come into an empty bag, and brings the state up to date. */
-void redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *bag, redrpc_nats_state *state);
+size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *queue);
+/* Moves the messages that have come into an empty queue, and brings the state up to date. */
+void redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *queue, redrpc_nats_state *state);
 
 #endif

@@ -2,9 +2,10 @@
 #include "proto/session/payload.h"
 #include "server/cluster/state.h"
 
-void redrpc_cluster_post(redrpc_cluster *cluster, redrpc_letter_kind kind, const char *subject)
+void redrpc_cluster_post(redrpc_cluster *cluster, redrpc_envelope_kind kind, const char *subject)
 {
-    if (!redrpc_letter_put(&cluster->outbox, &(redrpc_letter){.kind = kind, .subject = subject}))
+    if (!redrpc_envelope_put(&cluster->outbox,
+                             &(redrpc_envelope){.kind = kind, .subject = subject}))
         redrpc_server_log(cluster->server, REDRPC_LOG_ERROR, "out of memory for %s", subject);
 }
 
@@ -18,9 +19,9 @@ bool redrpc_cluster_publish(redrpc_cluster *cluster, const char *subject, const 
                             const void *data, size_t size)
 {
     return redrpc_cluster_has_room(cluster) && size <= cluster->state.max_payload &&
-           redrpc_letter_put(
+           redrpc_envelope_put(
                &cluster->outbox,
-               &(redrpc_letter){.subject = subject, .reply = reply, .data = data, .size = size});
+               &(redrpc_envelope){.subject = subject, .reply = reply, .data = data, .size = size});
 }
 
 size_t redrpc_cluster_publish_frames(redrpc_cluster *cluster, redrpc_destination to,
@@ -39,7 +40,7 @@ size_t redrpc_cluster_publish_frames(redrpc_cluster *cluster, redrpc_destination
     if (redbin_buffer_append(draft, frames, taken))
         redrpc_cluster_publish(cluster, redrpc_subject_node(&subject, cluster->prefix, to), NULL,
                                draft->data, draft->size);
-    redrpc_letters_clear(draft);
+    redrpc_envelopes_clear(draft);
     return taken;
 }
 

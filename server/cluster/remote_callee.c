@@ -4,14 +4,14 @@
 
 #include <stdlib.h>
 
-typedef struct host {
+typedef struct remote_callee {
     redrpc_session session;
     redrpc_cluster *cluster;
-    redrpc_table_node node; /* whose hash is the host's number */
+    redrpc_table_node node; /* whose hash is the callee's number */
     redrpc_link link, attention_link;
     uint32_t expected; /* the number of its next message */
     redrpc_time last_heard;
-} host;
+} remote_callee;
 
 static void on_call(redrpc_session *session, redrpc_call *call)
 {
@@ -21,46 +21,47 @@ static void on_call(redrpc_session *session, redrpc_call *call)
 
 static void on_wants_attention(redrpc_session *session)
 {
-    host *self = OWNER(session, host, session);
+    remote_callee *self = OWNER(session, remote_callee, session);
     if (list_empty(&self->attention_link))
-        list_append(&self->cluster->hosts_to_attend, &self->attention_link);
+        list_append(&self->cluster->callees_to_attend, &self->attention_link);
 }
 
-/* A host's bye needs no reply: NATS gives it no more calls. */
+/* A callee's bye needs no reply: NATS gives it no more calls. */
 static void on_control(redrpc_session *session, const redrpc_message *message, redbin_graph *graph,
                        const uint8_t *payload, size_t size)
 {
     (void)session, (void)message, (void)graph, (void)payload, (void)size;
 }
 
-static host *meet(redrpc_cluster *cluster, uint64_t node)
+static remote_callee *add(redrpc_cluster *cluster, uint64_t node)
 {
     static const redrpc_session_events events = {
         .call = on_call, .wants_attention = on_wants_attention, .control = on_control};
-    host *met = cluster->hosts.table.count < MOST_NODES ? calloc(1, sizeof *met) : NULL;
-    if (!met)
+    remote_callee *added =
+        cluster->callees.table.count < MOST_NODES ? calloc(1, sizeof *added) : NULL;
+    if (!added)
         return NULL;
-    met->cluster = cluster;
-    redrpc_session_init(&met->session, &cluster->server->hub, &events);
-    list_init(&met->attention_link);
-    redrpc_table_add(&cluster->hosts.table, &met->node, node);
-    list_append(&cluster->hosts.all, &met->link);
-    return met;
+    added->cluster = cluster;
+    redrpc_session_init(&added->session, &cluster->server->hub, &events);
+    list_init(&added->attention_link);
+    redrpc_table_add(&cluster->callees.table, &added->node, node);
+    list_append(&cluster->callees.all, &added->link);
+    return added;
 }
 
 /* Even without frames, which says that we are still here. */
-static void send_output(host *self)
+static void send_output(remote_callee *self)
 {
     redrpc_cluster *cluster = self->cluster;
     redbin_buffer frames = redrpc_session_take_output(&self->session);
-    redrpc_destination to = {self->node.hash, TOPIC_STEER, cluster->node};
+    redrpc_destination to = {self->node.hash, NODE_CONTROL, cluster->node};
     size_t sent = redrpc_cluster_publish_frames(cluster, to, frames.data, frames.size);
     while (sent < frames.size)
         sent += redrpc_cluster_publish_frames(cluster, to, frames.data + sent, frames.size - sent);
     redrpc_hub_give_buffer(&cluster->server->hub, &frames);
 }
 
-static void drop(host *self, const char *reason)
+static void drop(remote_callee *self, const char *reason)
 {
     /* It may still hear us, and then need not work in vain. */
     LIST_EACH (link, &self->session.requests)
@@ -68,13 +69,14 @@ static void drop(host *self, const char *reason)
     if (self->session.out.size > 0)
         send_output(self);
     redrpc_session_end(&self->session, reason);
-    redrpc_table_remove(&self->cluster->hosts.table, &self->node);
+    redrpc_table_remove(&self->cluster->callees.table, &self->node);
     list_remove(&self->link);
     list_remove(&self->attention_link);
     free(self);
 }
 
-void redrpc_hosts_hear(redrpc_cluster *cluster, uint64_t node, const uint8_t *data, size_t size)
+void redrpc_remote_callees_receive(redrpc_cluster *cluster, uint64_t node, const uint8_t *data,
+                                   size_t size)
 {
     if (size < ANSWERS_HEADER_SIZE)
         return;
@@ -83,13 +85,13 @@ void redrpc_hosts_hear(redrpc_cluster *cluster, uint64_t node, const uint8_t *da
     if (taken > (size - ANSWERS_HEADER_SIZE) / ID_SIZE)
         return;
 
-    redrpc_table_node *known = redrpc_table_find(&cluster->hosts.table, node);
-    host *self = known ? OWNER(known, host, node) : NULL;
+    redrpc_table_node *known = redrpc_table_find(&cluster->callees.table, node);
+    remote_callee *self = known ? OWNER(known, remote_callee, node) : NULL;
     if (self && self->expected != number) {
         drop(self, "NATS lost a message from the daemon that ran the call");
         self = NULL;
     }
-    if (!self && !(self = meet(cluster, node)))
+    if (!self && !(self = add(cluster, node)))
         return;
     self->expected = number + 1;
     self->last_heard = redrpc_hub_now(&cluster->server->hub);
@@ -97,17 +99,16 @@ void redrpc_hosts_hear(redrpc_cluster *cluster, uint64_t node, const uint8_t *da
     const uint8_t *at = data + ANSWERS_HEADER_SIZE;
     for (; taken > 0; taken--, at += ID_SIZE) {
         uint32_t id = redrpc_frame_length(at);
-        redrpc_outbound_taken(cluster, (int32_t)(id & ~TAKES_BUNDLES), &self->session,
-                              id & TAKES_BUNDLES);
+        redrpc_outbound_taken(cluster, (int32_t)(id & ~TAKES_BUNDLES), &self->session);
     }
     if (!redrpc_cluster_take_frames(&self->session, at, size - (size_t)(at - data)))
         drop(self, "the daemon that ran the call sent a frame that is cut, or over max-frame");
 }
 
-void redrpc_hosts_attend(redrpc_cluster *cluster)
+void redrpc_remote_callees_attend(redrpc_cluster *cluster)
 {
-    for (redrpc_link *link; (link = list_pop(&cluster->hosts_to_attend));) {
-        host *self = OWNER(link, host, attention_link);
+    for (redrpc_link *link; (link = list_pop(&cluster->callees_to_attend));) {
+        remote_callee *self = OWNER(link, remote_callee, attention_link);
         if (self->session.broken)
             drop(self, "out of memory");
         else if (self->session.out.size > 0)
@@ -115,10 +116,11 @@ void redrpc_hosts_attend(redrpc_cluster *cluster)
     }
 }
 
-void redrpc_hosts_pulse(redrpc_cluster *cluster, redrpc_time heard_by, const char *reason)
+void redrpc_remote_callees_heartbeat(redrpc_cluster *cluster, redrpc_time heard_by,
+                                     const char *reason)
 {
-    LIST_EACH (link, &cluster->hosts.all) {
-        host *self = OWNER(link, host, link);
+    LIST_EACH (link, &cluster->callees.all) {
+        remote_callee *self = OWNER(link, remote_callee, link);
         if (self->last_heard <= heard_by)
             drop(self, reason);
         else if (!list_empty(&self->session.requests))

@@ -8,19 +8,19 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-typedef struct guest {
+typedef struct remote_caller {
     redrpc_peer peer;
     redrpc_cluster *cluster;
-    redrpc_table_node node; /* whose hash is the guest's number */
+    redrpc_table_node node; /* whose hash is the caller's number */
     redrpc_link link;
     redbin_buffer taken;  /* the ids of calls that it does not yet know to be here */
     uint32_t next_number; /* starts at random, so that a new peer shows as a gap */
-    bool owes_pulse;
-} guest;
+    bool owes_heartbeat;
+} remote_caller;
 
-/* If memory fails the number is still used up, so the guest sees a gap. */
-static size_t send_answers(guest *self, const uint8_t *ids, size_t ids_size, const uint8_t *frames,
-                           size_t size)
+/* If memory fails the number is still used up, so the caller sees a gap. */
+static size_t send_answers(remote_caller *self, const uint8_t *ids, size_t ids_size,
+                           const uint8_t *frames, size_t size)
 {
     redrpc_cluster *cluster = self->cluster;
     uint8_t header[ANSWERS_HEADER_SIZE];
@@ -31,12 +31,12 @@ static size_t send_answers(guest *self, const uint8_t *ids, size_t ids_size, con
         cluster->draft.size = 0;
         return size;
     }
-    redrpc_destination to = {self->node.hash, TOPIC_ANSWERS, cluster->node};
+    redrpc_destination to = {self->node.hash, NODE_ANSWERS, cluster->node};
     return redrpc_cluster_publish_frames(cluster, to, frames, size);
 }
 
 /* Every id goes before any frame, so that a call's answers never overtake its taking. */
-static void send_output(guest *self, redbin_buffer frames)
+static void send_output(remote_caller *self, redbin_buffer frames)
 {
     size_t payload = self->cluster->state.max_payload;
     size_t room = payload > ANSWERS_HEADER_SIZE + ID_SIZE ? payload - ANSWERS_HEADER_SIZE : ID_SIZE;
@@ -53,57 +53,59 @@ static void send_output(guest *self, redbin_buffer frames)
         sent += send_answers(self, NULL, 0, frames.data + sent, frames.size - sent);
 
     self->taken.size = 0;
-    self->owes_pulse = false;
+    self->owes_heartbeat = false;
     redrpc_hub_give_buffer(&self->cluster->server->hub, &frames);
 }
 
-/* While NATS is away the output waits: the guest may not have noticed. */
+/* While NATS is away the output waits: the caller may not have noticed. */
 static void attend(redrpc_peer *peer)
 {
-    guest *self = OWNER(peer, guest, peer);
+    remote_caller *self = OWNER(peer, remote_caller, peer);
     if (self->cluster->state.connected &&
-        (peer->session.out.size > 0 || self->taken.size > 0 || self->owes_pulse))
+        (peer->session.out.size > 0 || self->taken.size > 0 || self->owes_heartbeat))
         send_output(self, redrpc_session_take_output(&peer->session));
 }
 
-static void close_guest(redrpc_peer *peer, redbin_buffer last_output)
+static void close_caller(redrpc_peer *peer, redbin_buffer last_output)
 {
-    guest *self = OWNER(peer, guest, peer);
+    remote_caller *self = OWNER(peer, remote_caller, peer);
     if (last_output.size > 0)
         send_output(self, last_output);
     else
         redbin_buffer_free(&last_output);
-    redrpc_table_remove(&self->cluster->guests.table, &self->node);
+    redrpc_table_remove(&self->cluster->callers.table, &self->node);
     list_remove(&self->link);
     redbin_buffer_free(&self->taken);
     free(self);
 }
 
-static guest *meet(redrpc_cluster *cluster, uint64_t node)
+static remote_caller *add(redrpc_cluster *cluster, uint64_t node)
 {
-    static const redrpc_carrier carrier = {.attend = attend, .close = close_guest, .trusted = true};
-    guest *met = cluster->guests.table.count < MOST_NODES ? calloc(1, sizeof *met) : NULL;
-    if (!met)
+    static const redrpc_carrier carrier = {
+        .attend = attend, .close = close_caller, .trusted = true};
+    remote_caller *added =
+        cluster->callers.table.count < MOST_NODES ? calloc(1, sizeof *added) : NULL;
+    if (!added)
         return NULL;
     char address[32];
     snprintf(address, sizeof address, "daemon %" PRIx64, node);
-    redrpc_peer_open(&met->peer, cluster->server, &carrier, address);
-    met->cluster = cluster;
-    met->next_number = randombytes_random();
-    redrpc_table_add(&cluster->guests.table, &met->node, node);
-    list_append(&cluster->guests.all, &met->link);
+    redrpc_peer_open(&added->peer, cluster->server, &carrier, address);
+    added->cluster = cluster;
+    added->next_number = randombytes_random();
+    redrpc_table_add(&cluster->callers.table, &added->node, node);
+    list_append(&cluster->callers.all, &added->link);
     if (cluster->server->phase != PHASE_SERVING)
-        redrpc_peer_dismiss(&met->peer, "shutting down");
-    return met;
+        redrpc_peer_dismiss(&added->peer, "shutting down");
+    return added;
 }
 
-static guest *find(const redrpc_cluster *cluster, uint64_t node)
+static remote_caller *find(const redrpc_cluster *cluster, uint64_t node)
 {
-    redrpc_table_node *known = redrpc_table_find(&cluster->guests.table, node);
-    return known ? OWNER(known, guest, node) : NULL;
+    redrpc_table_node *known = redrpc_table_find(&cluster->callers.table, node);
+    return known ? OWNER(known, remote_caller, node) : NULL;
 }
 
-static redrpc_session *hear(guest *self)
+static redrpc_session *note_heard(remote_caller *self)
 {
     self->peer.last_heard = redrpc_hub_now(&self->cluster->server->hub);
     redrpc_peer_wake(&self->peer);
@@ -112,7 +114,7 @@ static redrpc_session *hear(guest *self)
     return &self->peer.session;
 }
 
-static void take_call(guest *self, int32_t id, const uint8_t *payload, size_t size)
+static void take_call(remote_caller *self, int32_t id, const uint8_t *payload, size_t size)
 {
     uint8_t id_bytes[ID_SIZE];
     /* The subject that NATS has refused may be the one for bundles. */
@@ -130,7 +132,7 @@ static void take_call(guest *self, int32_t id, const uint8_t *payload, size_t si
         redrpc_payload_act(session, payload, size, NULL);
 }
 
-static void take_bundle(guest *self, redrpc_id_run ids, const uint8_t *frames)
+static void take_bundle(remote_caller *self, redrpc_id_run ids, const uint8_t *frames)
 {
     for (uint32_t i = 0; i < ids.count; i++) {
         size_t length = redrpc_frame_length(frames);
@@ -139,11 +141,11 @@ static void take_bundle(guest *self, redrpc_id_run ids, const uint8_t *frames)
     }
 }
 
-static bool holds_frames(const redrpc_letter *letter, uint32_t count)
+static bool holds_frames(const redrpc_envelope *envelope, uint32_t count)
 {
-    size_t left = letter->size;
+    size_t left = envelope->size;
     for (; count > 0 && left >= FRAME_HEADER_SIZE; count--) {
-        size_t length = redrpc_frame_length(letter->data + letter->size - left);
+        size_t length = redrpc_frame_length(envelope->data + envelope->size - left);
         if (length > left - FRAME_HEADER_SIZE)
             return false;
         left -= FRAME_HEADER_SIZE + length;
@@ -151,43 +153,44 @@ static bool holds_frames(const redrpc_letter *letter, uint32_t count)
     return count == 0 && left == 0;
 }
 
-void redrpc_guests_call(redrpc_cluster *cluster, const redrpc_letter *letter)
+void redrpc_remote_callers_call(redrpc_cluster *cluster, const redrpc_envelope *envelope)
 {
-    if (letter->size == 0 && !*letter->reply) /* a daemon tries its right to the subject */
+    if (envelope->size == 0 && !*envelope->reply) /* a daemon tries its right to the subject */
         return;
     redrpc_destination from;
     redrpc_id_run ids = {0};
-    if (redrpc_subject_parse(letter->reply, cluster->prefix, &from) && from.topic == TOPIC_UNHEARD)
+    if (redrpc_subject_parse(envelope->reply, cluster->prefix, &from) && from.kind == NODE_UNHEARD)
         ids = redrpc_id_run_unpack(from.number);
-    if (ids.count == 0 || (ids.count > 1 && !holds_frames(letter, ids.count))) {
+    if (ids.count == 0 || (ids.count > 1 && !holds_frames(envelope, ids.count))) {
         cluster->server->counters.refused_frames++;
         redrpc_server_log_noise(cluster->server, REDRPC_LOG_WARNING,
                                 "dropped a message on %s, which is not from a daemon",
-                                letter->subject);
+                                envelope->subject);
         return;
     }
-    guest *self = find(cluster, from.node);
-    if (!self && !(self = meet(cluster, from.node)))
+    remote_caller *self = find(cluster, from.node);
+    if (!self && !(self = add(cluster, from.node)))
         return;
-    hear(self);
+    note_heard(self);
     if (ids.count > 1)
-        take_bundle(self, ids, letter->data);
+        take_bundle(self, ids, envelope->data);
     else
-        take_call(self, ids.first, letter->data, letter->size);
+        take_call(self, ids.first, envelope->data, envelope->size);
 }
 
-void redrpc_guests_steer(redrpc_cluster *cluster, uint64_t node, const uint8_t *data, size_t size)
+void redrpc_remote_callers_control(redrpc_cluster *cluster, uint64_t node, const uint8_t *data,
+                                   size_t size)
 {
-    guest *self = find(cluster, node);
-    if (self && !redrpc_cluster_take_frames(hear(self), data, size))
+    remote_caller *self = find(cluster, node);
+    if (self && !redrpc_cluster_take_frames(note_heard(self), data, size))
         redrpc_session_break(&self->peer.session, REDRPC_BAD_MESSAGE, "a frame is not whole");
 }
 
-void redrpc_guests_pulse(redrpc_cluster *cluster, redrpc_time heard_by)
+void redrpc_remote_callers_heartbeat(redrpc_cluster *cluster, redrpc_time heard_by)
 {
-    LIST_EACH (link, &cluster->guests.all) {
-        guest *self = OWNER(link, guest, link);
-        self->owes_pulse = self->peer.session.call_count > 0;
+    LIST_EACH (link, &cluster->callers.all) {
+        remote_caller *self = OWNER(link, remote_caller, link);
+        self->owes_heartbeat = self->peer.session.call_count > 0;
         if (self->peer.last_heard <= heard_by)
             redrpc_peer_close(&self->peer, "it fell silent");
         else
