@@ -70,7 +70,7 @@ redrpc_time redrpc_loop_tick(redrpc_client *client)
 
 static bool has_work(redrpc_client *client)
 {
-    return client->needs_attention || atomic_load(&client->hub.has_mail) ||
+    return client->needs_attention || atomic_load(&client->hub.has_handoffs) ||
            (!list_empty(&client->events) && client->depth < MAX_NESTING) ||
            (atomic_load(&client->interrupted) && !client->closing);
 }

@@ -193,3 +193,17 @@ bool redrpc_result_unpack(redrpc_result *result, const char *format, ...)
     return fits ||
            redrpc_error_set(&result->error, REDRPC_ERROR, "unexpected result: %s", misfit.message);
 }
+
+void redrpc_fail_from(redrpc_call *call, const redrpc_result *failure)
+{
+    redrpc_code code = redrpc_result_code(failure);
+    const char *word = redrpc_result_code_name(failure), *text = redrpc_result_message(failure);
+    const redbin_value *detail = redrpc_result_detail(failure);
+    if (code == REDRPC_OK)
+        redrpc_fail(call, REDRPC_ERROR, "%s passed on a success as its failure",
+                    redrpc_call_method(call));
+    else if (redrpc_code_never_ran(code))
+        redrpc_fail_as(call, redrpc_code_name(REDRPC_ERROR), detail, "%s: %s", word, text);
+    else
+        redrpc_fail_as(call, word, detail, "%s", text);
+}

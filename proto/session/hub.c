@@ -1,7 +1,7 @@
 #include "proto/session/hub.h"
 
+#include "proto/session/handoff.h"
 #include "proto/session/incoming.h"
-#include "proto/session/mail.h"
 
 #include <sodium.h>
 #include <stdlib.h>
@@ -38,7 +38,7 @@ bool redrpc_hub_init(redrpc_hub *hub, redrpc_role role, const redrpc_limits *lim
     redrpc_table_init(&hub->requests);
     list_init(&hub->live_calls);
     list_init(&hub->spare_calls);
-    list_init(&hub->mail);
+    list_init(&hub->handoffs);
     if (hub->constants && hub->scratch && make_constants(hub))
         return true;
     redrpc_hub_close(hub);
@@ -47,7 +47,7 @@ bool redrpc_hub_init(redrpc_hub *hub, redrpc_role role, const redrpc_limits *lim
 
 void redrpc_hub_close(redrpc_hub *hub)
 {
-    redrpc_mail_read(hub);
+    redrpc_handoff_collect(hub);
     while (!list_empty(&hub->live_calls))
         redrpc_call_refuse(OWNER(hub->live_calls.next, redrpc_call, hub_link), REDRPC_LOST,
                            "shutting down");
@@ -68,7 +68,7 @@ void redrpc_hub_adopt_thread(redrpc_hub *hub)
 
 void redrpc_hub_run(redrpc_hub *hub)
 {
-    redrpc_mail_read(hub);
+    redrpc_handoff_collect(hub);
     redrpc_timers_run(&hub->timers, redrpc_hub_now(hub));
 }
 

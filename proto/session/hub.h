@@ -1,4 +1,4 @@
-/* What the sessions of one loop share: limits, time, spare memory, and word from other threads. */
+/* What the sessions of one loop share: limits, time, spare memory, and other threads' answers. */
 #ifndef PROTO_SESSION_HUB_H
 #define PROTO_SESSION_HUB_H
 
@@ -73,8 +73,8 @@ struct redrpc_hub {
     _Atomic pthread_t thread; /* the one that runs the loop */
     pthread_mutex_t lock;
     pthread_cond_t item_taken;
-    redrpc_link mail; /* calls for which another thread left something; under the lock */
-    atomic_bool has_mail;
+    redrpc_link handoffs; /* calls for which another thread left something; under the lock */
+    atomic_bool has_handoffs;
 };
 
 /* The hub must not move afterwards. False when out of memory, or if libsodium cannot start. */

@@ -1,7 +1,7 @@
 /* A call's life: it arrives, its outcome is settled once, and its owner ends it. */
 #include "proto/session/incoming.h"
 
-#include "proto/session/mail.h"
+#include "proto/session/handoff.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -69,7 +69,7 @@ void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason)
 
 static void run_hook_now(redrpc_call *call, const redrpc_call_hook *hook)
 {
-    if (hook->callback && !redrpc_mail_has_end(call))
+    if (hook->callback && !redrpc_handoff_has_end(call))
         hook->callback(call, hook->context);
 }
 
@@ -109,7 +109,7 @@ void redrpc_call_cancel(redrpc_call *call, redrpc_code code, const char *reason)
         redrpc_call_abort(call, code, reason);
     else
         atomic_store(&call->cancelled, code);
-    redrpc_mail_retry_item(call);
+    redrpc_handoff_retry_item(call);
     redrpc_call_run_hook(call, &call->on_cancel);
 }
 
@@ -249,7 +249,7 @@ static void reuse(redrpc_call *call, redrpc_session *session, const redrpc_messa
     atomic_store_explicit(&call->cancelled, REDRPC_OK, memory_order_relaxed);
     call->on_cancel.callback = call->on_room.callback = NULL;
     call->on_cancel.due = call->on_room.due = call->on_time.due = false;
-    call->errand = ERRAND_NONE;
+    call->handoff = HANDOFF_NONE;
     /* Now, since a handler may pass the graph to another thread. */
     call->bytes =
         sizeof *call + LEAST_GRAPH_BYTES + redbin_graph_size(call->graph) + call->frame.size;

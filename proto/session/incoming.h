@@ -11,11 +11,11 @@ typedef struct redrpc_call_hook {
 } redrpc_call_hook;
 
 /* What a handler leaves for the loop to send. */
-typedef enum redrpc_errand {
-    ERRAND_NONE,
-    ERRAND_ITEM,
-    ERRAND_END
-} redrpc_errand;
+typedef enum redrpc_handoff {
+    HANDOFF_NONE,
+    HANDOFF_ITEM,
+    HANDOFF_END
+} redrpc_handoff;
 
 struct redrpc_call {
     /* Kept while it is spare. */
@@ -44,12 +44,12 @@ struct redrpc_call {
     size_t bytes;        /* that it holds, as counted by the session and the hub */
     redbin_buffer frame; /* into which its values point, if they were not copied */
     redbin_graph *item_graph;
-    bool item_parked; /* another thread waits for room for its item */
+    bool item_waits; /* another thread waits for room for its item */
 
     /* From other threads, under the hub's lock. */
-    redrpc_link mail_link;
-    redrpc_errand errand;
-    redrpc_answer parcel;
+    redrpc_link handoff_link;
+    redrpc_handoff handoff;
+    redrpc_answer handed;
     bool item_sent;
 
     redrpc_name name;

@@ -61,7 +61,7 @@ static redrpc_kind kind_of(const redbin_value *word)
     return kind;
 }
 
-static const char *blame(redrpc_message *message, size_t index)
+static const char *misfit_at(redrpc_message *message, size_t index)
 {
     message->misfit = index + 1;
     return shapes[message->kind].usage;
@@ -84,14 +84,14 @@ const char *redrpc_message_parse(redrpc_message *message, const redbin_value *ro
 
     const struct shape *shape = &shapes[message->kind];
     if (redbin_type_of(id) != REDBIN_INTEGER || number < shape->least_id || number > shape->most_id)
-        return blame(message, 1);
+        return misfit_at(message, 1);
     size_t count = length - 2;
     if (count < shape->least_parts || count > shape->most_parts)
-        return blame(message, 2 + (count < shape->most_parts ? count : shape->most_parts));
+        return misfit_at(message, 2 + (count < shape->most_parts ? count : shape->most_parts));
     for (size_t i = 0; i < count; i++) {
         message->parts[i] = items[i + 2];
         if (!is_among(message->parts[i], shape->parts[i]))
-            return blame(message, 2 + i);
+            return misfit_at(message, 2 + i);
     }
     if (message->kind == KIND_MORE && redbin_get_integer(message->parts[0]) < 0)
         return "the count in [more ID COUNT] cannot be negative";

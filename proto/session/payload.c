@@ -165,7 +165,7 @@ static void deliver(redrpc_session *session, redrpc_call *holder, const redrpc_m
     redrpc_request_deliver(session, message->kind, message->id, &answer);
 }
 
-static void steer(redrpc_session *session, const redrpc_message *message)
+static void apply_more_or_cancel(redrpc_session *session, const redrpc_message *message)
 {
     redrpc_call *call = redrpc_call_find(session, message->id);
     if (call && message->kind == KIND_MORE)
@@ -199,7 +199,7 @@ bool redrpc_payload_act(redrpc_session *session, const uint8_t *payload, size_t 
         redrpc_call_arrive(holder, session, &message);
         return true;
     } else if (message.kind == KIND_MORE || message.kind == KIND_CANCEL) {
-        steer(session, &message);
+        apply_more_or_cancel(session, &message);
     } else if (is_answer(message.kind) && message.id != 0) {
         deliver(session, holder, &message);
     } else {

@@ -1,8 +1,9 @@
 /*
  * One end of a connection, without I/O or a clock: bytes in, bytes and events out.
  *
- * Both ends are alike. What a peer asks of us is a call (incoming.h); what we ask of it is a
- * request (request.h). Events may send on any session, but must not feed or end one.
+ * What a peer asks of us is a call (incoming.h); what we ask of it is a request (request.h). The
+ * daemon and a client both use sessions, and differ where the hub's role says so. Events may send
+ * on any session, but must not feed or end one.
  */
 #ifndef PROTO_SESSION_SESSION_H
 #define PROTO_SESSION_SESSION_H

@@ -1,5 +1,5 @@
 /* The items of a call's stream, and the room that the caller has for them. */
-#include "proto/session/mail.h"
+#include "proto/session/handoff.h"
 
 size_t redrpc_call_room(const redrpc_call *call)
 {
@@ -15,7 +15,7 @@ size_t redrpc_call_room(const redrpc_call *call)
 void redrpc_call_offer_room(redrpc_call *call, uint32_t credit)
 {
     call->credit = credit < INT32_MAX - call->credit ? call->credit + credit : INT32_MAX;
-    redrpc_mail_retry_item(call);
+    redrpc_handoff_retry_item(call);
     if (call->on_room.callback && redrpc_call_room(call) > 0)
         redrpc_call_run_hook(call, &call->on_room);
 }

@@ -5,8 +5,7 @@
 #ifndef REDRPC_RESULT_H
 #define REDRPC_RESULT_H
 
-#include <redbin.h>
-#include <redrpc/code.h>
+#include <redrpc/call.h>
 
 REDBIN_BEGIN_DECLS
 
@@ -30,6 +29,12 @@ REDRPC_API redbin_graph *redrpc_result_graph(redrpc_result *result);
  * the result is then a failure, whose message says which.
  */
 REDRPC_API bool redrpc_result_unpack(redrpc_result *result, const char *format, ...);
+
+/*
+ * Ends a call that you serve with the word, text and detail of this failure, which stays yours.
+ * Your handler has run, so a code that says "did not run" becomes `error`, and starts the text.
+ */
+REDRPC_API void redrpc_fail_from(redrpc_call *call, const redrpc_result *failure);
 
 /* In a callback: makes its result the caller's to free, and returns it. */
 REDRPC_API redrpc_result *redrpc_result_keep(redrpc_result *result);

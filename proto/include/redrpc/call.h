@@ -60,6 +60,13 @@ REDRPC_API void redrpc_fail(redrpc_call *call, redrpc_code code, const char *for
     REDBIN_PRINTF(3, 4);
 REDRPC_API void redrpc_fail_with(redrpc_call *call, redrpc_code code, const char *message,
                                  const redbin_value *detail);
+/*
+ * Fails with a word of your own, such as "not-found", or with a standard one. The detail may be of
+ * any graph, or NULL. Text that is no Red word, and "ok", give an `error` that says so. To pass on
+ * the failure of a call that you made, see redrpc_fail_from in redrpc/result.h.
+ */
+REDRPC_API void redrpc_fail_as(redrpc_call *call, const char *word, const redbin_value *detail,
+                               const char *format, ...) REDBIN_PRINTF(4, 5);
 
 /*
  * Sends one item of a stream; the value may be of any graph, and is not kept. On the loop's thread

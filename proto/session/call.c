@@ -1,7 +1,7 @@
 /* The handler's side of a call. It may be on any thread; the session's side is on the loop's. */
 #include <redrpc/call.h>
 
-#include "proto/session/mail.h"
+#include "proto/session/handoff.h"
 #include "proto/util/utf8.h"
 
 #include <stdio.h>
@@ -58,7 +58,7 @@ static const redbin_value *adopt(redbin_graph *graph, const redbin_value *value)
     return redbin_at(redbin_append(graph, redbin_new_block(graph), value), 0);
 }
 
-static void end_by_mail(redrpc_call *call, redrpc_answer answer)
+static void end_from_other_thread(redrpc_call *call, redrpc_answer answer)
 {
     bool whole = !answer.value || (answer.value = adopt(call->graph, answer.value));
     if (answer.text) {
@@ -68,7 +68,7 @@ static void end_by_mail(redrpc_call *call, redrpc_answer answer)
     }
     if (!whole)
         answer = (redrpc_answer){.code = REDRPC_ERROR, .text = "out of memory"};
-    redrpc_mail_end(call, &answer);
+    redrpc_handoff_end(call, &answer);
 }
 
 static void end(redrpc_call *call, const redrpc_answer *answer)
@@ -76,7 +76,7 @@ static void end(redrpc_call *call, const redrpc_answer *answer)
     if (redrpc_on_loop_thread(call->hub))
         redrpc_call_end(call, answer);
     else
-        end_by_mail(call, *answer);
+        end_from_other_thread(call, *answer);
 }
 
 static const char *why_no_value(const redbin_graph *graph)
@@ -120,6 +120,56 @@ void redrpc_fail_with(redrpc_call *call, redrpc_code code, const char *message,
                                .text_value = text});
 }
 
+/* NULL unless a Red program could write the text as a word, and so compare a code with it. */
+static const redbin_value *failure_word(redbin_graph *graph, const char *text)
+{
+    if (!text || strlen(text) > MAX_METHOD_NAME)
+        return NULL;
+    const redbin_value *word = redbin_load(graph, text, NULL);
+    bool is_whole =
+        redbin_type_of(word) == REDBIN_WORD && strcmp(redbin_get_name(word, NULL), text) == 0;
+    return is_whole && !redbin_is_named(word, redrpc_code_name(REDRPC_OK)) ? word : NULL;
+}
+
+/* UTF-8 of any length, in the graph's memory. NULL when out of memory. */
+REDBIN_PRINTF(2, 0)
+static char *format_text(redbin_graph *graph, const char *format, va_list arguments)
+{
+    va_list again;
+    va_copy(again, arguments);
+    int length = vsnprintf(NULL, 0, format, again);
+    va_end(again);
+    char *text = length < 0 ? NULL : redbin_graph_alloc(graph, (size_t)length + 1);
+    if (text) {
+        vsnprintf(text, (size_t)length + 1, format, arguments);
+        redrpc_utf8_mend(text);
+    }
+    return text;
+}
+
+void redrpc_fail_as(redrpc_call *call, const char *word, const redbin_value *detail,
+                    const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *text = format ? format_text(call->graph, format, arguments) : word;
+    va_end(arguments);
+    redrpc_answer answer = {.code = redrpc_code_named(word),
+                            .value = detail,
+                            .text = text,
+                            .code_word = failure_word(call->graph, word),
+                            .text_value = text ? redbin_new_string(call->graph, text) : NULL};
+    if (answer.code_word && answer.text_value)
+        end(call, &answer);
+    else if (!answer.code_word)
+        redrpc_fail(call, REDRPC_ERROR,
+                    "%s failed as \"%.255s\", which is no word for a failure: %s", call->name.text,
+                    word ? word : "", text ? text : "");
+    else
+        redrpc_fail(call, REDRPC_ERROR, "%s failed as %s, and its text cannot be made: %s",
+                    call->name.text, word, why_no_value(call->graph));
+}
+
 void redrpc_fail(redrpc_call *call, redrpc_code code, const char *format, ...)
 {
     char message[4096];
@@ -136,7 +186,7 @@ bool redrpc_item(redrpc_call *call, const redbin_value *item)
     if (redrpc_call_cancelled(call))
         return false;
     return redrpc_on_loop_thread(call->hub) ? redrpc_call_send_item(call, item)
-                                            : redrpc_mail_item(call, item);
+                                            : redrpc_handoff_item(call, item);
 }
 
 bool redrpc_item_pack(redrpc_call *call, const char *format, ...)

@@ -1,6 +1,6 @@
 /* Answers from threads other than the loop's: left under the hub's lock, and sent by the loop. */
-#ifndef PROTO_SESSION_MAIL_H
-#define PROTO_SESSION_MAIL_H
+#ifndef PROTO_SESSION_HANDOFF_H
+#define PROTO_SESSION_HANDOFF_H
 
 #include "proto/session/incoming.h"
 
@@ -10,16 +10,16 @@ static inline bool redrpc_on_loop_thread(const redrpc_hub *hub)
 }
 
 /* From another thread. The answer's values and text must be static, or in the call's graph. */
-void redrpc_mail_end(redrpc_call *call, const redrpc_answer *answer);
+void redrpc_handoff_end(redrpc_call *call, const redrpc_answer *answer);
 /* From another thread: waits until the loop has sent the item, or the stream is over. */
-bool redrpc_mail_item(redrpc_call *call, const redbin_value *item);
+bool redrpc_handoff_item(redrpc_call *call, const redbin_value *item);
 
 /* The rest is for the loop's thread. */
 
-void redrpc_mail_read(redrpc_hub *hub);
-/* Sends or refuses a parked item if that can be done now, and lets its thread go on. */
-void redrpc_mail_retry_item(redrpc_call *call);
+void redrpc_handoff_collect(redrpc_hub *hub);
+/* Sends or refuses a waiting item if that can be done now, and lets its thread go on. */
+void redrpc_handoff_retry_item(redrpc_call *call);
 /* Whether another thread has ended the call, and the loop has yet to act on it. */
-bool redrpc_mail_has_end(redrpc_call *call);
+bool redrpc_handoff_has_end(redrpc_call *call);
 
 #endif
