@@ -7,12 +7,23 @@ function(redrpc_add_objects name)
     redrpc_offer_lto(${name}_objects)
 endfunction()
 
+# The archive redrpc_common holds codec/platform and codec/config, which every part may use. It is
+# no part of libredbin, and is not installed: a library or program takes from it what it calls.
+function(redrpc_add_common)
+    redrpc_add_objects(common)
+    target_include_directories(common_objects PUBLIC ${PROJECT_SOURCE_DIR}/codec/include)
+    target_compile_options(common_objects PRIVATE ${REDRPC_STRICT_WARNINGS})
+    add_library(redrpc_common STATIC)
+    target_link_libraries(redrpc_common PUBLIC common_objects Threads::Threads)
+endfunction()
+
 # redrpc_add_library(NAME OBJECTS ... INCLUDES ... [USES ...] [NEEDS ...])
 # Makes the shared library NAME and the static NAME_static from one set of objects.
 # USES are libraries of this project that its users also see; NEEDS are private dependencies.
 function(redrpc_add_library name)
     cmake_parse_arguments(arg "" "" "OBJECTS;INCLUDES;USES;NEEDS" ${ARGN})
     set(includes ${arg_INCLUDES})
+    set(objects ${arg_OBJECTS})
     list(TRANSFORM arg_OBJECTS REPLACE "(.+)" "$<TARGET_OBJECTS:\\1_objects>")
     list(TRANSFORM arg_INCLUDES REPLACE "(.+)" "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/\\1>")
     list(TRANSFORM arg_USES APPEND _static OUTPUT_VARIABLE static_uses)
@@ -25,6 +36,11 @@ function(redrpc_add_library name)
     set_target_properties(${name}_static PROPERTIES OUTPUT_NAME ${name})
     target_link_libraries(${name}_static PUBLIC ${static_uses} PRIVATE ${arg_NEEDS})
     redrpc_strip_lto(${name}_static)
+
+    if(proto IN_LIST objects)
+        target_link_libraries(${name} PRIVATE redrpc_common)
+        target_sources(${name}_static PRIVATE $<TARGET_OBJECTS:common_objects>)
+    endif()
 
     foreach(target ${name} ${name}_static)
         target_include_directories(${target} INTERFACE ${arg_INCLUDES})

@@ -2,7 +2,7 @@ add_compile_options(${REDRPC_STRICT_WARNINGS})
 
 # These objects go into both libredrpc and libredrpc-server.
 redrpc_add_objects(proto)
-target_link_libraries(proto_objects PUBLIC redbin_objects PkgConfig::INIH PkgConfig::SODIUM Threads::Threads)
+target_link_libraries(proto_objects PUBLIC redbin_objects redrpc_common PkgConfig::SODIUM Threads::Threads)
 target_sources(proto_objects PRIVATE auth/credential.c auth/handshake.c auth/key_file.c
                auth/keyring.c auth/secret_file.c auth/suite.c auth/vault.c)
 target_sources(proto_objects PRIVATE session/call.c session/handoff.c session/hub.c
@@ -10,7 +10,6 @@ target_sources(proto_objects PRIVATE session/call.c session/handoff.c session/hu
                session/options.c session/output.c session/payload.c session/request.c
                session/session.c session/stream.c)
 target_sources(proto_objects PRIVATE util/address.c util/code.c util/table.c util/timer.c util/utf8.c)
-target_sources(proto_objects PRIVATE util/ini.c util/nearest.c util/units.c)
 
 # What whoever links those objects needs.
-set(PROTO_NEEDS PkgConfig::INIH PkgConfig::SODIUM Threads::Threads PARENT_SCOPE)
+set(PROTO_NEEDS PkgConfig::SODIUM Threads::Threads PARENT_SCOPE)

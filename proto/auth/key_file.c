@@ -1,8 +1,8 @@
 /* From the text of a key file to a keyring. */
+#include "codec/config/ini.h"
+#include "codec/config/nearest.h"
 #include "proto/auth/keyring.h"
 #include "proto/auth/secret_file.h"
-#include "proto/util/ini.h"
-#include "proto/util/nearest.h"
 
 #include <sodium.h>
 #include <stdio.h>
@@ -10,20 +10,20 @@
 #include <string.h>
 #include <strings.h>
 
-static bool refuse(redrpc_error *error, const char *fault)
+static bool refuse(redrpc_config_error *error, const char *fault)
 {
-    return redrpc_error_set(error, REDRPC_ERROR, "%s", fault);
+    return redrpc_config_fail(error, "%s", fault);
 }
 
-static bool count_key(const redrpc_ini_entry *entry, void *context, redrpc_error *error)
+static bool count_key(const redrpc_ini_entry *entry, void *context, redrpc_config_error *error)
 {
     size_t *count = context;
     return entry->name || ++*count <= MAX_KEYS ||
-           redrpc_error_set(error, REDRPC_ERROR, "a file holds at most %d keys", MAX_KEYS);
+           redrpc_config_fail(error, "a file holds at most %d keys", MAX_KEYS);
 }
 
 /* Takes `key web`, and `key "web"` as git writes its headings. */
-static bool start_key(redrpc_keyring *ring, const char *heading, redrpc_error *error)
+static bool start_key(redrpc_keyring *ring, const char *heading, redrpc_config_error *error)
 {
     size_t word = strcspn(heading, " \t");
     if (word != strlen("key") || strncasecmp(heading, "key", word) != 0)
@@ -38,29 +38,29 @@ static bool start_key(redrpc_keyring *ring, const char *heading, redrpc_error *e
     if (fault)
         return refuse(error, fault);
     if (redrpc_keyring_find(ring, name))
-        return redrpc_error_set(error, REDRPC_ERROR, "there are two keys named %s", name);
+        return redrpc_config_fail(error, "there are two keys named %s", name);
     memcpy(ring->keys[ring->count++].name, name, strlen(name) + 1);
     return true;
 }
 
 static bool take_secret(redrpc_keyring *ring, redrpc_key *key, const char *digits,
-                        redrpc_error *error)
+                        redrpc_config_error *error)
 {
     if (key->secret)
-        return redrpc_error_set(error, REDRPC_ERROR, "the key %s has two secrets", key->name);
+        return redrpc_config_fail(error, "the key %s has two secrets", key->name);
     uint8_t *secret = ring->secrets + (size_t)(key - ring->keys) * SECRET_SIZE;
     size_t length = strlen(digits);
     if (length != 2 * (size_t)SECRET_SIZE)
-        return redrpc_error_set(error, REDRPC_ERROR,
-                                "a secret is %d hexadecimal digits, and this has %zu characters",
-                                2 * SECRET_SIZE, length);
+        return redrpc_config_fail(error,
+                                  "a secret is %d hexadecimal digits, and this has %zu characters",
+                                  2 * SECRET_SIZE, length);
     if (sodium_hex2bin(secret, SECRET_SIZE, digits, length, NULL, NULL, NULL) != 0)
         return refuse(error, "a secret has only the digits 0 to 9 and a to f");
     key->secret = secret;
     return true;
 }
 
-static bool take_entry(const redrpc_ini_entry *entry, void *context, redrpc_error *error)
+static bool take_entry(const redrpc_ini_entry *entry, void *context, redrpc_config_error *error)
 {
     static const char *const fields[] = {"secret", "call", "register", NULL};
     redrpc_keyring *ring = context;
@@ -79,7 +79,7 @@ static bool take_entry(const redrpc_ini_entry *entry, void *context, redrpc_erro
         return !fault || refuse(error, fault);
     }
     const char *meant = redrpc_nearest_of(entry->name, fields);
-    return meant ? redrpc_error_set(error, REDRPC_ERROR, "unknown field; did you mean %s?", meant)
+    return meant ? redrpc_config_fail(error, "unknown field; did you mean %s?", meant)
                  : refuse(error, "unknown field; a key has secret, call and register");
 }
 
@@ -97,18 +97,18 @@ static redrpc_keyring *new_ring(size_t count)
     return ring;
 }
 
-static bool check_whole(const redrpc_keyring *ring, const char *path, redrpc_error *error)
+static bool check_whole(const redrpc_keyring *ring, const char *path, redrpc_config_error *error)
 {
     for (size_t i = 0; i < ring->count; i++)
         if (!ring->keys[i].secret)
-            return redrpc_error_set(error, REDRPC_ERROR, "%s: the key %s has no secret", path,
-                                    ring->keys[i].name);
+            return redrpc_config_fail(error, "%s: the key %s has no secret", path,
+                                      ring->keys[i].name);
     return ring->count > 0 ||
-           redrpc_error_set(error, REDRPC_ERROR, "%s holds no key; `redrpc keygen NAME` makes one",
-                            path);
+           redrpc_config_fail(error, "%s holds no key; `redrpc keygen NAME` makes one", path);
 }
 
-static redrpc_keyring *parse(const char *path, const char *text, size_t size, redrpc_error *error)
+static redrpc_keyring *parse(const char *path, const char *text, size_t size,
+                             redrpc_config_error *error)
 {
     /* Counted first, so that the secrets never have to move. */
     size_t count = 0;
@@ -131,12 +131,17 @@ static redrpc_keyring *parse(const char *path, const char *text, size_t size, re
 redrpc_keyring *redrpc_keyring_load(const char *path, redrpc_error *error)
 {
     if (sodium_init() < 0) {
-        refuse(error, "libsodium cannot start");
+        redrpc_error_set(error, REDRPC_ERROR, "libsodium cannot start");
         return NULL;
     }
     size_t size;
     char *text = redrpc_secret_file_read(path, &size, error);
-    redrpc_keyring *ring = text ? parse(path, text, size, error) : NULL;
+    if (!text)
+        return NULL;
+    redrpc_config_error cause;
+    redrpc_keyring *ring = parse(path, text, size, &cause);
     sodium_free(text);
+    if (!ring)
+        redrpc_error_set(error, REDRPC_ERROR, "%s", cause.message);
     return ring;
 }

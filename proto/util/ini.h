@@ -1,35 +1,34 @@
-/*
- * INI files as people save them: UTF-8 or marked UTF-16, any line ends, indents, quotes, comments
- * after values, and lines of any length. They may hold secrets, so every copy made here is wiped
- * and no error quotes the file.
- */
+/* For callers that have not yet moved to codec/config/ini.h. */
 #ifndef PROTO_UTIL_INI_H
 #define PROTO_UTIL_INI_H
 
+#include "codec/config/ini.h"
+
 #include <redrpc/code.h>
 
-enum {
-    INI_MAX_FILE = 16 << 20
-};
+typedef struct redrpc_ini_visit {
+    bool (*visit)(const redrpc_ini_entry *entry, void *context, redrpc_error *error);
+    void *context;
+} redrpc_ini_visit;
 
-/* The strings last only for the visit. */
-typedef struct redrpc_ini_entry {
-    unsigned line;       /* from 1 */
-    const char *section; /* between the brackets, trimmed, in its own letter case; or "" */
-    const char *name;    /* as redrpc_ini_fold leaves it; NULL for the heading of a section */
-    const char *value;   /* without quotes or comment; may be empty; NULL for a heading */
-} redrpc_ini_entry;
+static inline bool redrpc_ini_visit_rpc(const redrpc_ini_entry *entry, void *context,
+                                        redrpc_config_error *error)
+{
+    const redrpc_ini_visit *self = context;
+    redrpc_error cause;
+    return self->visit(entry, self->context, &cause) ||
+           redrpc_config_fail(error, "%s", cause.message);
+}
 
-/* False ends the reading. The reader then puts "FILE:LINE: " before the error's message. */
-typedef bool redrpc_ini_visitor(const redrpc_ini_entry *entry, void *context, redrpc_error *error);
+static inline bool redrpc_ini_read_file_rpc(const char *path, redrpc_ini_visit visit,
+                                            redrpc_error *error)
+{
+    redrpc_config_error cause;
+    return redrpc_ini_read_file(path, redrpc_ini_visit_rpc, &visit, &cause) ||
+           redrpc_error_set(error, REDRPC_ERROR, "%s", cause.message);
+}
 
-bool redrpc_ini_read_file(const char *path, redrpc_ini_visitor *visit, void *context,
-                          redrpc_error *error);
-/* `origin` stands for FILE in errors. */
-bool redrpc_ini_read(const char *origin, const void *bytes, size_t size, redrpc_ini_visitor *visit,
-                     void *context, redrpc_error *error);
-
-/* Gives a name its one spelling: lower case, with a dash for an underscore or a space. */
-void redrpc_ini_fold(char *name);
+#define redrpc_ini_read_file(path, visit, context, error) \
+    redrpc_ini_read_file_rpc(path, (redrpc_ini_visit){visit, context}, error)
 
 #endif

@@ -2,15 +2,9 @@
 #ifndef PROTO_UTIL_TIMER_H
 #define PROTO_UTIL_TIMER_H
 
+#include "codec/platform/time.h"
+
 #include <stdbool.h>
-#include <stdint.h>
-
-/* Microseconds: a span, or a moment on a clock that is never stepped. */
-typedef uint64_t redrpc_time;
-
-#define MILLISECOND ((redrpc_time)1000)
-#define SECOND ((redrpc_time)1000000)
-#define NEVER UINT64_MAX
 
 /* Negative numbers and NaN give 0; anything above a year gives a year. */
 redrpc_time redrpc_time_from_seconds(double seconds);

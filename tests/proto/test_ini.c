@@ -1,6 +1,6 @@
-#include "proto/util/ini.h"
-#include "proto/util/nearest.h"
-#include "proto/util/units.h"
+#include "codec/config/ini.h"
+#include "codec/config/nearest.h"
+#include "codec/config/units.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
 
@@ -9,12 +9,12 @@
 
 #define COUNT(table) ((int)(sizeof(table) / sizeof *(table)))
 
-static bool transcribe(const redrpc_ini_entry *entry, void *context, redrpc_error *error)
+static bool transcribe(const redrpc_ini_entry *entry, void *context, redrpc_config_error *error)
 {
     if (!entry->name)
         return redbin_buffer_printf(context, "%u[%s]", entry->line, entry->section);
     if (strcmp(entry->name, "refused") == 0)
-        return redrpc_error_set(error, REDRPC_ERROR, "not in %s", entry->section);
+        return redrpc_config_fail(error, "not in %s", entry->section);
     return redbin_buffer_printf(context, "%u(%s|%s)", entry->line, entry->name, entry->value);
 }
 
@@ -22,7 +22,7 @@ static bool transcribe(const redrpc_ini_entry *entry, void *context, redrpc_erro
 static void check_reading(const void *bytes, size_t size, const char *expected)
 {
     redbin_buffer seen = {0};
-    redrpc_error error;
+    redrpc_config_error error;
     ck_assert(redbin_buffer_printf(&seen, "%s", ""));
     bool ok = redrpc_ini_read("f", bytes, size, transcribe, &seen, &error);
     ck_assert_str_eq(ok ? (char *)seen.data : error.message, expected);
@@ -67,14 +67,15 @@ START_TEST(cuts_nothing_short)
     snprintf(expected, sizeof expected, "2[%0100d]3(a|%0900d)", 2, 3);
     check_reading(text, strlen(text), expected);
     snprintf(text, sizeof text, "%0300d = 1", 1);
-    check_reading(text, strlen(text), "f:1: the name is too long");
+    snprintf(expected, sizeof expected, "1(%0300d|1)", 1);
+    check_reading(text, strlen(text), expected);
 }
 END_TEST
 
 START_TEST(reads_paths)
 {
     redbin_buffer seen = {0};
-    redrpc_error error;
+    redrpc_config_error error;
     ck_assert(redrpc_ini_read_file(scratch_file("a.ini", "a=1"), transcribe, &seen, NULL));
     ck_assert_str_eq((char *)seen.data, "1(a|1)");
     ck_assert(!redrpc_ini_read_file("/", transcribe, &seen, &error));
@@ -88,7 +89,7 @@ END_TEST
 #define REFUSED UINT64_MAX
 
 static const struct {
-    bool (*parse)(const char *, uint64_t *, redrpc_error *);
+    bool (*parse)(const char *, uint64_t *, redrpc_config_error *);
     const char *text;
     uint64_t value;
 } amounts[] = {

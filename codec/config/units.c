@@ -1,4 +1,4 @@
-#include "proto/util/units.h"
+#include "codec/config/units.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -124,17 +124,17 @@ static const char *scan_clock(const char *text, uint64_t *sum)
 }
 
 static bool conclude(const char *text, const char *rest, uint64_t sum, const char *expected,
-                     uint64_t *result, redrpc_error *error)
+                     uint64_t *result, redrpc_config_error *error)
 {
     if (!rest || *skip_spaces(rest))
-        return redrpc_error_set(error, REDRPC_ERROR, "\"%.60s\" is not %s", text, expected);
+        return redrpc_config_fail(error, "\"%.60s\" is not %s", text, expected);
     if (sum == UINT64_MAX)
-        return redrpc_error_set(error, REDRPC_ERROR, "\"%.60s\" is too large", text);
+        return redrpc_config_fail(error, "\"%.60s\" is too large", text);
     *result = sum;
     return true;
 }
 
-bool redrpc_parse_count(const char *text, uint64_t *count, redrpc_error *error)
+bool redrpc_parse_count(const char *text, uint64_t *count, redrpc_config_error *error)
 {
     number amount = {0};
     const char *rest = strchr(text, '.') ? NULL : scan_number(skip_spaces(text), &amount);
@@ -143,14 +143,14 @@ bool redrpc_parse_count(const char *text, uint64_t *count, redrpc_error *error)
     return conclude(text, rest, sum, "a whole number, such as 4096", count, error);
 }
 
-bool redrpc_parse_size(const char *text, uint64_t *bytes, redrpc_error *error)
+bool redrpc_parse_size(const char *text, uint64_t *bytes, redrpc_config_error *error)
 {
     uint64_t sum = 0;
     const char *rest = scan_term(text, size_units, 1, &sum);
     return conclude(text, rest, sum, "a size, such as 512KiB or 16MiB", bytes, error);
 }
 
-bool redrpc_parse_time(const char *text, redrpc_time *time, redrpc_error *error)
+bool redrpc_parse_time(const char *text, redrpc_time *time, redrpc_config_error *error)
 {
     uint64_t sum = 0;
     const char *rest = strchr(text, ':') ? scan_clock(skip_spaces(text), &sum)

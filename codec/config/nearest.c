@@ -1,4 +1,4 @@
-#include "proto/util/nearest.h"
+#include "codec/config/nearest.h"
 
 #include <ctype.h>
 #include <stdbool.h>

@@ -1,11 +1,10 @@
-#include "proto/util/ini.h"
+#include "codec/config/ini.h"
 
-#include "proto/util/utf8.h"
+#include "codec/base/utf8.h"
+#include "codec/platform/memory.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <ini.h>
-#include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,14 +13,8 @@
 #define NO_BREAK_SPACE "\xC2\xA0"
 
 enum {
-    HEAD_SIZE = 160, /* within inih's line buffer */
     FIRST_CAPACITY = 4096
 };
-
-typedef struct reader {
-    redrpc_ini_entry entry;
-    char name[HEAD_SIZE];
-} reader;
 
 /* Memory that is wiped before it is freed. */
 typedef struct secret {
@@ -32,7 +25,7 @@ typedef struct secret {
 static void secret_free(secret *text)
 {
     if (text->data)
-        sodium_memzero(text->data, text->capacity);
+        redrpc_memory_wipe(text->data, text->capacity);
     free(text->data);
 }
 
@@ -85,7 +78,7 @@ static char *trim(char *text)
     return end < start ? end : start;
 }
 
-static const char *take_value(reader *self, char *text)
+static const char *take_value(redrpc_ini_entry *entry, char *text)
 {
     static const char *const quotes[][2] = {{"\"", "\""},
                                             {"'", "'"},
@@ -100,71 +93,56 @@ static const char *take_value(reader *self, char *text)
         if (!end)
             return "the closing quote is missing";
         *end = '\0';
-        self->entry.value = start;
+        entry->value = start;
         end += strlen(quotes[i][1]);
         return is_finished(skip_blanks(end)) ? NULL : "only a comment may follow the closing quote";
     }
-    self->entry.value = trim(text);
+    entry->value = trim(text);
     return NULL;
 }
 
-static int take_name(void *context, const char *section, const char *name, const char *value)
+static const char *take_heading(redrpc_ini_entry *entry, char *line)
 {
-    (void)section, (void)value;
-    reader *self = context;
-    snprintf(self->name, sizeof self->name, "%s", name);
-    char *trimmed = trim(self->name);
-    redrpc_ini_fold(trimmed);
-    self->entry.name = trimmed;
-    return *trimmed;
+    char *end = strchr(line, ']');
+    if (!end)
+        return "the closing bracket is missing";
+    *end = '\0';
+    entry->section = trim(line + 1);
+    return is_finished(skip_blanks(end + 1)) ? NULL : "only a comment may follow a heading";
 }
 
-/*
- * inih tells what kind of line this is, but is shown only its head. It would cut a long value or
- * heading short without a word, and leave a copy of a secret on the stack.
- */
-static const char *parse_line(reader *self, char *line)
+/* This and the two above give NULL, or what is wrong. */
+static const char *take_setting(redrpc_ini_entry *entry, char *line)
 {
-    bool heading = *line == '[';
-    size_t size = is_finished(line) ? 0 : strcspn(line, heading ? "]" : "=:");
-    if (!line[size])
-        size = 0;
-    size_t shown = size;
-    while (shown && (line[shown - 1] == ' ' || line[shown - 1] == '\t'))
-        shown--;
-    if (shown + 1 >= HEAD_SIZE)
-        return "the name is too long";
-    char head[HEAD_SIZE] = {0};
-    memcpy(head, line, shown);
-    head[shown] = line[size];
-    if (ini_parse_string(head, take_name, self) != 0)
-        return heading ? "the closing bracket is missing" : "expected NAME = VALUE";
-
-    if (!heading)
-        return self->entry.name ? take_value(self, line + size + 1) : NULL;
-    line[size] = '\0';
-    self->entry.section = trim(line + 1);
-    return is_finished(skip_blanks(line + size + 1)) ? NULL : "only a comment may follow a heading";
+    char *sign = line + strcspn(line, "=:;#");
+    if (sign == line || is_finished(sign))
+        return "expected NAME = VALUE";
+    *sign = '\0';
+    char *name = trim(line);
+    redrpc_ini_fold(name);
+    entry->name = name;
+    return take_value(entry, sign + 1);
 }
 
 static bool visit_lines(const char *origin, char *text, redrpc_ini_visitor *visit, void *context,
-                        redrpc_error *error)
+                        redrpc_config_error *error)
 {
-    reader self = {.entry.section = ""};
-    redrpc_error cause = {0};
+    redrpc_ini_entry entry = {.section = ""};
+    redrpc_config_error cause = {0};
     while (*text) {
         char *line = skip_blanks(text), *end = line + strcspn(line, "\r\n");
         text = end + (starts_with(end, "\r\n") ? 2 : *end != '\0');
         *end = '\0';
-        self.entry.line++;
-        self.entry.name = self.entry.value = NULL;
+        entry.line++;
+        if (is_finished(line))
+            continue;
 
-        const char *fault = parse_line(&self, line);
-        if (!fault && (self.entry.name || *line == '[') && !visit(&self.entry, context, &cause))
+        entry.name = entry.value = NULL;
+        const char *fault = *line == '[' ? take_heading(&entry, line) : take_setting(&entry, line);
+        if (!fault && !visit(&entry, context, &cause))
             fault = cause.message;
         if (fault)
-            return redrpc_error_set(error, REDRPC_ERROR, "%s:%u: %s", origin, self.entry.line,
-                                    fault);
+            return redrpc_config_fail(error, "%s:%u: %s", origin, entry.line, fault);
     }
     return true;
 }
@@ -185,7 +163,7 @@ static void copy_utf16(secret *text, const uint8_t *bytes, size_t size)
             point = 0x10000 + ((point & 0x3FF) << 10 | (next & 0x3FF));
             at += 2;
         }
-        text->size += redrpc_utf8_encode(point, text->data + text->size);
+        text->size += redbin_utf8_encode(point, (uint8_t *)text->data + text->size);
     }
 }
 
@@ -196,23 +174,22 @@ static bool is_utf16(const uint8_t *bytes, size_t size)
 }
 
 bool redrpc_ini_read(const char *origin, const void *bytes, size_t size, redrpc_ini_visitor *visit,
-                     void *context, redrpc_error *error)
+                     void *context, redrpc_config_error *error)
 {
     if (size > INI_MAX_FILE)
-        return redrpc_error_set(error, REDRPC_ERROR, "%s: larger than %d MiB", origin,
-                                INI_MAX_FILE >> 20);
+        return redrpc_config_fail(error, "%s: larger than %d MiB", origin, INI_MAX_FILE >> 20);
     secret text = {0};
     if (!secret_grow(&text, 2 * size + 1))
-        return redrpc_error_set(error, REDRPC_ERROR, "%s: out of memory", origin);
+        return redrpc_config_fail(error, "%s: out of memory", origin);
     if (is_utf16(bytes, size))
         copy_utf16(&text, bytes, size);
     else if (size)
         memcpy(text.data, bytes, text.size = size);
 
-    bool ok = strlen(text.data) == text.size
-                  ? visit_lines(origin, text.data, visit, context, error)
-                  : redrpc_error_set(error, REDRPC_ERROR,
-                                     "%s: holds a NUL byte; save it as UTF-8 text", origin);
+    bool ok =
+        strlen(text.data) == text.size
+            ? visit_lines(origin, text.data, visit, context, error)
+            : redrpc_config_fail(error, "%s: holds a NUL byte; save it as UTF-8 text", origin);
     secret_free(&text);
     return ok;
 }
@@ -236,15 +213,15 @@ static int read_all(int file, secret *content)
 }
 
 bool redrpc_ini_read_file(const char *path, redrpc_ini_visitor *visit, void *context,
-                          redrpc_error *error)
+                          redrpc_config_error *error)
 {
     secret content = {0};
     int file = open(path, O_RDONLY | O_CLOEXEC);
     int fault = file < 0 ? errno : read_all(file, &content);
     if (file >= 0)
         close(file);
-    bool ok = fault ? redrpc_error_set(error, REDRPC_ERROR, "cannot read %s: %s", path,
-                                       fault == ENOMEM ? "out of memory" : strerror(fault))
+    bool ok = fault ? redrpc_config_fail(error, "cannot read %s: %s", path,
+                                         fault == ENOMEM ? "out of memory" : strerror(fault))
                     : redrpc_ini_read(path, content.data, content.size, visit, context, error);
     secret_free(&content);
     return ok;

@@ -1,0 +1,29 @@
+#include "codec/platform/sigpipe.h"
+
+#include <signal.h>
+#include <time.h>
+
+static sigset_t only_sigpipe(void)
+{
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, SIGPIPE);
+    return set;
+}
+
+bool redrpc_sigpipe_block(void)
+{
+    sigset_t set = only_sigpipe(), before;
+    pthread_sigmask(SIG_BLOCK, &set, &before);
+    return sigismember(&before, SIGPIPE);
+}
+
+void redrpc_sigpipe_restore(bool was_blocked)
+{
+    if (was_blocked)
+        return;
+    sigset_t set = only_sigpipe();
+    while (sigtimedwait(&set, NULL, &(struct timespec){0}) == SIGPIPE)
+        continue;
+    pthread_sigmask(SIG_UNBLOCK, &set, NULL);
+}
