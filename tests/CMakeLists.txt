@@ -39,6 +39,8 @@ function(redrpc_add_script name)
                          ${arg_UNPARSED_ARGUMENTS})
 endfunction()
 
+add_subdirectory(platform)
+add_subdirectory(config)
 add_subdirectory(codec)
 add_subdirectory(proto)
 add_subdirectory(server)

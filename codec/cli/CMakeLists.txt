@@ -9,3 +9,4 @@ else() # libredbin refuses the format, and says why
     target_compile_definitions(redbin_tool PRIVATE redbin_json_read=redbin_read
                                redbin_json_write=redbin_write)
 endif()
+target_link_libraries(redbin_tool PRIVATE redrpc_common)

@@ -49,7 +49,7 @@ static verdict dispatch(int argc, char **argv)
     }
     for (const command *const *each = commands; *each; each++)
         if (strcmp(name, (*each)->name) == 0)
-            return run_command(*each, argc - 1, argv + 1);
+            return run_command(*each, argv + 2);
     return complain(TROUBLE,
                     "%s is not a command; they are print, check, convert, explain and diff", name);
 }

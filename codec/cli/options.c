@@ -1,49 +1,56 @@
 /* The options of the subcommands, and their help. */
 #include "codec/cli/tool.h"
 
-#include <errno.h>
-#include <getopt.h>
+#include "codec/config/options.h"
+#include "codec/config/units.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 enum {
-    FROM = 256,
+    FROM,
     TO,
     DIALECT,
     TO_DIALECT,
     FLAT,
+    QUIET,
     NO_COLOR,
     MAX_DEPTH,
-    MAX_SIZE
+    MAX_SIZE,
+    HELP
 };
 
 static const struct {
-    int key;
     unsigned needs;
-    const char *name, *argument, *help;
+    redrpc_option option;
 } options[] = {
-    {TO, TAKES_TO, "to", "FORMAT", "the format to write"},
-    {TO_DIALECT, TAKES_TO, "to-dialect", "NAME",
-     "write Redbin as current (the default) or classic"},
-    {FROM, 0, "from", "FORMAT", "the format to read, in place of the one detected"},
-    {DIALECT, 0, "dialect", "NAME", "read Redbin as current, or as classic (2020 to mid-2023)"},
-    {FLAT, TAKES_FLAT, "flat", NULL, "write text on one line"},
-    {'q', TAKES_QUIET, "quiet", NULL, "print only errors (also -q)"},
-    {NO_COLOR, TAKES_COLOUR, "no-color", NULL, "no colour on a terminal (also NO_COLOR=1)"},
-    {MAX_DEPTH, 0, "max-depth", "N", "the deepest nesting (default 1024)"},
-    {MAX_SIZE, 0, "max-size", "SIZE", "the most bytes of a file or its values (default 1G)"},
-    {'h', 0, "help", NULL, "show this help (also -h)"},
+    {TAKES_TO, {"to", "FORMAT", "the format to write", TO, .abbreviates = true}},
+    {TAKES_TO,
+     {"to-dialect", "NAME", "write Redbin as current (the default) or classic", TO_DIALECT,
+      .abbreviates = true}},
+    {0,
+     {"from", "FORMAT", "the format to read, in place of the one detected", FROM,
+      .abbreviates = true}},
+    {0,
+     {"dialect", "NAME", "read Redbin as current, or as classic (2020 to mid-2023)", DIALECT,
+      .abbreviates = true}},
+    {TAKES_FLAT, {"flat", NULL, "write text on one line", FLAT, .abbreviates = true}},
+    {TAKES_QUIET, {"quiet", NULL, "print only errors", QUIET, 'q', .abbreviates = true}},
+    {TAKES_COLOUR,
+     {"no-color", NULL, "no colour on a terminal (also NO_COLOR=1)", NO_COLOR,
+      .abbreviates = true}},
+    {0, {"max-depth", "N", "the deepest nesting (default 1024)", MAX_DEPTH, .abbreviates = true}},
+    {0,
+     {"max-size", "SIZE", "the most bytes of a file or its values (default 1G)", MAX_SIZE,
+      .abbreviates = true}},
+    {0, {"help", NULL, "show this help", HELP, 'h', .abbreviates = true}},
 };
 
 enum {
-    OPTION_COUNT = sizeof options / sizeof *options
+    OPTION_COUNT = sizeof options / sizeof *options,
+    HELP_COLUMN = 22
 };
-
-static bool offers(const command *chosen, size_t option)
-{
-    return (options[option].needs & ~chosen->takes) == 0;
-}
 
 void list_formats(FILE *stream)
 {
@@ -54,16 +61,11 @@ void list_formats(FILE *stream)
     fputc('\n', stream);
 }
 
-static void show_help(const command *chosen)
+static void show_help(const command *chosen, const redrpc_option *offered)
 {
     printf("Usage: redbin %s [OPTION]... %s\n%s.\n\n%s\nOptions:\n", chosen->name, chosen->operands,
            chosen->summary, chosen->details);
-    for (size_t i = 0; i < OPTION_COUNT; i++) {
-        const char *argument = options[i].argument ? options[i].argument : "";
-        if (offers(chosen, i))
-            printf("  --%s %-*s %s\n", options[i].name, 16 - (int)strlen(options[i].name), argument,
-                   options[i].help);
-    }
+    redrpc_options_print(offered, HELP_COLUMN);
     putchar('\n');
     list_formats(stdout);
     printf("\nExamples:\n%s", chosen->examples);
@@ -88,20 +90,12 @@ static verdict parse_dialect(const char *text, redbin_dialect *dialect)
     return complain(TROUBLE, "a dialect is current or classic, not %s", text);
 }
 
-/* A number above 0, with K, M or G for a power of 1024, as in 4G, 4GB or 4GiB. */
 static verdict parse_limit(const char *text, size_t *limit)
 {
-    static const char units[] = "KkMmGg";
-    char *end;
-    errno = 0;
-    unsigned long long number = strtoull(text, &end, 10);
-    const char *unit = *end ? strchr(units, *end) : NULL;
-    int shift = unit ? (int)(unit - units) / 2 * 10 + 10 : 0;
-    end += unit != NULL;
-    if (text[0] < '0' || text[0] > '9' || errno || number == 0 || number > SIZE_MAX >> shift ||
-        (*end && strcmp(end, "B") != 0 && strcmp(end, "iB") != 0))
+    uint64_t number;
+    if (!redrpc_parse_binary_size(text, &number, NULL) || number == 0 || number != (size_t)number)
         return complain(TROUBLE, "a limit is a number above 0, such as 5000 or 4G, not %s", text);
-    *limit = (size_t)number << shift;
+    *limit = (size_t)number;
     return SUCCESS;
 }
 
@@ -140,39 +134,33 @@ static bool wants_colour(void)
            !(terminal && strcmp(terminal, "dumb") == 0);
 }
 
-static verdict refuse_option(const command *chosen, int key, const char *argument)
+verdict run_command(const command *chosen, char **words)
 {
-    const char letter[] = {'-', (char)optopt, '\0'};
-    if (key == ':')
-        return complain(TROUBLE, "%s needs a value", argument);
-    return complain(TROUBLE, "%s has no option %s; try redbin %s --help", chosen->name,
-                    optopt > 0 && optopt < FROM ? letter : argument, chosen->name);
-}
-
-verdict run_command(const command *chosen, int argc, char **argv)
-{
-    struct option offered[OPTION_COUNT + 1] = {0};
+    redrpc_option offered[OPTION_COUNT + 1] = {0};
     for (size_t i = 0, count = 0; i < OPTION_COUNT; i++)
-        if (offers(chosen, i))
-            offered[count++] =
-                (struct option){options[i].name, options[i].argument != NULL, NULL, options[i].key};
+        if ((options[i].needs & ~chosen->takes) == 0)
+            offered[count++] = options[i].option;
+    char name[32];
+    snprintf(name, sizeof name, "redbin %s", chosen->name);
 
-    invocation call = {.colour = wants_colour()};
-    const char *letters = chosen->takes & TAKES_QUIET ? ":hq" : ":h";
-    for (int key; (key = getopt_long(argc, argv, letters, offered, NULL)) != -1;) {
-        if (key == 'h') {
-            show_help(chosen);
+    /* The operands move to the front of the words, over those that have been read. */
+    invocation call = {.colour = wants_colour(), .files = words};
+    redrpc_command_line line = {.words = words, .tables = {offered}, .command = name};
+    for (redrpc_argument found; redrpc_command_line_next(&line, &found);) {
+        if (!found.option) {
+            words[call.file_count++] = line.words[-1];
+        } else if (found.option->key == HELP) {
+            show_help(chosen, offered);
             return SUCCESS;
-        }
-        if (key == '?' || key == ':')
-            return refuse_option(chosen, key, argv[optind - 1]);
-        if (apply(&call, key, optarg) != SUCCESS)
+        } else if (apply(&call, found.option->key, found.value) != SUCCESS) {
             return TROUBLE;
+        }
     }
+    if (line.failed)
+        return complain(TROUBLE, "%s", line.error.message);
+    words[call.file_count] = NULL;
     call.write.max_depth = call.read.max_depth;
     call.write.max_size = call.read.max_size;
-    call.files = argv + optind;
-    call.file_count = argc - optind;
     if (call.file_count < chosen->least_files || call.file_count > chosen->most_files)
         return complain(TROUBLE, "usage: redbin %s %s; try redbin %s --help", chosen->name,
                         chosen->operands, chosen->name);

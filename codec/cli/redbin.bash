@@ -9,7 +9,7 @@ _redbin() {
     elif [[ $3 == --*dialect ]]; then
         words='current classic'
     elif [[ $2 == -* ]]; then
-        words=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | awk '/^  --/ { print $1 }')
+        words=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -En 's/^  (-., )?(--[^ ]*).*/\2/p')
     fi
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$2")
 }

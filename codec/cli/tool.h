@@ -39,7 +39,7 @@ typedef struct command {
 extern const command print_command, check_command, convert_command, explain_command, diff_command;
 
 /* Reads the arguments after the subcommand's name, and runs it or shows its help. */
-verdict run_command(const command *chosen, int argc, char **argv);
+verdict run_command(const command *chosen, char **words);
 void list_formats(FILE *stream);
 
 /* Writes text from outside so that it is safe on a terminal. */

@@ -1,1 +1,1 @@
-target_sources(common_objects PRIVATE error.c ini.c nearest.c units.c)
+target_sources(common_objects PRIVATE error.c ini.c nearest.c options.c units.c)

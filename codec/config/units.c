@@ -32,6 +32,11 @@ static const unit size_units[] = {
     {NULL, 0},
 };
 
+static const unit binary_size_units[] = {
+    {"TiB t ti tb", (uint64_t)1 << 40}, {"GiB g gi gb", 1 << 30}, {"MiB m mi mb", 1 << 20},
+    {"KiB k ki kb", 1 << 10},           {"B ib byte bytes", 1},   {NULL, 0},
+};
+
 static const unit time_units[] = {
     {"d day days", 24 * HOUR},
     {"h hr hrs hour hours", HOUR},
@@ -143,11 +148,22 @@ bool redrpc_parse_count(const char *text, uint64_t *count, redrpc_config_error *
     return conclude(text, rest, sum, "a whole number, such as 4096", count, error);
 }
 
-bool redrpc_parse_size(const char *text, uint64_t *bytes, redrpc_config_error *error)
+static bool parse_size(const char *text, const unit *units, uint64_t *bytes,
+                       redrpc_config_error *error)
 {
     uint64_t sum = 0;
-    const char *rest = scan_term(text, size_units, 1, &sum);
+    const char *rest = scan_term(text, units, 1, &sum);
     return conclude(text, rest, sum, "a size, such as 512KiB or 16MiB", bytes, error);
+}
+
+bool redrpc_parse_size(const char *text, uint64_t *bytes, redrpc_config_error *error)
+{
+    return parse_size(text, size_units, bytes, error);
+}
+
+bool redrpc_parse_binary_size(const char *text, uint64_t *bytes, redrpc_config_error *error)
+{
+    return parse_size(text, binary_size_units, bytes, error);
 }
 
 bool redrpc_parse_time(const char *text, redrpc_time *time, redrpc_config_error *error)

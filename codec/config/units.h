@@ -11,6 +11,8 @@
 bool redrpc_parse_count(const char *text, uint64_t *count, redrpc_config_error *error);
 /* 512, 16MiB, 1.5 GiB or 64k. K, M and G are KiB, MiB and GiB; kB, MB and GB count in 1000s. */
 bool redrpc_parse_size(const char *text, uint64_t *bytes, redrpc_config_error *error);
+/* The same, but kB, MB and GB count in 1024s too, as the limits of the redbin tool always have. */
+bool redrpc_parse_binary_size(const char *text, uint64_t *bytes, redrpc_config_error *error);
 /* 250ms, 30s, 1.5 min, 1h30m, or Red's 0:00:30. A bare number is seconds. */
 bool redrpc_parse_time(const char *text, redrpc_time *time, redrpc_config_error *error);
 

@@ -7,8 +7,9 @@
 #include <stdbool.h>
 
 typedef struct redrpc_alarm {
-    int fd;          /* to poll for reading; -1 if opening failed */
-    redrpc_time due; /* as last set, or NEVER */
+    int fd;                             /* to poll for reading; -1 if opening failed */
+    redrpc_time due;                    /* as last set, or NEVER */
+    struct redrpc_alarm_thread *thread; /* where the kernel has no such descriptor */
 } redrpc_alarm;
 
 /* Sets errno on failure. Closing is allowed either way. */

@@ -6,6 +6,7 @@
 
 typedef struct redrpc_wakeup {
     int fd; /* to poll for reading; -1 if opening failed */
+    int sending_fd;
 } redrpc_wakeup;
 
 /* Sets errno on failure. Closing is allowed either way. */

@@ -1,4 +1,3 @@
-redrpc_add_suite(ini LIBRARIES redrpc_common)
 redrpc_add_suite(key_file LIBRARIES proto_objects)
 redrpc_add_suite(containers LIBRARIES redrpc-server_static)
 redrpc_add_suite(session LIBRARIES redrpc-server_static)

@@ -23,6 +23,7 @@ expect 0 warning offers redrpcd --log-level w
 expect 0 'check convert' offers redbin c
 expect 0 compact offers redbin convert --to co
 expect 0 '--to --to-dialect' offers redbin convert --t
+expect 0 --quiet offers redbin check --q
 expect 0 keygen offers redrpc --json k
 expect 0 --watch offers redrpc stats --wat
 

@@ -1,0 +1,13 @@
+/* What a process can learn about itself. Safe from any thread. */
+#ifndef CODEC_PLATFORM_PROCESS_H
+#define CODEC_PLATFORM_PROCESS_H
+
+#include <limits.h>
+#include <stdbool.h>
+
+/* The absolute path of the running program's file. False if the system does not tell. */
+bool redrpc_program_path(char path[PATH_MAX]);
+/* As getenv, but NULL in a program that has more rights than whoever started it. */
+const char *redrpc_trusted_variable(const char *name);
+
+#endif

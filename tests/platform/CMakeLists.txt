@@ -1,0 +1,1 @@
+redrpc_add_suite(platform LIBRARIES redrpc_common LABELS threads)
