@@ -13,13 +13,6 @@ enum {
     NANOSECONDS = 1000 /* in a redrpc_time */
 };
 
-redrpc_time redrpc_clock_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (redrpc_time)now.tv_sec * SECOND + (redrpc_time)now.tv_nsec / NANOSECONDS;
-}
-
 static bool watch(redrpc_poller *poller, int operation, int fd, void *owner, bool for_room)
 {
     struct epoll_event event = {.events = EPOLLIN | EPOLLRDHUP | (for_room ? EPOLLOUT : 0),

@@ -2,6 +2,7 @@
 #ifndef CLIENT_CORE_POLLER_H
 #define CLIENT_CORE_POLLER_H
 
+#include "codec/platform/clock.h"
 #include "proto/util/timer.h"
 
 #include <redrpc/code.h>
@@ -20,8 +21,6 @@ typedef struct redrpc_readiness {
     void *owner;
     bool readable, writable, hung_up;
 } redrpc_readiness;
-
-redrpc_time redrpc_clock_now(void);
 
 /* Close it even if this fails. */
 bool redrpc_poller_init(redrpc_poller *poller, redrpc_error *error);
