@@ -1,11 +1,9 @@
-add_executable(redrpc_tool main.c command_line.c daemon.c notation.c output.c arguments.c)
-target_sources(redrpc_tool PRIVATE call.c help.c keygen.c list.c ping.c stats.c)
-target_sources(redrpc_tool PRIVATE serve.c job.c child.c)
-target_sources(redrpc_tool PRIVATE bench.c histogram.c tally.c)
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
+add_executable(redrpc_tool main.c ${sources})
 set_target_properties(redrpc_tool PROPERTIES OUTPUT_NAME redrpc)
 target_include_directories(redrpc_tool PRIVATE ${PROJECT_SOURCE_DIR})
 
-# Linked statically, since it also uses what the library keeps private: key files and units.
+# Linked statically, since it also stands on the layers below the library: platform, config, auth.
 target_link_libraries(redrpc_tool PRIVATE redrpc_static PkgConfig::SODIUM)
 
 if(TARGET redbin-json_static)

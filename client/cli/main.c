@@ -1,11 +1,28 @@
 /* redrpc: calls, lists and serves a daemon's methods from the shell. */
-#include "client/cli/output.h"
-#include "client/cli/tool.h"
+#include "client/cli/tool/output.h"
+#include "client/cli/tool/tool.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
+
+/* A command is a file in commands/ that defines NAME_command, and a row here. --help keeps order.
+ */
+#define COMMANDS(ROW) \
+    ROW(call)         \
+    ROW(list)         \
+    ROW(help)         \
+    ROW(ping)         \
+    ROW(stats)        \
+    ROW(bench)        \
+    ROW(serve)        \
+    ROW(keygen)
+
+#define DECLARE(name) extern const tool_command name##_command;
+#define LIST(name) &name##_command,
+COMMANDS(DECLARE)
+static const tool_command *const commands[] = {COMMANDS(LIST) NULL};
 
 /* With a standard stream closed, the daemon's socket would take its number, and our output. */
 static void fill_standard_streams(void)
@@ -23,7 +40,7 @@ static tool_status run(tool *self)
         return STATUS_OK;
     }
     if (tool_option_value(self, "help")) {
-        tool_print_help(command);
+        tool_print_help(self, command);
         return STATUS_OK;
     }
     if (!command) {
@@ -42,7 +59,7 @@ static tool_status run(tool *self)
 int main(int argc, char **argv)
 {
     fill_standard_streams();
-    tool self = {0};
+    tool self = {.commands = commands};
     tool_status status = tool_parse(&self, argv + (argc > 0)) ? run(&self) : STATUS_TROUBLE;
     tool_disconnect(&self);
     errno = EIO;

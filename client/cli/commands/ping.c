@@ -1,6 +1,6 @@
 /* redrpc ping */
-#include "client/cli/output.h"
-#include "client/cli/tool.h"
+#include "client/cli/tool/output.h"
+#include "client/cli/tool/tool.h"
 
 static tool_status show(tool *self, const redbin_value *answer)
 {

@@ -1,8 +1,8 @@
 /* What redrpc bench counts, and how it shows that. */
-#ifndef CLIENT_CLI_TALLY_H
-#define CLIENT_CLI_TALLY_H
+#ifndef CLIENT_CLI_BENCH_TALLY_H
+#define CLIENT_CLI_BENCH_TALLY_H
 
-#include "client/cli/histogram.h"
+#include "client/cli/bench/histogram.h"
 
 #include <redrpc/code.h>
 

@@ -1,5 +1,5 @@
 /* A bucket stands for the times that start with the same three digits, from 100 to 999. */
-#include "client/cli/histogram.h"
+#include "client/cli/bench/histogram.h"
 
 enum {
     LEAST_DIGITS = 100,

@@ -1,20 +1,15 @@
-/* The table of commands, the options that they all take, and --help. */
-#include "client/cli/output.h"
-#include "client/cli/tool.h"
+/* The options that every command takes, their parsing, and --help. */
+#include "client/cli/tool/output.h"
+#include "client/cli/tool/tool.h"
+#include "codec/config/nearest.h"
+#include "codec/config/units.h"
 #include "proto/util/address.h"
-#include "proto/util/nearest.h"
-#include "proto/util/units.h"
 
 #include <inttypes.h>
 #include <string.h>
 
 enum {
     HELP_COLUMN = 34
-};
-
-static const tool_command *const commands[] = {
-    &call_command,  &list_command,  &help_command,   &ping_command, &stats_command,
-    &bench_command, &serve_command, &keygen_command, NULL,
 };
 
 static const tool_option common_options[] = {
@@ -42,7 +37,7 @@ static void print_options(const char *title, const tool_option *options)
     }
 }
 
-void tool_print_help(const tool_command *command)
+void tool_print_help(const tool *self, const tool_command *command)
 {
     if (command) {
         printf("Usage: redrpc [OPTION]... %s %s\n%s.\n\n%s", command->name, command->operands,
@@ -55,7 +50,7 @@ void tool_print_help(const tool_command *command)
 
     puts("Usage: redrpc [OPTION]... COMMAND\nCalls and serves the methods of a redrpc daemon.\n\n"
          "Commands:");
-    for (const tool_command *const *row = commands; *row; row++)
+    for (const tool_command *const *row = self->commands; *row; row++)
         printf("  %s %-*s %s\n", (*row)->name, HELP_COLUMN - (int)strlen((*row)->name),
                (*row)->operands, (*row)->summary);
     print_options("Options", common_options);
@@ -67,9 +62,9 @@ void tool_print_help(const tool_command *command)
          "or trouble such as no daemon.");
 }
 
-const tool_command *tool_command_named(const char *name)
+const tool_command *tool_command_named(const tool *self, const char *name)
 {
-    const tool_command *const *row = commands;
+    const tool_command *const *row = self->commands;
     while (*row && strcmp((*row)->name, name) != 0)
         row++;
     return *row;
@@ -86,9 +81,9 @@ static bool refuse_unknown(const char *kind, const char *dashes, const redrpc_ne
 static bool take_command(tool *self, const char *name)
 {
     redrpc_nearest search = {.given = name};
-    for (const tool_command *const *row = commands; *row; row++)
+    for (const tool_command *const *row = self->commands; *row; row++)
         redrpc_nearest_offer(&search, (*row)->name);
-    self->command = tool_command_named(name);
+    self->command = tool_command_named(self, name);
     return self->command || refuse_unknown(*name == '-' ? "option" : "command", "", &search);
 }
 
@@ -159,10 +154,11 @@ const char *tool_option_value(const tool *self, const char *name)
 }
 
 static bool take_amount(const tool *self, const char *name,
-                        bool (*parse)(const char *, uint64_t *, redrpc_error *), uint64_t *amount)
+                        bool (*parse)(const char *, uint64_t *, redrpc_config_error *),
+                        uint64_t *amount)
 {
     const char *text = tool_option_value(self, name);
-    redrpc_error error;
+    redrpc_config_error error;
     if (text && !parse(text, amount, &error))
         return complain("--%s: %s", name, error.message);
     return !text || *amount > 0 || complain("--%s must be more than 0", name);
@@ -185,6 +181,6 @@ bool tool_option_seconds(const tool *self, const char *name, double *seconds)
     if (!take_amount(self, name, redrpc_parse_time, &time))
         return false;
     if (time)
-        *seconds = redrpc_time_to_seconds(time);
+        *seconds = (double)time / SECOND;
     return true;
 }

@@ -1,13 +1,13 @@
 /* Reaching the daemon, and telling the user what it answered. */
-#include "client/cli/notation.h"
-#include "client/cli/output.h"
-#include "client/cli/tool.h"
-#include "proto/util/nearest.h"
+#include "client/cli/tool/notation.h"
+#include "client/cli/tool/output.h"
+#include "client/cli/tool/tool.h"
+#include "codec/config/nearest.h"
+#include "codec/platform/clock.h"
 
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <time.h>
 
 static redrpc_client *_Atomic client_to_interrupt;
 static volatile sig_atomic_t interrupted;
@@ -70,9 +70,7 @@ bool tool_interrupted(void)
 
 double tool_seconds_now(void)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+    return (double)redrpc_clock_now() / SECOND;
 }
 
 void tool_disconnect(tool *self)

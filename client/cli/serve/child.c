@@ -1,4 +1,4 @@
-#include "client/cli/child.h"
+#include "client/cli/serve/child.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,9 +1,8 @@
 /* redrpc call */
-#include "client/cli/arguments.h"
-#include "client/cli/output.h"
+#include "client/cli/tool/arguments.h"
+#include "client/cli/tool/output.h"
 
 #include <poll.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -91,13 +90,6 @@ static bool attempt(progress *call, const redbin_value *args, double timeout)
     return true;
 }
 
-static double seconds_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 /* A worker may be starting just as the daemon was, and `no-method` means that nothing ran. */
 static bool awaits_worker(const progress *call)
 {
@@ -109,11 +101,11 @@ static tool_status make_call(tool *self, const redbin_value *args)
 {
     progress call = {.tool = self};
     double timeout = self->client_options.timeout;
-    double deadline = seconds_now() + (timeout > 0 ? timeout : USUAL_TIMEOUT);
+    double deadline = tool_seconds_now() + (timeout > 0 ? timeout : USUAL_TIMEOUT);
     tool_catch_interrupts(self);
     for (double left = 0; attempt(&call, args, left) && awaits_worker(&call);) {
         poll(NULL, 0, PAUSE_MS);
-        left = deadline - seconds_now();
+        left = deadline - tool_seconds_now();
         /* A try with next to no time left would hide the cause behind `timeout`. */
         if (left < LEAST_TRY || tool_interrupted())
             break;

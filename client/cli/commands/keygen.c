@@ -1,6 +1,6 @@
 /* redrpc keygen */
-#include "client/cli/output.h"
-#include "client/cli/tool.h"
+#include "client/cli/tool/output.h"
+#include "client/cli/tool/tool.h"
 #include "proto/auth/keyring.h"
 #include "proto/auth/secret_file.h"
 

@@ -1,8 +1,7 @@
 /* redrpc bench */
-#include "client/cli/arguments.h"
-#include "client/cli/output.h"
-#include "client/cli/tally.h"
-#include "proto/session/limits.h"
+#include "client/cli/bench/tally.h"
+#include "client/cli/tool/arguments.h"
+#include "client/cli/tool/output.h"
 
 #include <math.h>
 #include <poll.h>
@@ -13,6 +12,7 @@
 enum {
     MOST_CONNECTIONS = 1024,
     MOST_IN_FLIGHT = 4096,
+    SIZE_CEILING = 1 << 30, /* which no frame reaches */
     WAIT_MILLISECONDS = 100
 };
 
@@ -154,7 +154,7 @@ static bool take_options(const tool *self, bench *run)
            tool_option_count(self, "count", UINT64_MAX, &run->most_calls) &&
            tool_option_seconds(self, "duration", &run->duration) &&
            tool_option_size(self, "size", &run->size) &&
-           (run->size <= FRAME_CEILING || complain("--size must be less than 1GiB"));
+           (run->size < SIZE_CEILING || complain("--size must be less than 1GiB"));
 }
 
 static tool_status choose_call(const tool *self, bench *run, redbin_graph *graph)

@@ -1,6 +1,6 @@
-#include "client/cli/output.h"
+#include "client/cli/tool/output.h"
 
-#include "client/cli/notation.h"
+#include "client/cli/tool/notation.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,11 +15,14 @@ void print_escaped(FILE *stream, const char *text, size_t size)
 
 bool complain(const char *format, ...)
 {
-    char *text;
     va_list arguments;
     va_start(arguments, format);
-    if (vasprintf(&text, format, arguments) < 0)
-        text = NULL;
+    size_t room = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *text = room ? malloc(room) : NULL;
+    va_start(arguments, format);
+    if (text)
+        vsnprintf(text, room, format, arguments);
     va_end(arguments);
 
     fflush(stdout);

@@ -1,6 +1,6 @@
 /* One run of a program, in a process group of its own, with pipes that never block its parent. */
-#ifndef CLIENT_CLI_CHILD_H
-#define CLIENT_CLI_CHILD_H
+#ifndef CLIENT_CLI_SERVE_CHILD_H
+#define CLIENT_CLI_SERVE_CHILD_H
 
 #include <poll.h>
 #include <redbin/buffer.h>

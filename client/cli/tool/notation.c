@@ -1,4 +1,4 @@
-#include "client/cli/notation.h"
+#include "client/cli/tool/notation.h"
 
 #include <redbin/json.h>
 

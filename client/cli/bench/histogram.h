@@ -1,6 +1,6 @@
 /* Latencies, kept to three digits in constant memory. */
-#ifndef CLIENT_CLI_HISTOGRAM_H
-#define CLIENT_CLI_HISTOGRAM_H
+#ifndef CLIENT_CLI_BENCH_HISTOGRAM_H
+#define CLIENT_CLI_BENCH_HISTOGRAM_H
 
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 /* redrpc list */
-#include "client/cli/output.h"
-#include "client/cli/tool.h"
+#include "client/cli/tool/output.h"
+#include "client/cli/tool/tool.h"
 
 #include <stdlib.h>
 #include <string.h>

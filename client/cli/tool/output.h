@@ -1,6 +1,6 @@
 /* Everything that the tool prints. Text from a peer or a file never reaches a terminal raw. */
-#ifndef CLIENT_CLI_OUTPUT_H
-#define CLIENT_CLI_OUTPUT_H
+#ifndef CLIENT_CLI_TOOL_OUTPUT_H
+#define CLIENT_CLI_TOOL_OUTPUT_H
 
 #include <redbin.h>
 #include <stdio.h>

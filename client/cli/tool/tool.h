@@ -1,6 +1,6 @@
 /* What the commands of the redrpc tool share: their command line, and their way to the daemon. */
-#ifndef CLIENT_CLI_TOOL_H
-#define CLIENT_CLI_TOOL_H
+#ifndef CLIENT_CLI_TOOL_TOOL_H
+#define CLIENT_CLI_TOOL_TOOL_H
 
 #include <redrpc/client.h>
 
@@ -31,6 +31,7 @@ typedef struct tool_command {
 } tool_command;
 
 struct tool {
+    const tool_command *const *commands; /* every one, NULL-ended */
     const tool_command *command;
     char **operands; /* NULL-ended */
     size_t operand_count;
@@ -43,17 +44,13 @@ struct tool {
     redrpc_client *client;                /* closed after the command */
 };
 
-/* A new command is a file that defines one of these, and a row in the table in command_line.c. */
-extern const tool_command call_command, list_command, help_command, ping_command, stats_command,
-    bench_command, serve_command, keygen_command;
-
 /* command_line.c. A function that returns false has said why on stderr. */
 
 /* Fills in the command, which stays NULL if there is none, and its options and operands. */
 bool tool_parse(tool *self, char **arguments);
-const tool_command *tool_command_named(const char *name);
+const tool_command *tool_command_named(const tool *self, const char *name);
 /* Of one command, or with NULL of the whole tool. */
-void tool_print_help(const tool_command *command);
+void tool_print_help(const tool *self, const tool_command *command);
 /* The value that an option was given, "" for a flag, or NULL. */
 const char *tool_option_value(const tool *self, const char *name);
 

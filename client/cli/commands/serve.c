@@ -1,7 +1,7 @@
 /* redrpc serve */
-#include "client/cli/job.h"
-#include "client/cli/output.h"
-#include "client/cli/tool.h"
+#include "client/cli/serve/run.h"
+#include "client/cli/tool/output.h"
+#include "client/cli/tool/tool.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -18,9 +18,9 @@ enum {
 typedef struct worker {
     redrpc_client *client;
     const char *method;
-    job_recipe recipe;
-    job *jobs[MAX_SLOTS];
-    size_t job_count, slots;
+    run_options options;
+    program_run *runs[MAX_SLOTS];
+    size_t run_count, slots;
     int signals;
     bool serving, leaving, troubled;
 } worker;
@@ -30,10 +30,10 @@ static void take_call(redrpc_call *call, void *context)
     worker *self = context;
     if (self->leaving)
         redrpc_fail(call, REDRPC_CLOSING, "the worker is stopping");
-    else if (self->job_count == self->slots)
+    else if (self->run_count == self->slots)
         redrpc_fail(call, REDRPC_BUSY, "every slot of the worker is taken");
-    else if ((self->jobs[self->job_count] = job_start(&self->recipe, call)))
-        self->job_count++;
+    else if ((self->runs[self->run_count] = run_start(&self->options, call)))
+        self->run_count++;
 }
 
 static void note_status(const redrpc_error *trouble, void *context)
@@ -56,8 +56,8 @@ static void take_signals(worker *self)
         self->leaving = true;
         if (drains && !self->troubled)
             redrpc_client_unserve(self->client, self->method, NULL);
-        for (size_t i = 0; i < self->job_count && !drains; i++)
-            job_stop(self->jobs[i]);
+        for (size_t i = 0; i < self->run_count && !drains; i++)
+            run_stop(self->runs[i]);
     }
 }
 
@@ -67,15 +67,15 @@ static void take_turn(worker *self)
         {.fd = self->signals, .events = POLLIN},
         {.fd = redrpc_client_fd(self->client), .events = POLLIN},
     };
-    for (size_t i = 0; i < self->job_count; i++)
-        child_watch(&self->jobs[i]->child, entries + OWN_ENTRIES + i * CHILD_PIPES);
-    poll(entries, OWN_ENTRIES + self->job_count * CHILD_PIPES, -1);
+    for (size_t i = 0; i < self->run_count; i++)
+        child_watch(&self->runs[i]->child, entries + OWN_ENTRIES + i * CHILD_PIPES);
+    poll(entries, OWN_ENTRIES + self->run_count * CHILD_PIPES, -1);
 
     take_signals(self);
     redrpc_client_step(self->client, 0);
-    for (size_t i = self->job_count; i-- > 0;)
-        if (job_attend(self->jobs[i]))
-            self->jobs[i] = self->jobs[--self->job_count];
+    for (size_t i = self->run_count; i-- > 0;)
+        if (run_attend(self->runs[i]))
+            self->runs[i] = self->runs[--self->run_count];
 }
 
 static bool watch_signals(worker *self)
@@ -103,10 +103,10 @@ static bool configure(worker *self, tool *line)
         !tool_option_size(line, "max-output", &max_output))
         return false;
     *self = (worker){.method = line->operands[0],
-                     .recipe = {.command = line->operands + 1,
-                                .max_output = max_output,
-                                .json = line->json,
-                                .text = tool_option_value(line, "text") != NULL},
+                     .options = {.command = line->operands + 1,
+                                 .max_output = max_output,
+                                 .json = line->json,
+                                 .text = tool_option_value(line, "text") != NULL},
                      .slots = slots};
     line->client_options.slots = (uint32_t)slots;
     line->client_options.on_status = note_status;
@@ -131,7 +131,7 @@ static tool_status serve(worker *self, const tool *line)
 
     self->serving = true;
     fprintf(stderr, "serving %s\n", self->method);
-    while (!self->leaving || self->job_count > 0)
+    while (!self->leaving || self->run_count > 0)
         take_turn(self);
     self->serving = false;
     return STATUS_OK;

@@ -1,7 +1,7 @@
-#include "client/cli/arguments.h"
+#include "client/cli/tool/arguments.h"
 
-#include "client/cli/notation.h"
-#include "client/cli/output.h"
+#include "client/cli/tool/notation.h"
+#include "client/cli/tool/output.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,7 +1,7 @@
-#include "client/cli/job.h"
+#include "client/cli/serve/run.h"
 
-#include "client/cli/notation.h"
-#include "proto/util/units.h"
+#include "client/cli/tool/notation.h"
+#include "codec/config/units.h"
 #include "proto/util/utf8.h"
 
 #include <errno.h>
@@ -13,11 +13,11 @@
 static const double grace_seconds = 1;
 
 /* One line: a JSON array, or the values in Red text without their block's brackets. */
-static bool write_arguments(const job *self, redbin_buffer *input, redbin_error *error)
+static bool write_arguments(const program_run *self, redbin_buffer *input, redbin_error *error)
 {
-    if (!notation_write(self->recipe->json, redrpc_call_args(self->call), true, input, error))
+    if (!notation_write(self->options->json, redrpc_call_args(self->call), true, input, error))
         return false;
-    if (self->recipe->json || input->size < 2 || input->data[0] != '[')
+    if (self->options->json || input->size < 2 || input->data[0] != '[')
         return redbin_buffer_append(input, "\n", 1);
     memmove(input->data, input->data + 1, --input->size);
     input->data[input->size - 1] = '\n';
@@ -27,12 +27,12 @@ static bool write_arguments(const job *self, redbin_buffer *input, redbin_error 
 static void kill_now(redrpc_call *call, void *context)
 {
     (void)call;
-    job *self = context;
+    program_run *self = context;
     self->killed = true;
     child_signal(&self->child, SIGKILL);
 }
 
-void job_stop(job *self)
+void run_stop(program_run *self)
 {
     if (self->stopping)
         return;
@@ -44,10 +44,10 @@ void job_stop(job *self)
 static void on_cancel(redrpc_call *call, void *context)
 {
     (void)call;
-    job_stop(context);
+    run_stop(context);
 }
 
-static bool launch(job *self)
+static bool launch(program_run *self)
 {
     redrpc_call *call = self->call;
     redbin_error error = {.message = "out of memory"};
@@ -62,21 +62,22 @@ static bool launch(job *self)
                                         {"REDRPC_CALLER", redrpc_call_key_name(call)},
                                         {"REDRPC_TIME_LEFT", time_left},
                                         {0}};
-    if (child_start(&self->child, self->recipe->command, variables))
+    if (child_start(&self->child, self->options->command, variables))
         return true;
-    redrpc_fail(call, REDRPC_BUSY, "cannot start %s: %s", self->recipe->command[0],
+    redrpc_fail(call, REDRPC_BUSY, "cannot start %s: %s", self->options->command[0],
                 strerror(errno));
     return false;
 }
 
-job *job_start(const job_recipe *recipe, redrpc_call *call)
+program_run *run_start(const run_options *options, redrpc_call *call)
 {
-    job *self = malloc(sizeof *self);
+    program_run *self = malloc(sizeof *self);
     if (!self) {
         redrpc_fail(call, REDRPC_BUSY, "out of memory");
         return NULL;
     }
-    *self = (job){.recipe = recipe, .call = call, .child.max_output = recipe->max_output};
+    *self =
+        (program_run){.options = options, .call = call, .child.max_output = options->max_output};
     if (!launch(self)) {
         redbin_buffer_free(&self->child.input);
         free(self);
@@ -93,12 +94,12 @@ static size_t without_final_breaks(const char *text, size_t size)
     return size;
 }
 
-static void report_exit(job *self)
+static void report_exit(program_run *self)
 {
     const child *run = &self->child;
     size_t size = without_final_breaks(run->errors, run->errors_size);
     char message[KEPT_ERRORS + 512];
-    snprintf(message, sizeof message, "%.255s %s %d%s%.*s", self->recipe->command[0],
+    snprintf(message, sizeof message, "%.255s %s %d%s%.*s", self->options->command[0],
              run->fatal_signal ? "was ended by signal" : "exited with status",
              run->fatal_signal ? run->fatal_signal : run->exit_status, size ? ": " : "", (int)size,
              run->errors);
@@ -106,19 +107,19 @@ static void report_exit(job *self)
     redrpc_fail_with(self->call, REDRPC_ERROR, message, NULL);
 }
 
-static void reply_with_output(job *self)
+static void reply_with_output(program_run *self)
 {
     redbin_graph *graph = redrpc_call_graph(self->call);
     const char *text = self->child.output.size ? (const char *)self->child.output.data : "";
     size_t size = without_final_breaks(text, self->child.output.size);
-    if (self->recipe->text || size == 0) {
-        redrpc_reply(self->call, self->recipe->text
+    if (self->options->text || size == 0) {
+        redrpc_reply(self->call, self->options->text
                                      ? redbin_new_text(graph, REDBIN_STRING, text, size)
                                      : redbin_new_none(graph));
         return;
     }
 
-    bool json = self->recipe->json;
+    bool json = self->options->json;
     redbin_read_options options = {.format = json ? REDBIN_FORMAT_JSON : REDBIN_FORMAT_RED};
     redbin_error error;
     const redbin_value *result = notation_read(graph, text, size, &options, &error);
@@ -126,15 +127,15 @@ static void reply_with_output(job *self)
         redrpc_reply(self->call, notation_resolve(graph, result));
     else
         redrpc_fail(self->call, REDRPC_ERROR, "the output of %s is not %s (see serve --text): %s",
-                    self->recipe->command[0], json ? "JSON" : "Red text", error.message);
+                    self->options->command[0], json ? "JSON" : "Red text", error.message);
 }
 
-static void end_call(job *self)
+static void end_call(program_run *self)
 {
-    const char *program = self->recipe->command[0];
+    const char *program = self->options->command[0];
     if (self->child.overflowed)
         redrpc_fail(self->call, REDRPC_TOO_LARGE, "%s wrote more than %s (--max-output)", program,
-                    redrpc_format_size(self->recipe->max_output).text);
+                    redrpc_format_size(self->options->max_output).text);
     else if (self->stopping)
         redrpc_fail(self->call, REDRPC_CANCELLED, "%s was stopped", program);
     else if (self->child.exit_status || self->child.fatal_signal)
@@ -143,11 +144,11 @@ static void end_call(job *self)
         reply_with_output(self);
 }
 
-bool job_attend(job *self)
+bool run_attend(program_run *self)
 {
     child_attend(&self->child);
     if (self->child.overflowed)
-        job_stop(self);
+        run_stop(self);
     if (!child_finished(&self->child) && !(self->killed && self->child.exited))
         return false;
 

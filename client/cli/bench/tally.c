@@ -1,6 +1,6 @@
-#include "client/cli/tally.h"
+#include "client/cli/bench/tally.h"
 
-#include "client/cli/output.h"
+#include "client/cli/tool/output.h"
 
 #include <inttypes.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 /* Values as a user types and reads them: Red text or, with --json, JSON. */
-#ifndef CLIENT_CLI_NOTATION_H
-#define CLIENT_CLI_NOTATION_H
+#ifndef CLIENT_CLI_TOOL_NOTATION_H
+#define CLIENT_CLI_TOOL_NOTATION_H
 
 #include <redbin.h>
 

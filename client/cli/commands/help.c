@@ -1,7 +1,6 @@
 /* redrpc help: a method's spec, laid out as Red's `help` lays out a function, to the space. */
-#include "client/cli/output.h"
-#include "client/cli/tool.h"
-#include "proto/session/name.h"
+#include "client/cli/tool/output.h"
+#include "client/cli/tool/tool.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -12,7 +11,8 @@
 #define BLANKS " \t\r\n"
 
 enum {
-    NAME_COLUMN = 12
+    NAME_COLUMN = 12,
+    LONGEST_TITLE = 256
 };
 
 /* A word of a spec, with the types and the doc string that follow it. Either may be NULL. */
@@ -99,7 +99,7 @@ static void print_argument(redbin_graph *graph, const char *indent, const clause
 
 static void print_title(const char *name)
 {
-    char title[MAX_METHOD_NAME + 1];
+    char title[LONGEST_TITLE];
     size_t size = 0;
     for (; name[size] && size < sizeof title; size++)
         title[size] = (char)toupper((unsigned char)name[size]);
@@ -170,10 +170,10 @@ static tool_status describe(tool *self, redbin_graph *graph, const redbin_value 
     const char *name = self->operands[0];
     const redbin_value *entry = redbin_get(methods, name);
     if (!entry) {
-        char message[MAX_METHOD_NAME + 64];
-        snprintf(message, sizeof message, "there is no method %.255s", name);
-        print_failure(self->json, &(failure){.code = redrpc_code_name(REDRPC_NO_METHOD),
-                                             .message = message,
+        redrpc_error error;
+        redrpc_error_set(&error, REDRPC_NO_METHOD, "there is no method %s", name);
+        print_failure(self->json, &(failure){.code = redrpc_code_name(error.code),
+                                             .message = error.message,
                                              .meant = tool_nearest_method(graph, methods, name)});
         return STATUS_FAILED;
     }
@@ -190,9 +190,9 @@ static tool_status describe(tool *self, redbin_graph *graph, const redbin_value 
 
 static tool_status show(tool *self, const redbin_value *methods)
 {
-    const tool_command *command = tool_command_named(self->operands[0]);
+    const tool_command *command = tool_command_named(self, self->operands[0]);
     if (command && !redbin_get(methods, command->name)) {
-        tool_print_help(command);
+        tool_print_help(self, command);
         return STATUS_OK;
     }
     redbin_graph *graph = redbin_graph_new();
@@ -206,11 +206,11 @@ static tool_status run(tool *self)
 {
     /* `redrpc help call` is about the command, unless a daemon has a method of that name. */
     const tool_command *command =
-        self->operand_count ? tool_command_named(self->operands[0]) : NULL;
+        self->operand_count ? tool_command_named(self, self->operands[0]) : NULL;
     if (command)
         self->client = redrpc_client_connect(&self->client_options, NULL);
     if (self->operand_count == 0 || (command && !self->client)) {
-        tool_print_help(command);
+        tool_print_help(self, command);
         return STATUS_OK;
     }
     return tool_query(self, "rpc/methods", show);

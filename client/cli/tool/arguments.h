@@ -1,8 +1,8 @@
 /* From the words of a command line to the arguments of a call. */
-#ifndef CLIENT_CLI_ARGUMENTS_H
-#define CLIENT_CLI_ARGUMENTS_H
+#ifndef CLIENT_CLI_TOOL_ARGUMENTS_H
+#define CLIENT_CLI_TOOL_ARGUMENTS_H
 
-#include "client/cli/tool.h"
+#include "client/cli/tool/tool.h"
 
 /* Makes a block with a value for each of the NULL-ended words, or complains. */
 tool_status read_arguments(redbin_graph *graph, char *const *words, bool json,
