@@ -5,14 +5,14 @@ target_sources(redbin_objects PRIVATE formats/table.c)
 target_sources(redbin_objects PRIVATE base/buffer.c base/fail.c base/format.c base/hash.c
                base/memo.c base/stack.c base/utf8.c)
 target_sources(redbin_objects PRIVATE graph/arena.c graph/container.c graph/copy.c graph/currency.c
-               graph/equal.c graph/fold.c graph/function.c graph/key.c graph/scalar.c
-               graph/series.c graph/type.c graph/value.c graph/view.c)
+               graph/date.c graph/equal.c graph/fold.c graph/function.c graph/key.c graph/money.c
+               graph/scalar.c graph/series.c graph/type.c graph/value.c graph/view.c)
 target_sources(redbin_objects PRIVATE redbin/crush.c redbin/read/checks.c redbin/read/compact.c
                redbin/read/default.c redbin/read/general.c redbin/read/reader.c
                redbin/read/references.c redbin/read/small.c redbin/write/compact.c
                redbin/write/default.c redbin/write/for_red.c redbin/write/paths.c
                redbin/write/symbols.c redbin/write/v1.c redbin/write/writer.c)
-target_sources(redbin_objects PRIVATE pack/format.c pack/pack.c pack/unpack.c)
+target_sources(redbin_objects PRIVATE pack/convert.c pack/format.c pack/pack.c pack/unpack.c)
 target_sources(redbin_objects PRIVATE diff/diff.c diff/pairing.c diff/path.c)
 target_sources(redbin_objects PRIVATE text/catalog.c text/construct.c text/construct_packed.c
                text/decimal.c text/escape.c text/parse.c text/print.c text/print_leaf.c

@@ -6,65 +6,12 @@
 #include "codec/base/utf8.h"
 #include "codec/graph/arena.h"
 
-enum {
-    MAX_YEAR = 16383,
-    ZONE_WEST = 0x40,
-    MAX_ZONE_QUARTERS = 63,
-    SECONDS_A_DAY = 86400,
-    MONEY_DIGITS = 22,
-    MONEY_FRACTION_DIGITS = 5
-};
-
 const redbin_value redbin_constants[CONSTANT_COUNT][2] = {
     {{.type = REDBIN_UNSET}, {.type = REDBIN_UNSET, .flags = CELL_LINE}},
     {{.type = REDBIN_NONE}, {.type = REDBIN_NONE, .flags = CELL_LINE}},
     {{.type = REDBIN_LOGIC}, {.type = REDBIN_LOGIC, .flags = CELL_LINE}},
     {{.type = REDBIN_LOGIC, .bits = 1}, {.type = REDBIN_LOGIC, .flags = CELL_LINE, .bits = 1}},
 };
-
-static redbin_date unpack_date(uint32_t packed, double time)
-{
-    int quarters = (int)(packed & MAX_ZONE_QUARTERS);
-    bool has_time = packed & DATE_HAS_TIME;
-    return (redbin_date){.year = (int32_t)packed >> 17,
-                         .month = (int)(packed >> 12 & 15),
-                         .day = (int)(packed >> 7 & 31),
-                         .has_time = has_time,
-                         .zone_minutes = quarters * (packed & ZONE_WEST ? -15 : 15),
-                         .time = has_time ? time : 0};
-}
-
-static bool day_exists(int year, int month, int day)
-{
-    static const uint8_t days[] = {31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    if (month < 1 || month > 12 || day < 1 || day > days[month - 1])
-        return false;
-    return month != 2 || day != 29 || (year % 4 == 0 && (year % 100 != 0 || year % 400 == 0));
-}
-
-const char *redbin_date_fault(uint32_t packed, double time)
-{
-    redbin_date date = unpack_date(packed, time);
-    if (!day_exists(date.year, date.month, date.day))
-        return "a date! names a day that does not exist";
-    if (!(time > -SECONDS_A_DAY && time < 2 * SECONDS_A_DAY))
-        return "the time of a date! is not within its day";
-    return NULL;
-}
-
-const char *redbin_money_fault(const uint8_t *payload)
-{
-    /* Adding 6 to a nibble carries exactly when it is above 9. */
-    const uint64_t low = 0x0F0F0F0F0F0F0F0Fu, six = 0x0606060606060606u;
-    uint64_t front = redbin_load64(payload + 1), back = redbin_load64(payload + 4);
-    uint64_t sums = ((front & low) + six) | ((front >> 4 & low) + six) | ((back & low) + six) |
-                    ((back >> 4 & low) + six);
-    if (sums & ~low)
-        return "a money! has a digit above 9";
-    if (payload[0] && !redbin_currency_name(payload[0]))
-        return "a money! has an unknown currency";
-    return NULL;
-}
 
 const char *redbin_vector_fault(unsigned type, unsigned width)
 {
@@ -133,7 +80,7 @@ static const redbin_value *new_small(redbin_graph *graph, redbin_type type, uint
     return value;
 }
 
-static const redbin_value *new_number(redbin_graph *graph, redbin_type type, uint32_t bits,
+const redbin_value *redbin_new_number(redbin_graph *graph, redbin_type type, uint32_t bits,
                                       double number)
 {
     redbin_scalar *scalar = redbin_graph_take(graph, sizeof *scalar);
@@ -142,7 +89,7 @@ static const redbin_value *new_number(redbin_graph *graph, redbin_type type, uin
     return (redbin_value *)scalar;
 }
 
-static const redbin_value *new_packed(redbin_graph *graph, redbin_value header,
+const redbin_value *redbin_new_packed(redbin_graph *graph, redbin_value header,
                                       const uint8_t *payload, size_t size)
 {
     redbin_value *value = redbin_graph_take(graph, redbin_cell_size(&header));
@@ -163,7 +110,7 @@ static const redbin_value *new_coordinates(redbin_graph *graph, redbin_type type
     memcpy(bits, numbers, count * 4);
     for (size_t i = 0; i < count; i++)
         redbin_store32(payload + i * 4, bits[i]);
-    return new_packed(graph, (redbin_value){.type = (uint8_t)type}, payload, count * 4);
+    return redbin_new_packed(graph, (redbin_value){.type = (uint8_t)type}, payload, count * 4);
 }
 
 const redbin_value *redbin_new_unset(redbin_graph *graph)
@@ -202,17 +149,17 @@ const redbin_value *redbin_new_datatype(redbin_graph *graph, redbin_type type)
 
 const redbin_value *redbin_new_float(redbin_graph *graph, double number)
 {
-    return new_number(graph, REDBIN_FLOAT, 0, number);
+    return redbin_new_number(graph, REDBIN_FLOAT, 0, number);
 }
 
 const redbin_value *redbin_new_percent(redbin_graph *graph, double fraction)
 {
-    return new_number(graph, REDBIN_PERCENT, 0, fraction);
+    return redbin_new_number(graph, REDBIN_PERCENT, 0, fraction);
 }
 
 const redbin_value *redbin_new_time(redbin_graph *graph, double seconds)
 {
-    return new_number(graph, REDBIN_TIME, 0, seconds);
+    return redbin_new_number(graph, REDBIN_TIME, 0, seconds);
 }
 
 const redbin_value *redbin_new_pair(redbin_graph *graph, int32_t x, int32_t y)
@@ -236,60 +183,21 @@ const redbin_value *redbin_new_tuple(redbin_graph *graph, redbin_tuple tuple)
         return redbin_graph_fail(graph, REDBIN_MISUSE, "a tuple! has 3 to 12 parts, not %u",
                                  tuple.size);
     redbin_value header = {.type = REDBIN_TUPLE, .unit = tuple.size};
-    return new_packed(graph, header, tuple.bytes, tuple.size);
-}
-
-const redbin_value *redbin_new_date(redbin_graph *graph, redbin_date date)
-{
-    if (date.year < -MAX_YEAR - 1 || date.year > MAX_YEAR ||
-        !day_exists(date.year, date.month, date.day))
-        return redbin_graph_fail(graph, REDBIN_MISUSE, "a date! cannot be day %d of month %d of %d",
-                                 date.day, date.month, date.year);
-    int quarters = date.zone_minutes / 15;
-    if (date.zone_minutes % 15 || quarters < -MAX_ZONE_QUARTERS || quarters > MAX_ZONE_QUARTERS)
-        return redbin_graph_fail(graph, REDBIN_MISUSE,
-                                 "a zone is whole quarter hours up to 15:45, not %d minutes",
-                                 date.zone_minutes);
-    uint32_t packed = (uint32_t)date.year << 17 | (date.has_time ? DATE_HAS_TIME : 0) |
-                      (uint32_t)(date.month << 12 | date.day << 7) |
-                      (uint32_t)(quarters < 0 ? ZONE_WEST - quarters : quarters);
-    double time = date.has_time ? date.time : 0;
-    const char *fault = redbin_date_fault(packed, time);
-    if (fault)
-        return redbin_graph_fail(graph, REDBIN_MISUSE, "%s", fault);
-    return new_number(graph, REDBIN_DATE, packed, time);
-}
-
-const redbin_value *redbin_new_money(redbin_graph *graph, redbin_money money)
-{
-    if (money.units >= 100000000000000000u || money.fractions >= 100000)
-        return redbin_graph_fail(graph, REDBIN_MISUSE,
-                                 "a money! has at most 17 digits, and 5 after the point");
-    uint8_t payload[REDBIN_PAYLOAD_SIZE] = {money.currency};
-    uint64_t rest = money.fractions;
-    for (unsigned place = 0; place < MONEY_DIGITS; place++, rest /= 10) {
-        if (place == MONEY_FRACTION_DIGITS)
-            rest = money.units;
-        payload[REDBIN_PAYLOAD_SIZE - 1 - place / 2] |= (uint8_t)(rest % 10 << place % 2 * 4);
-    }
-    const char *fault = redbin_money_fault(payload);
-    if (fault)
-        return redbin_graph_fail(graph, REDBIN_MISUSE, "%s", fault);
-    redbin_value header = {.type = REDBIN_MONEY, .extra = money.negative};
-    return new_packed(graph, header, payload, sizeof payload);
+    return redbin_new_packed(graph, header, tuple.bytes, tuple.size);
 }
 
 const redbin_value *redbin_new_ipv6(redbin_graph *graph, redbin_ipv6 address)
 {
     redbin_value header = {.type = REDBIN_IPV6, .extra = address.holds_ipv4};
-    return new_packed(graph, header, address.bytes, sizeof address.bytes);
+    return redbin_new_packed(graph, header, address.bytes, sizeof address.bytes);
 }
 
 const redbin_value *redbin_new_typeset(redbin_graph *graph, redbin_typeset set)
 {
     uint8_t payload[REDBIN_PAYLOAD_SIZE];
     redbin_typeset_pack(&set, payload);
-    return new_packed(graph, (redbin_value){.type = REDBIN_TYPESET}, payload, sizeof payload);
+    return redbin_new_packed(graph, (redbin_value){.type = REDBIN_TYPESET}, payload,
+                             sizeof payload);
 }
 
 /* ---- Reading ---- */
@@ -350,29 +258,6 @@ redbin_tuple redbin_get_tuple(const redbin_value *value)
         memcpy(tuple.bytes, redbin_payload_of(value), tuple.size);
     }
     return tuple;
-}
-
-redbin_date redbin_get_date(const redbin_value *value)
-{
-    if (!redbin_is(value, TYPE_BIT(DATE)))
-        return (redbin_date){0};
-    return unpack_date(value->bits, redbin_scalar_of(value)->number);
-}
-
-redbin_money redbin_get_money(const redbin_value *value)
-{
-    if (!redbin_is(value, TYPE_BIT(MONEY)))
-        return (redbin_money){0};
-    const uint8_t *payload = redbin_payload_of(value);
-    redbin_money money = {.negative = value->extra, .currency = payload[0]};
-    for (unsigned i = 0; i < MONEY_DIGITS; i++) {
-        unsigned digit = payload[1 + i / 2] >> (i % 2 ? 0 : 4) & 15;
-        if (i < MONEY_DIGITS - MONEY_FRACTION_DIGITS)
-            money.units = money.units * 10 + digit;
-        else
-            money.fractions = money.fractions * 10 + digit;
-    }
-    return money;
 }
 
 redbin_ipv6 redbin_get_ipv6(const redbin_value *value)

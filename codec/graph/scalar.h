@@ -9,6 +9,15 @@ enum {
     MIN_TUPLE_SIZE = 3
 };
 
+/* For the constructors: a cell with a double, and one whose payload starts with these bytes. */
+const redbin_value *redbin_new_number(redbin_graph *graph, redbin_type type, uint32_t bits,
+                                      double number);
+const redbin_value *redbin_new_packed(redbin_graph *graph, redbin_value header,
+                                      const uint8_t *payload, size_t size);
+
+/* The days from 1 January 1970 to the date's local day. */
+int64_t redbin_days_since_epoch(redbin_date date);
+
 /* Each of these returns what is wrong, or NULL. */
 const char *redbin_date_fault(uint32_t packed, double time);
 const char *redbin_money_fault(const uint8_t *payload);

@@ -4,6 +4,7 @@
 
 #include <redbin/buffer.h>
 #include <redbin/build.h>
+#include <redbin/convert.h>
 #include <redbin/diff.h>
 #include <redbin/error.h>
 #include <redbin/explain.h>

@@ -5,7 +5,7 @@
 bool redbin_pack_take_key(const char **format, char name[PACK_KEY_SIZE])
 {
     pack_peek(format);
-    size_t size = strcspn(*format, ": \t\n[]#|");
+    size_t size = strcspn(*format, ": \t\n[]{}#|");
     if (size == 0 || size >= PACK_KEY_SIZE || (*format)[size] != ':')
         return false;
     memcpy(name, *format, size);

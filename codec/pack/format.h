@@ -27,6 +27,29 @@ static inline bool pack_take(const char **format, char wanted)
     return true;
 }
 
+typedef enum container_kind {
+    PACK_NO_CONTAINER,
+    PACK_BLOCK,
+    PACK_MAP,
+    PACK_OBJECT
+} container_kind;
+
+/* Takes [, #[ or {, and says what it opens. */
+static inline container_kind pack_take_opener(const char **format)
+{
+    if (pack_take(format, '{'))
+        return PACK_OBJECT;
+    bool is_map = pack_take(format, '#');
+    if (!pack_take(format, '['))
+        return PACK_NO_CONTAINER;
+    return is_map ? PACK_MAP : PACK_BLOCK;
+}
+
+static inline char pack_closer(container_kind container)
+{
+    return container == PACK_OBJECT ? '}' : ']';
+}
+
 /* Takes "name:". False, with nothing taken, if that is not what follows. */
 bool redbin_pack_take_key(const char **format, char name[PACK_KEY_SIZE]);
 

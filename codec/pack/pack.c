@@ -1,6 +1,8 @@
 /* Building a value from a format and C arguments. */
 #include <redbin/pack.h>
 
+#include <redbin/convert.h>
+
 #include "codec/graph/build.h"
 #include "codec/pack/format.h"
 
@@ -27,10 +29,10 @@ static const redbin_value *pack_items(packer *p, char closer)
     return block;
 }
 
-static const redbin_value *pack_entries(packer *p)
+static const redbin_value *pack_entries(packer *p, container_kind kind)
 {
-    const redbin_value *map = redbin_new_map(p->graph);
-    while (map && !pack_take(&p->at, ']')) {
+    const redbin_value *map = (kind == PACK_MAP ? redbin_new_map : redbin_new_object)(p->graph);
+    while (map && !pack_take(&p->at, pack_closer(kind))) {
         char key[PACK_KEY_SIZE];
         if (!redbin_pack_take_key(&p->at, key))
             return bad_format(p);
@@ -41,13 +43,23 @@ static const redbin_value *pack_entries(packer *p)
 
 static const redbin_value *pack_container(packer *p)
 {
-    bool is_map = pack_take(&p->at, '#');
-    if (p->nesting == PACK_MAX_NESTING || !pack_take(&p->at, '['))
+    container_kind kind =
+        p->nesting < PACK_MAX_NESTING ? pack_take_opener(&p->at) : PACK_NO_CONTAINER;
+    if (kind == PACK_NO_CONTAINER)
         return bad_format(p);
     p->nesting++;
-    const redbin_value *container = is_map ? pack_entries(p) : pack_items(p, ']');
+    const redbin_value *container = kind == PACK_BLOCK ? pack_items(p, ']') : pack_entries(p, kind);
     p->nesting--;
     return container;
+}
+
+static const redbin_value *new_instant(redbin_graph *graph, struct timespec instant)
+{
+    redbin_date date;
+    if (redbin_date_from_timespec(instant, 0, &date))
+        return redbin_new_date(graph, date);
+    return redbin_graph_fail(graph, REDBIN_MISUSE, "no date! is %lld s and %ld ns after 1970",
+                             (long long)instant.tv_sec, (long)instant.tv_nsec);
 }
 
 static const redbin_value *pack_value(packer *p)
@@ -62,6 +74,18 @@ static const redbin_value *pack_value(packer *p)
         return redbin_new_logic(graph, va_arg(p->arguments, int) != 0);
     case 'i':
         return redbin_new_integer(graph, va_arg(p->arguments, int32_t));
+    case 'l':
+        return redbin_new_int64(graph, va_arg(p->arguments, int64_t));
+    case 'm':
+        return redbin_new_money(graph, va_arg(p->arguments, redbin_money));
+    case 'd':
+        return redbin_new_date(graph, va_arg(p->arguments, redbin_date));
+    case 'D':
+        return new_instant(graph, va_arg(p->arguments, struct timespec));
+    case 'p': {
+        redbin_pair pair = va_arg(p->arguments, redbin_pair);
+        return redbin_new_pair(graph, pair.x, pair.y);
+    }
     case 'f':
         return redbin_new_float(graph, va_arg(p->arguments, double));
     case 't':

@@ -4,9 +4,10 @@
 #include "codec/base/bytes.h"
 #include "codec/base/fail.h"
 #include "codec/base/utf8.h"
+#include "codec/graph/cell.h"
 #include "codec/pack/format.h"
 
-#include <redbin/value.h>
+#include <redbin/convert.h>
 
 #include <stdio.h>
 #include <string.h>
@@ -62,38 +63,23 @@ static bool mismatch(const unpacker *u, const step *place, const char *format, .
     return redbin_fail(u->error, REDBIN_MISMATCH, "%s%s%s", where, place ? ": " : "", what);
 }
 
-/* What a letter asks for, if `type` is not that; NULL if it fits. */
-static const char *unmet_type(char letter, redbin_type type)
-{
-    switch (letter) {
-    case '_':
-        return type == REDBIN_NONE ? NULL : "none!";
-    case 'b':
-        return type == REDBIN_LOGIC ? NULL : "logic!";
-    case 'i':
-        return type == REDBIN_INTEGER ? NULL : "integer!";
-    case 'f':
-        return type == REDBIN_INTEGER || type == REDBIN_FLOAT || type == REDBIN_PERCENT ? NULL
-                                                                                        : "number!";
-    case 't':
-        return type == REDBIN_TIME ? NULL : "time!";
-    case 'c':
-        return type == REDBIN_CHAR ? NULL : "char!";
-    case 's':
-    case 'S':
-        return redbin_type_is_string(type) ? NULL : "string!";
-    case 'w':
-        return redbin_type_is_word(type) ? NULL : "word!";
-    case 'y':
-        return type == REDBIN_BINARY ? NULL : "binary!";
-    case '[':
-        return redbin_type_is_block(type) && !redbin_type_is_path(type) ? NULL : "block!";
-    case '#':
-        return type == REDBIN_MAP || type == REDBIN_OBJECT ? NULL : "map!";
-    default:
-        return NULL;
-    }
-}
+#define FIELD_TYPES (TYPE_BIT(MAP) | TYPE_BIT(OBJECT))
+
+/* What each letter asks for. Those that are not here take any type, or judge it themselves. */
+static const struct {
+    uint64_t types;
+    const char *name;
+} wanted['{' + 1] = {
+    ['_'] = {TYPE_BIT(NONE), "none!"},       ['b'] = {TYPE_BIT(LOGIC), "logic!"},
+    ['i'] = {TYPE_BIT(INTEGER), "integer!"}, ['f'] = {NUMBER_TYPES, "number!"},
+    ['t'] = {TYPE_BIT(TIME), "time!"},       ['m'] = {TYPE_BIT(MONEY), "money!"},
+    ['d'] = {TYPE_BIT(DATE), "date!"},       ['D'] = {TYPE_BIT(DATE), "date!"},
+    ['p'] = {TYPE_BIT(PAIR), "pair!"},       ['c'] = {TYPE_BIT(CHAR), "char!"},
+    ['s'] = {STRING_TYPES, "string!"},       ['S'] = {STRING_TYPES, "string!"},
+    ['w'] = {WORD_TYPES, "word!"},           ['y'] = {TYPE_BIT(BINARY), "binary!"},
+    ['['] = {LIST_TYPES, "block!"},          ['#'] = {FIELD_TYPES, "map!"},
+    ['{'] = {FIELD_TYPES, "object!"},
+};
 
 /* In Red, none stands for an optional argument that is left out. */
 static const redbin_value *unless_left_out(unpacker *u, const redbin_value *value)
@@ -137,12 +123,12 @@ static bool unpack_items(unpacker *u, const redbin_value *block, const step *pla
                                  open_ended ? SIZE_MAX : item.index);
 }
 
-static bool unpack_entries(unpacker *u, const redbin_value *map, const step *place)
+static bool unpack_entries(unpacker *u, const redbin_value *map, const step *place, char closer)
 {
     char key[PACK_KEY_SIZE];
     const step entry = {.parent = place, .key = key};
     bool optional = false;
-    while (!pack_take(&u->at, ']')) {
+    while (!pack_take(&u->at, closer)) {
         if (pack_take(&u->at, '|')) {
             optional = true;
             continue;
@@ -160,11 +146,13 @@ static bool unpack_entries(unpacker *u, const redbin_value *map, const step *pla
 
 static bool unpack_container(unpacker *u, const redbin_value *value, const step *place)
 {
-    bool is_map = pack_take(&u->at, '#');
-    if (u->nesting == PACK_MAX_NESTING || !pack_take(&u->at, '['))
+    container_kind kind =
+        u->nesting < PACK_MAX_NESTING ? pack_take_opener(&u->at) : PACK_NO_CONTAINER;
+    if (kind == PACK_NO_CONTAINER)
         return bad_format(u);
     u->nesting++;
-    bool fits = is_map ? unpack_entries(u, value, place) : unpack_items(u, value, place, ']');
+    bool fits =
+        (kind == PACK_BLOCK ? unpack_items : unpack_entries)(u, value, place, pack_closer(kind));
     u->nesting--;
     return fits;
 }
@@ -213,11 +201,32 @@ static void unpack_binary(unpacker *u, const redbin_value *value)
 
 static bool check_type(const unpacker *u, char letter, const redbin_value *value, const step *place)
 {
-    redbin_type type = redbin_type_of(value);
-    const char *expected = unmet_type(letter, type);
-    if (!value || !expected)
+    size_t row = (uint8_t)letter;
+    if (!value || row >= sizeof wanted / sizeof *wanted || !wanted[row].name ||
+        redbin_is(value, wanted[row].types))
         return true;
-    return mismatch(u, place, "expected %s, got %s", expected, redbin_type_name(type));
+    return mismatch(u, place, "expected %s, got %s", wanted[row].name,
+                    redbin_type_name(redbin_type_of(value)));
+}
+
+static bool unpack_int64(unpacker *u, const redbin_value *value, const step *place)
+{
+    int64_t integer = 0;
+    if (value && !redbin_try_int64(value, &integer))
+        return mismatch(u, place, "expected a whole number that fits 64 bits, got %s%s",
+                        redbin_type_of(value) == REDBIN_FLOAT ? "another " : "",
+                        redbin_type_name(redbin_type_of(value)));
+    STORE(u, value, int64_t, integer);
+    return true;
+}
+
+static bool unpack_instant(unpacker *u, const redbin_value *value, const step *place)
+{
+    struct timespec instant = {0};
+    if (value && !redbin_date_to_timespec(redbin_get_date(value), &instant))
+        return mismatch(u, place, "expected a date! that fits a time_t");
+    STORE(u, value, struct timespec, instant);
+    return true;
 }
 
 static bool unpack_value(unpacker *u, const redbin_value *value, const step *place)
@@ -234,6 +243,19 @@ static bool unpack_value(unpacker *u, const redbin_value *value, const step *pla
         return true;
     case 'i':
         STORE(u, value, int32_t, redbin_get_integer(value));
+        return true;
+    case 'l':
+        return unpack_int64(u, value, place);
+    case 'm':
+        STORE(u, value, redbin_money, redbin_get_money(value));
+        return true;
+    case 'd':
+        STORE(u, value, redbin_date, redbin_get_date(value));
+        return true;
+    case 'D':
+        return unpack_instant(u, value, place);
+    case 'p':
+        STORE(u, value, redbin_pair, redbin_get_pair(value));
         return true;
     case 'f':
     case 't':

@@ -1,5 +1,6 @@
 redrpc_add_suite(buffer)
 redrpc_add_suite(pack)
+redrpc_add_suite(convert)
 redrpc_add_suite(text)
 if(REDRPC_JSON)
     add_subdirectory(siblings)

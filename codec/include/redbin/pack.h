@@ -5,8 +5,13 @@
  *   _        none!
  *   b        logic!           bool                    bool *
  *   i        integer!         int32_t                 int32_t *
+ *   l        a whole number   int64_t                 int64_t * (see redbin_new_int64)
  *   f        float!           double                  double * (of any number)
  *   t        time!            double, in seconds      double *
+ *   m        money!           redbin_money            redbin_money *
+ *   d        date!            redbin_date             redbin_date *
+ *   D        date!, in UTC    struct timespec         struct timespec *
+ *   p        pair!            redbin_pair             redbin_pair *
  *   c        char!            uint32_t                uint32_t *
  *   s        string!          const char *            const char ** (of any string)
  *   S        string!          const char *, size_t    const char **, size_t *
@@ -15,7 +20,8 @@
  *   v        any value        const redbin_value *    const redbin_value **
  *   [ ]      block!           "[i s]"
  *   #[ ]     map!             "#[name: s age: i]"     other keys are ignored; takes an object! too
- *   |                                                 the rest of this block or map is optional
+ *   { }      object!          "{name: s age: i}"      the same; takes a map! too
+ *   |                                                 the rest of this container is optional
  *   *                                                 any further items of this block
  *
  * The last two are for unpack, which leaves the variable of an absent optional value as it was;

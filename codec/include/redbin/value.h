@@ -1,6 +1,8 @@
 /*
  * Reading values. Results belong to the value's graph; graph.h has the rules for threads.
- * Asked of NULL or of a value of another type, a function gives zeros or NULL.
+ *
+ * Asked of NULL or of a value of another type, a function gives zeros or NULL. So use these where
+ * you know the type. For a value from outside, use redbin_unpack or the getters of convert.h.
  */
 #ifndef REDBIN_VALUE_H
 #define REDBIN_VALUE_H
@@ -23,11 +25,12 @@ typedef struct redbin_tuple {
     uint8_t bytes[12];
 } redbin_tuple;
 
+/* To give or take the time on a local clock, use redbin_date_at and redbin_date_local_time. */
 typedef struct redbin_date {
     int year, month, day; /* the local day */
     bool has_time;
     int zone_minutes; /* east of UTC, in quarter hours */
-    double time;      /* as Red keeps it: seconds since local midnight, less the zone */
+    double time;      /* seconds in UTC, as Red keeps them: 10:00+01:00 is 9 * 3600 */
 } redbin_date;
 
 typedef struct redbin_money {

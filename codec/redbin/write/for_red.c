@@ -2,6 +2,8 @@
  * it. */
 #include "codec/redbin/write/writer.h"
 
+#include "codec/graph/scalar.h"
+
 #include <math.h>
 
 static bool refuse(writer *w, const char *what)
@@ -50,13 +52,6 @@ bool redbin_red_takes_value(writer *w, const redbin_value *value)
     }
 }
 
-static double days_since_year_0(redbin_date date)
-{
-    double year = date.year - (date.month <= 2);
-    int day_of_year = (153 * ((date.month + 9) % 12) + 2) / 5 + date.day;
-    return year * 365 + floor(year / 4) - floor(year / 100) + floor(year / 400) + day_of_year;
-}
-
 /* The numbers by which Red tells keys apart, for the types where bytes alone do not. */
 static bool red_view_of(const redbin_value *key, double numbers[3])
 {
@@ -68,7 +63,7 @@ static bool red_view_of(const redbin_value *key, double numbers[3])
     numbers[1] = point.y;
     numbers[2] = point.z;
     if (key->type == REDBIN_DATE)
-        numbers[0] = round((days_since_year_0(date) * 86400 + date.time) * 1000);
+        numbers[0] = round(((double)redbin_days_since_epoch(date) * 86400 + date.time) * 1000);
     for (size_t i = 0; key->type == REDBIN_TUPLE && i < 3; i++)
         numbers[i] = redbin_load32(tuple.bytes + i * 4);
     if (key->type == REDBIN_MONEY)
