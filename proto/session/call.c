@@ -1,55 +1,41 @@
 /* The handler's side of a call. It may be on any thread; the session's side is on the loop's. */
-#include <redrpc/call.h>
-
+#include "proto/session/call_table.h"
 #include "proto/session/handoff.h"
 #include "proto/util/utf8.h"
 
 #include <stdio.h>
 #include <string.h>
 
-const char *redrpc_call_method(const redrpc_call *call)
+static const char *call_method(const redrpc_call *call)
 {
     return call->name.text;
 }
 
-const redbin_value *redrpc_call_args(const redrpc_call *call)
+static const redbin_value *call_args(const redrpc_call *call)
 {
     return call->args;
 }
 
-redbin_graph *redrpc_call_graph(redrpc_call *call)
+static redbin_graph *call_graph(redrpc_call *call)
 {
     return call->graph;
 }
 
-const char *redrpc_call_key_name(const redrpc_call *call)
+static const char *call_key_name(const redrpc_call *call)
 {
     return call->key_name;
 }
 
-double redrpc_call_time_left(const redrpc_call *call)
+static double call_time_left(const redrpc_call *call)
 {
     /* Never 0, which as a timeout asks for the default. */
     redrpc_time remaining = redrpc_call_remaining(call);
     return remaining ? redrpc_time_to_seconds(remaining) : -1;
 }
 
-bool redrpc_call_cancelled(const redrpc_call *call)
+static bool call_cancelled(const redrpc_call *call)
 {
     return atomic_load_explicit(&call->cancelled, memory_order_relaxed) != REDRPC_OK;
-}
-
-bool redrpc_call_unpack(redrpc_call *call, const char *format, ...)
-{
-    redbin_error error;
-    va_list arguments;
-    va_start(arguments, format);
-    bool fits = redbin_vunpack_items(call->graph, call->args, &error, format, arguments);
-    va_end(arguments);
-    if (!fits)
-        redrpc_fail(call, error.status == REDBIN_MISMATCH ? REDRPC_BAD_ARGS : REDRPC_ERROR,
-                    "%s: %s", call->name.text, error.message);
-    return fits;
 }
 
 /* The value as one of this graph: putting it in a block copies it only if it is of another. */
@@ -85,7 +71,7 @@ static const char *why_no_value(const redbin_graph *graph)
     return error ? error->message : "the handler gave no value";
 }
 
-void redrpc_reply(redrpc_call *call, const redbin_value *result)
+static void call_reply(redrpc_call *call, const redbin_value *result)
 {
     if (result)
         end(call, &(redrpc_answer){.value = result});
@@ -93,17 +79,8 @@ void redrpc_reply(redrpc_call *call, const redbin_value *result)
         redrpc_fail(call, REDRPC_ERROR, "%s: %s", call->name.text, why_no_value(call->graph));
 }
 
-void redrpc_reply_pack(redrpc_call *call, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    const redbin_value *result = redbin_vpack(call->graph, format, arguments);
-    va_end(arguments);
-    redrpc_reply(call, result);
-}
-
-void redrpc_fail_with(redrpc_call *call, redrpc_code code, const char *message,
-                      const redbin_value *detail)
+static void call_fail_with(redrpc_call *call, redrpc_code code, const char *message,
+                           const redbin_value *detail)
 {
     if (code == REDRPC_OK || (unsigned)code >= CODE_COUNT)
         code = REDRPC_ERROR;
@@ -147,13 +124,11 @@ static char *format_text(redbin_graph *graph, const char *format, va_list argume
     return text;
 }
 
-void redrpc_fail_as(redrpc_call *call, const char *word, const redbin_value *detail,
-                    const char *format, ...)
+REDBIN_PRINTF(4, 0)
+static void call_fail_as(redrpc_call *call, const char *word, const redbin_value *detail,
+                         const char *format, va_list arguments)
 {
-    va_list arguments;
-    va_start(arguments, format);
     const char *text = format ? format_text(call->graph, format, arguments) : word;
-    va_end(arguments);
     redrpc_answer answer = {.code = redrpc_code_named(word),
                             .value = detail,
                             .text = text,
@@ -170,46 +145,32 @@ void redrpc_fail_as(redrpc_call *call, const char *word, const redbin_value *det
                     call->name.text, word, why_no_value(call->graph));
 }
 
-void redrpc_fail(redrpc_call *call, redrpc_code code, const char *format, ...)
+static bool call_item(redrpc_call *call, const redbin_value *item)
 {
-    char message[4096];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-    redrpc_utf8_mend(message);
-    redrpc_fail_with(call, code, message, NULL);
-}
-
-bool redrpc_item(redrpc_call *call, const redbin_value *item)
-{
-    if (redrpc_call_cancelled(call))
+    if (call_cancelled(call))
         return false;
     return redrpc_on_loop_thread(call->hub) ? redrpc_call_send_item(call, item)
                                             : redrpc_handoff_item(call, item);
 }
 
-bool redrpc_item_pack(redrpc_call *call, const char *format, ...)
+static bool call_item_pack(redrpc_call *call, const char *format, va_list arguments)
 {
     /* A graph of its own, emptied each time, keeps a long stream's memory flat. */
     if (!call->item_graph)
         call->item_graph = redbin_graph_new();
-    va_list arguments;
-    va_start(arguments, format);
     const redbin_value *item =
         redbin_vpack(call->item_graph ? call->item_graph : call->graph, format, arguments);
-    va_end(arguments);
-    bool sent = redrpc_item(call, item);
+    bool sent = call_item(call, item);
     redbin_graph_reset(call->item_graph);
     return sent;
 }
 
-void redrpc_call_on_room(redrpc_call *call, redrpc_handler *callback, void *context)
+static void call_on_room(redrpc_call *call, redrpc_handler *callback, void *context)
 {
     call->on_room = (redrpc_call_hook){callback, context, call->on_room.due};
 }
 
-void redrpc_call_on_cancel(redrpc_call *call, redrpc_handler *callback, void *context)
+static void call_on_cancel(redrpc_call *call, redrpc_handler *callback, void *context)
 {
     call->on_cancel = (redrpc_call_hook){callback, context, call->on_cancel.due};
 }
@@ -220,7 +181,7 @@ static void on_time(redrpc_timer *timer)
     redrpc_call_run_hook(call, &call->on_time);
 }
 
-void redrpc_call_after(redrpc_call *call, double seconds, redrpc_handler *callback, void *context)
+static void call_after(redrpc_call *call, double seconds, redrpc_handler *callback, void *context)
 {
     call->on_time = (redrpc_call_hook){.callback = callback, .context = context};
     if (call->hub->events->before_timer)
@@ -228,4 +189,27 @@ void redrpc_call_after(redrpc_call *call, double seconds, redrpc_handler *callba
     /* Never in this turn, so that a callback which sets itself again cannot hold the loop. */
     redrpc_hub_after(call->hub, &call->handler_timer, redrpc_time_from_seconds(seconds) + 1,
                      on_time);
+}
+
+const redrpc_call_table *redrpc_own_call_table(void)
+{
+    static const redrpc_call_table table = {
+        .size = sizeof table,
+        .method = call_method,
+        .args = call_args,
+        .graph = call_graph,
+        .key_name = call_key_name,
+        .time_left = call_time_left,
+        .cancelled = call_cancelled,
+        .room = redrpc_call_usable_credit,
+        .reply = call_reply,
+        .fail_with = call_fail_with,
+        .fail_as = call_fail_as,
+        .item = call_item,
+        .item_pack = call_item_pack,
+        .on_room = call_on_room,
+        .on_cancel = call_on_cancel,
+        .after = call_after,
+    };
+    return &table;
 }

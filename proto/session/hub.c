@@ -91,6 +91,7 @@ redrpc_call *redrpc_call_take(redrpc_hub *hub)
         free(call);
         return NULL;
     }
+    call->table = redrpc_own_call_table();
     call->hub = hub;
     return call;
 }

@@ -2,6 +2,7 @@
 #ifndef PROTO_SESSION_INCOMING_H
 #define PROTO_SESSION_INCOMING_H
 
+#include "proto/session/call_table.h"
 #include "proto/session/request.h"
 
 typedef struct redrpc_call_hook {
@@ -19,6 +20,7 @@ typedef enum redrpc_handoff {
 
 struct redrpc_call {
     /* Kept while it is spare. */
+    const redrpc_call_table *table; /* must be first */
     redrpc_hub *hub;
     redbin_graph *graph;
     redrpc_link hub_link; /* in the hub's live or spare calls */
@@ -74,6 +76,8 @@ static inline void redrpc_call_refuse(redrpc_call *call, redrpc_code code, const
 
 /* Sends an item for which there is credit. If that fails, so does the call; its owner ends it. */
 bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item);
+/* What redrpc_call_room gives. */
+size_t redrpc_call_usable_credit(const redrpc_call *call);
 /* Adds credit, which may be 0, and tells the owner if there is room. */
 void redrpc_call_offer_room(redrpc_call *call, uint32_t credit);
 /* Settles the call as failed, and tells its owner, who must still end it. */

@@ -1,7 +1,7 @@
 /* The items of a call's stream, and the room that the caller has for them. */
 #include "proto/session/handoff.h"
 
-size_t redrpc_call_room(const redrpc_call *call)
+size_t redrpc_call_usable_credit(const redrpc_call *call)
 {
     if (redrpc_call_cancelled(call))
         return 0;
@@ -16,7 +16,7 @@ void redrpc_call_offer_room(redrpc_call *call, uint32_t credit)
 {
     call->credit = credit < INT32_MAX - call->credit ? call->credit + credit : INT32_MAX;
     redrpc_handoff_retry_item(call);
-    if (call->on_room.callback && redrpc_call_room(call) > 0)
+    if (call->on_room.callback && redrpc_call_usable_credit(call) > 0)
         redrpc_call_run_hook(call, &call->on_room);
 }
 

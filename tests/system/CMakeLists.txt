@@ -4,6 +4,7 @@ redrpc_add_script(completion)
 # A sanitized build is not what users install. COST has ctest start the longest first.
 if(REDRPC_INSTALL AND NOT REDRPC_SANITIZE)
     redrpc_add_script(exports LABELS system)
+    redrpc_add_script(released LABELS system)
     redrpc_add_script(package LABELS system RESOURCE_LOCK cpack)
     redrpc_add_script(fetch_content LABELS system COST 20)
     redrpc_add_script(compose LABELS system RESOURCE_LOCK docker COST 100)
@@ -14,5 +15,5 @@ if(REDRPC_INSTALL AND NOT REDRPC_SANITIZE)
 endif()
 
 # The suites build these against an installation. Here they only get the warnings and the linter.
-add_library(test_consumer OBJECT consumer/caller.c consumer/embedder.c consumer/module.c)
+add_library(test_consumer OBJECT consumer/both.c consumer/caller.c consumer/embedder.c consumer/module.c)
 target_link_libraries(test_consumer PRIVATE redrpc redrpc-server)
