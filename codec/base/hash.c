@@ -1,22 +1,17 @@
 #include "codec/base/hash.h"
 
 #include "codec/base/bytes.h"
-
-#ifdef __linux__
-#include <sys/auxv.h>
-#endif
+#include "codec/platform/entropy.h"
 
 /* Random bits that last as long as the process, found without a system call or any state. */
 static uint64_t process_secret(void)
 {
     static const char anchor;
     uint64_t secret = (uintptr_t)&anchor;
-#ifdef __linux__
-    const uint8_t *random = (const uint8_t *)getauxval(AT_RANDOM);
+    const uint8_t *random = redrpc_process_entropy();
     /* libc guards the stack with these bytes; their product does not give them away. */
     if (random)
         secret ^= redbin_hash_mix(redbin_load64(random), redbin_load64(random + 8));
-#endif
     return secret;
 }
 

@@ -1,5 +1,7 @@
 #include "codec/cli/output.h"
 
+#include "codec/platform/file.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -31,7 +33,7 @@ static int write_all(int descriptor, const redbin_buffer *bytes, bool is_text)
 /* The open descriptor that a path such as /dev/fd/1 names, or -1. */
 static int descriptor_named(const char *path)
 {
-    static const char *const folders[] = {"/dev/fd/", "/proc/self/fd/"};
+    static const char *const folders[] = {DESCRIPTOR_FOLDERS};
     for (size_t i = 0; i < sizeof folders / sizeof *folders; i++) {
         size_t size = strlen(folders[i]);
         if (strncmp(path, folders[i], size) != 0)

@@ -1,7 +1,7 @@
 #include "codec/config/ini.h"
 
-#include "codec/base/utf8.h"
 #include "codec/platform/memory.h"
+#include "codec/unicode/code_point.h"
 
 #include <errno.h>
 #include <fcntl.h>

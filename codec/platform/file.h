@@ -5,6 +5,9 @@
 #include <limits.h>
 #include <stdbool.h>
 
+/* The folders in which a number names an open descriptor, on any system. */
+#define DESCRIPTOR_FOLDERS "/dev/fd/", "/proc/self/fd/"
+
 /* As pipe, but no child inherits either end. Both block. */
 bool redrpc_pipe_open(int ends[2]);
 /* As mkstemp, but no child inherits the descriptor. */

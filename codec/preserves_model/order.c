@@ -6,6 +6,7 @@
 #include "codec/preserves_model/tree.h"
 
 #include "codec/base/fail.h"
+#include "codec/platform/sort.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -114,7 +115,7 @@ bool redbin_tree_sort(preserves_tree *tree, tree_node *node)
     if (first_out_of_order(tree, keys, count) == count)
         return true;
 
-    qsort_r(keys, count, sizeof *keys, compare_values, tree);
+    redrpc_sort(keys, count, sizeof *keys, compare_values, tree);
     size_t twin = first_out_of_order(tree, keys, count);
     if (twin < count)
         return refuse_twins(tree, node, &keys[twin - 1]);

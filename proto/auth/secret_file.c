@@ -1,5 +1,7 @@
 #include "proto/auth/secret_file.h"
 
+#include "codec/platform/process.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -35,7 +37,7 @@ static bool is_managed(const char *path)
 {
     char real_path[PATH_MAX];
     return realpath(path, real_path) &&
-           (is_within(real_path, secure_getenv("CREDENTIALS_DIRECTORY")) ||
+           (is_within(real_path, redrpc_trusted_variable("CREDENTIALS_DIRECTORY")) ||
             is_within(real_path, "/run/credentials") || is_within(real_path, "/run/secrets"));
 }
 

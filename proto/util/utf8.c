@@ -1,6 +1,6 @@
 #include "proto/util/utf8.h"
 
-#include "codec/base/utf8.h"
+#include "codec/unicode/code_point.h"
 
 size_t redrpc_utf8_decode(const char *text, uint32_t *code_point)
 {

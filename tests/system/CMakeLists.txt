@@ -17,3 +17,7 @@ endif()
 # The suites build these against an installation. Here they only get the warnings and the linter.
 add_library(test_consumer OBJECT consumer/both.c consumer/caller.c consumer/embedder.c consumer/module.c)
 target_link_libraries(test_consumer PRIVATE redrpc redrpc-server)
+
+foreach(rule headers)
+    redrpc_add_test(system/${rule} system ${CMAKE_CURRENT_SOURCE_DIR}/structure.py ${rule})
+endforeach()

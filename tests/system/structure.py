@@ -13,7 +13,7 @@ SOURCE = Path(__file__).resolve().parents[2]
 PARTS = ("codec", "proto", "server", "client", "tests")
 
 # What each part may include of the others. Tests may include anything.
-FOUNDATION = ("codec/include/", "codec/platform/", "codec/config/")
+FOUNDATION = ("codec/include/", "codec/platform/", "codec/config/", "codec/unicode/")
 MAY_INCLUDE = {"codec": (), "proto": FOUNDATION, "server": (*FOUNDATION, "proto/"),
                "client": (*FOUNDATION, "proto/"), "tests": ("",)}
 
