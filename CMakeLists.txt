@@ -3,8 +3,6 @@ project(redrpc VERSION 0.1.0 LANGUAGES C DESCRIPTION "RPC with Red values, for R
 
 option(REDRPC_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(REDRPC_INSTALL "Make the install rules and manual pages" ${PROJECT_IS_TOP_LEVEL})
-option(REDRPC_HTTP "Serve HTTP and metrics; needs llhttp" ON)
-option(REDRPC_JSON "Read and write JSON; needs jansson" ON)
 option(REDRPC_WERROR "Treat warnings as errors" OFF)
 set(REDRPC_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -17,17 +15,21 @@ include(.cmake/compiler.cmake)
 include(.cmake/install.cmake)
 include(.cmake/library.cmake)
 include(.cmake/lto.cmake)
+include(.cmake/parts.cmake)
 
-find_package(PkgConfig REQUIRED)
-find_package(Threads REQUIRED)
-pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
+# Another project builds only what it links, or names as a target.
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT REDRPC_INSTALL AND NOT REDRPC_BUILD_TESTS)
+    set_directory_properties(PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
 
 redrpc_add_common()
 add_subdirectory(codec/platform)
 add_subdirectory(codec/config)
 add_subdirectory(codec)
 add_subdirectory(proto)
-add_subdirectory(server)
+if(REDRPC_SERVER)
+    add_subdirectory(server)
+endif()
 add_subdirectory(client)
 
 redrpc_install_the_rest()

@@ -14,6 +14,22 @@ function(redrpc_install_template template destination variables)
         include([[${PROJECT_SOURCE_DIR}/.cmake/install_template.cmake]])")
 endfunction()
 
+# Appends to a list each file that the target links, as "sodium|libsodium.so.23".
+function(redrpc_list_library_names target list)
+    get_property(files TARGET ${target} PROPERTY INTERFACE_LINK_LIBRARIES)
+    list(FILTER files INCLUDE REGEX "/lib[^/]+$")
+    list(FILTER files EXCLUDE REGEX "/lib(m|dl|rt|pthread)\\.[a-z]+$") # parts of the C library
+    foreach(file ${files})
+        string(REGEX REPLACE ".*/lib([^/.]+)[^/]*$" "\\1" names ${file})
+        execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${file} OUTPUT_VARIABLE headers ERROR_QUIET)
+        if(headers MATCHES "SONAME +([^\n]+)")
+            string(APPEND names "|${CMAKE_MATCH_1}")
+        endif()
+        list(APPEND ${list} ${names})
+    endforeach()
+    set(${list} ${${list}} PARENT_SCOPE)
+endfunction()
+
 # The shared and the static library, their headers and their pkg-config file.
 function(redrpc_install_library name includes uses needs)
     if(NOT REDRPC_INSTALL)
@@ -27,12 +43,11 @@ function(redrpc_install_library name includes uses needs)
     endforeach()
 
     set(flags "")
+    set(libraries "")
     foreach(need ${needs})
         if(need MATCHES "^PkgConfig::(.+)")
-            set(prefix ${CMAKE_MATCH_1})
-            list(APPEND flags ${${prefix}_STATIC_LDFLAGS})
-            set_property(GLOBAL APPEND PROPERTY REDRPC_NEEDS
-                         "pkg_check_modules(${prefix} QUIET IMPORTED_TARGET ${${prefix}_MODULE_NAME})")
+            list(APPEND flags ${${CMAKE_MATCH_1}_STATIC_LDFLAGS})
+            redrpc_list_library_names(${need} libraries)
         elseif(need STREQUAL Threads::Threads)
             list(APPEND flags -pthread)
         elseif(IS_ABSOLUTE ${need})
@@ -41,6 +56,8 @@ function(redrpc_install_library name includes uses needs)
             list(APPEND flags -l${need})
         endif()
     endforeach()
+    list(JOIN libraries " " libraries)
+    set_property(GLOBAL APPEND PROPERTY REDRPC_NEEDS "_redrpc_find_needs(${name} ${libraries})")
     list(JOIN flags " " flags)
     list(JOIN uses " " uses)
     redrpc_install_template(.cmake/library.pc.in ${CMAKE_INSTALL_LIBDIR}/pkgconfig/${name}.pc "
@@ -75,8 +92,7 @@ endfunction()
 function(redrpc_install_cmake_package)
     include(CMakePackageConfigHelpers)
     get_property(needs GLOBAL PROPERTY REDRPC_NEEDS)
-    list(REMOVE_DUPLICATES needs)
-    list(JOIN needs "\n    " NEEDS)
+    list(JOIN needs "\n" NEEDS)
     set(config ${PROJECT_BINARY_DIR}/package/redrpc-config)
     configure_file(.cmake/redrpc-config.cmake.in ${config}.cmake @ONLY)
     write_basic_package_version_file(${config}-version.cmake COMPATIBILITY SameMajorVersion)
@@ -95,14 +111,21 @@ function(redrpc_install_the_rest)
     redrpc_install_program(redrpc_tool redrpc 1)
     redrpc_install_program(redbin_tool redbin 1)
 
-    # Not LIBDIR: the daemon looks in ../lib/redrpc from its own folder.
-    install(TARGETS demo_module DESTINATION lib/redrpc)
     install(FILES client/red/redrpc.red DESTINATION ${CMAKE_INSTALL_DATADIR}/redrpc)
     install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/docs OPTIONAL)
     install(FILES README.md TYPE DOC OPTIONAL)
     install(FILES LICENSE TYPE DOC RENAME copyright)
-    if(REDRPC_HTTP AND LLHTTP_SOURCE_DIR) # it is compiled in, so its notice goes along
-        install(FILES /usr/share/doc/node-llhttp/copyright TYPE DOC RENAME copyright.llhttp OPTIONAL)
+    if(REDRPC_SERVER)
+        redrpc_install_daemon_files()
+    endif()
+endfunction()
+
+function(redrpc_install_daemon_files)
+    # Not LIBDIR: the daemon looks in ../lib/redrpc from its own folder.
+    install(TARGETS demo_module DESTINATION lib/redrpc)
+    if(REDRPC_HTTP AND NOT LLHTTP_FOUND) # it is compiled in, so its notice goes along
+        install(FILES ${LLHTTP_SOURCE_DIR}/../doc/node-llhttp/copyright TYPE DOC
+                RENAME copyright.llhttp OPTIONAL)
     endif()
     redrpc_install_template(server/daemon/redrpcd.conf @SYSCONFDIR@/redrpc/redrpcd.conf
                             "set(KEEP_EXISTING ON)")

@@ -34,7 +34,11 @@ function(redrpc_add_library name)
 
     add_library(${name}_static STATIC ${arg_OBJECTS})
     set_target_properties(${name}_static PROPERTIES OUTPUT_NAME ${name})
-    target_link_libraries(${name}_static PUBLIC ${static_uses} PRIVATE ${arg_NEEDS})
+    # Once installed, it finds other people's libraries as redrpc-config.cmake.in says.
+    list(TRANSFORM arg_NEEDS REPLACE "^PkgConfig::.+" "$<BUILD_INTERFACE:\\0>"
+         OUTPUT_VARIABLE static_needs)
+    target_link_libraries(${name}_static PUBLIC ${static_uses} PRIVATE ${static_needs}
+                          $<INSTALL_INTERFACE:redrpc::${name}_needs>)
     redrpc_strip_lto(${name}_static)
 
     if(proto IN_LIST objects)

@@ -1,7 +1,6 @@
-# Finds llhttp, and makes the target http_parser. Also sets HTTP_PARSER_OBJECTS, to be put into
-# the library that uses it, and HTTP_PARSER_NEEDS, to be linked with that library.
+# Makes the target http_parser of the llhttp that parts.cmake found. Also sets HTTP_PARSER_OBJECTS,
+# to be put into the library that uses it, and HTTP_PARSER_NEEDS, to be linked with that library.
 
-pkg_check_modules(LLHTTP QUIET IMPORTED_TARGET libllhttp)
 if(LLHTTP_FOUND)
     add_library(http_parser INTERFACE)
     target_link_libraries(http_parser INTERFACE PkgConfig::LLHTTP)
@@ -9,13 +8,6 @@ if(LLHTTP_FOUND)
     return()
 endif()
 
-# Debian 12 has no such library, only its sources.
-find_path(LLHTTP_SOURCE_DIR llhttp.c PATHS /usr/share/llhttp)
-find_path(LLHTTP_HEADER_DIR llhttp.h PATHS /usr/share/include/llhttp)
-if(NOT LLHTTP_SOURCE_DIR OR NOT LLHTTP_HEADER_DIR)
-    message(FATAL_ERROR "llhttp was not found. Install libllhttp-dev or node-llhttp, "
-                        "or build without HTTP: -DREDRPC_HTTP=OFF")
-endif()
 set(llhttp_sources api.c http.c llhttp.c)
 list(TRANSFORM llhttp_sources PREPEND ${LLHTTP_SOURCE_DIR}/)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${llhttp_sources})

@@ -1,6 +1,4 @@
 # libredbin-json. It shares a few private files with libredbin, which exports none of them.
-pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson>=2.11)
-
 redrpc_add_objects(redbin-json)
 target_sources(redbin-json_objects PRIVATE read.c token.c write.c ../base/fail.c ../base/memo.c
                ../base/stack.c ../base/utf8.c ../mapping/number.c ../mapping/marker.c

@@ -5,13 +5,14 @@
 
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/redrpc
 
-# debian_tree PACKAGE...: sets TREE to a minimal Debian 12 that has these too. Never change it.
+# debian_tree RELEASE PACKAGE...: sets TREE to a minimal Debian that has these too. Never change it.
 debian_tree() {
     if ((EUID != 0)) || ! command -v debootstrap >/dev/null; then
         skip "making a Debian system needs root and debootstrap"
     fi
-    local IFS=, lock
-    TREE=$CACHE/bookworm-$(cksum <<<"$*" | cut -d ' ' -f 1)
+    local release=$1 IFS=, lock
+    shift
+    TREE=$CACHE/$release-$(cksum <<<"$*" | cut -d ' ' -f 1)
     mkdir -p "$CACHE/downloads"
     exec {lock}>"$CACHE/lock"
     flock "$lock"
@@ -19,7 +20,7 @@ debian_tree() {
         rm -rf --one-file-system "$TREE.part"
         # With mounts of its own, so that an interrupted run leaves none behind.
         unshare --mount debootstrap --variant=minbase --cache-dir="$CACHE/downloads" \
-            --include="$*" bookworm "$TREE.part" >"$SCRATCH/debootstrap.log" 2>&1 ||
+            --include="$*" "$release" "$TREE.part" >"$SCRATCH/debootstrap.log" 2>&1 ||
             skip "debootstrap failed: $(tail -n 1 "$SCRATCH/debootstrap.log")"
         rm -f "$TREE.part"/var/cache/apt/archives/*.deb
         mv "$TREE.part" "$TREE"
@@ -37,7 +38,7 @@ choose_base_image() {
     elif docker image inspect $official &>/dev/null || timeout 120 docker pull $official &>/dev/null; then
         REDRPC_BASE=$official
     else
-        debian_tree apt
+        debian_tree bookworm apt
         tar -C "$TREE" -c . | docker import - $local_image >/dev/null
         REDRPC_BASE=$local_image
     fi

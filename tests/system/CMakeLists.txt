@@ -1,5 +1,6 @@
 redrpc_add_script(demo)
 redrpc_add_script(completion)
+redrpc_add_script(package_names)
 
 # A sanitized build is not what users install. COST has ctest start the longest first.
 if(REDRPC_INSTALL AND NOT REDRPC_SANITIZE)

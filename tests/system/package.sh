@@ -10,6 +10,13 @@ cp -r "$SOURCE_DIR/tests/system/consumer" "$SCRATCH"
 cd "$SCRATCH"
 
 expect 0 '*libuv1*' dpkg-deb --field "$PACKAGE" Depends
+expect 0 '?* <?*@?*>' dpkg-deb --field "$PACKAGE" Maintainer
+expect 0 '*libsodium-dev*libuv1-dev*' dpkg-deb --field "$PACKAGE" Suggests
+expect 0 '*deb-systemd-invoke try-restart*' dpkg-deb --info "$PACKAGE" postinst
+zcat root/usr/share/doc/redrpc/changelog.gz >changelog
+for field in Version Maintainer; do
+    expect 0 "$(dpkg-deb --field "$PACKAGE" $field)" dpkg-parsechangelog -l changelog -S $field
+done
 expect 0 '*ExecStart=/usr/bin/redrpcd*' cat root/usr/lib/systemd/system/redrpcd.service
 quietly ls root/usr/share/redrpc/redrpc.red root/usr/share/bash-completion/completions/red{bin,rpc,rpcd}
 expect 0 '*.B \\-\\-max\\-frame SIZE*' zcat root/usr/share/man/man8/redrpcd.8.gz
@@ -38,12 +45,28 @@ quietly cc consumer/caller.c "${static_flags[@]}" -o from-archives
 quietly cmake -S consumer -B found -DCMAKE_PREFIX_PATH="$root/usr"
 quietly cmake --build found
 
+# On a machine without pkg-config or any -dev package, the run-time libraries do for a static link.
+on_clean_machine() {
+    cmake -S consumer -DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON -Dredrpc_DIR="$libraries/cmake/redrpc" \
+        -DCMAKE_FIND_ROOT_PATH="$SCRATCH/clean" -DCMAKE_FIND_ROOT_PATH_MODE_LIBRARY=ONLY "$@"
+}
+mkdir -p clean/usr/lib
+expect 1 '*redrpc::redrpc_static needs libsodium*' on_clean_machine -B bare
+expect 1 '*Reason given*redrpc_static needs libsodium*' on_clean_machine -B bare \
+    -DREDRPC_COMPONENTS=redrpc_static
+ldd root/usr/bin/redrpcd | awk '$3 ~ "^/" { print $3 }' | xargs ln -s -t clean/usr/lib
+quietly on_clean_machine -B bare
+quietly cmake --build bare
+
 start_daemon root/usr/bin/redrpcd --config root/etc/redrpc/redrpcd.conf --module demo --module greet
-for caller in ./from-c ./from-c++ ./from-archives found/caller found/static_caller; do
+for caller in ./from-c ./from-c++ ./from-archives found/caller {found,bare}/static_caller; do
     expect 0 5 "$caller" "$REDRPC_SERVER"
 done
 expect 0 'listening on *' found/embedder
 expect 0 'listening on *' found/static_embedder
+expect 0 'listening on *' bare/static_embedder
+expect 0 $'in/server\nin/worker' found/both
+expect 0 $'in/server\nin/worker' found/static_both
 expect 0 '"hello"' root/usr/bin/redrpc call greet/hello
 
 # A second install leaves the operator's settings alone.

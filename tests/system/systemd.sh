@@ -13,7 +13,7 @@ fi
 command -v systemd-nspawn >/dev/null || skip "systemd-nspawn (systemd-container) is not installed"
 grep -qx VERSION_CODENAME=bookworm /etc/os-release || skip "the package is not for Debian 12"
 read -ra needs < <(dpkg-deb --field "$PACKAGE" Depends | sed 's/([^)]*)//g; s/,/ /g')
-debian_tree systemd "${needs[@]}"
+debian_tree bookworm systemd "${needs[@]}"
 
 guest=$SCRATCH/guest
 cp -a "$TREE" "$guest"
