@@ -18,6 +18,9 @@ const redbin_value *redbin_new_view(redbin_graph *graph, redbin_node *node, redb
 const redbin_value *redbin_new_bound_word(redbin_graph *graph, const redbin_value *word,
                                           redbin_context *context, int32_t index);
 
+/* For a field that is overwritten: a handler that is not the function it was is not in force. */
+void redbin_drop_handler(redbin_context *object, size_t field);
+
 /* A cell of the same content with another type and new-line flag, or NULL. Keeps no error. */
 const redbin_value *redbin_restyle(redbin_graph *graph, const redbin_value *value, unsigned type,
                                    bool starts_line);

@@ -24,6 +24,7 @@ enum {
 
     REDBIN_PAYLOAD_SIZE = 12,
     REDBIN_MAX_LENGTH = INT32_MAX, /* of any series, in elements and in bytes */
+    REDBIN_MAX_ITEMS = 1 << 27,    /* Red's cells take 16 bytes, and its buffers less than 2 GiB */
     REDBIN_ERROR_FIELDS = 6,
     REDBIN_HIDDEN_ERROR_FIELDS = 3, /* code, type and id, which Red counts first */
     REDBIN_SELF_INDEX = -1

@@ -3,8 +3,7 @@
 #include "codec/graph/key.h"
 
 enum {
-    LEAST_ROOM_LOG2 = 2,
-    MAX_ITEMS = 1 << 27 /* Red's cells take 16 bytes, and its buffers less than 2 GiB */
+    LEAST_ROOM_LOG2 = 2
 };
 
 const redbin_value *const redbin_error_names[REDBIN_ERROR_FIELDS] = {
@@ -52,9 +51,9 @@ static bool make_room(redbin_graph *graph, redbin_node *node, size_t length)
 {
     if (node->base.unit && length <= (size_t)1 << node->base.unit)
         return true;
-    if (length > MAX_ITEMS)
+    if (length > REDBIN_MAX_ITEMS)
         return redbin_graph_fail(graph, REDBIN_OVER_LIMIT, "%s cannot hold more than %d values",
-                                 redbin_type_name((redbin_type)node->base.type), MAX_ITEMS);
+                                 redbin_type_name((redbin_type)node->base.type), REDBIN_MAX_ITEMS);
     uint8_t log2 = LEAST_ROOM_LOG2;
     while ((size_t)1 << log2 < length)
         log2++;
@@ -200,8 +199,7 @@ static bool add_field(redbin_graph *graph, redbin_context *object, const char *n
     return true;
 }
 
-/* A handler that is no longer the function it was is not in force. */
-static void drop_handler(redbin_context *object, size_t field)
+void redbin_drop_handler(redbin_context *object, size_t field)
 {
     if (!(object->node.base.flags & CELL_HANDLERS))
         return;
@@ -230,7 +228,7 @@ const redbin_value *redbin_set(redbin_graph *graph, const redbin_value *containe
     redbin_found found = redbin_entries_find(&entries, &wanted);
     if (found.match == MATCH_NONE)
         return add_field(graph, (redbin_context *)node, name, value) ? container : NULL;
-    drop_handler((redbin_context *)node, found.entry);
+    redbin_drop_handler((redbin_context *)node, found.entry);
     store(node, found.entry, value);
     return container;
 }

@@ -227,6 +227,27 @@ redbin_found redbin_entries_find(const redbin_entries *entries, const redbin_key
     return found;
 }
 
+redbin_found redbin_entries_find_first(const redbin_entries *entries, const redbin_key *key)
+{
+    redbin_found found = {MATCH_NONE, 0};
+    if (entries->capacity <= REDBIN_MAX_UNINDEXED) {
+        for (size_t i = 0; i < entries->count && !found.match; i++)
+            try_entry(entries, i, key, &found);
+        return found;
+    }
+    hash_index index = index_of(entries);
+    size_t i = first_slot(index, hash_key(key, MATCH_BUT_CASE));
+    for (; index.slots[i] && !found.match; i = next_slot(index, i))
+        try_entry(entries, index.slots[i] - 1, key, &found);
+    return found;
+}
+
+const uint32_t *redbin_entries_free_slot(const redbin_entries *entries, const redbin_key *key)
+{
+    redbin_found found = {MATCH_NONE, 0};
+    return entries->capacity > REDBIN_MAX_UNINDEXED ? search_index(entries, key, &found) : NULL;
+}
+
 static redbin_match file_entry(const redbin_entries *entries, size_t entry)
 {
     redbin_key key = redbin_key_of(entries->keys[entry * entries->stride]);

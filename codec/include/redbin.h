@@ -11,6 +11,7 @@
 #include <redbin/format.h>
 #include <redbin/graph.h>
 #include <redbin/pack.h>
+#include <redbin/patch.h>
 #include <redbin/preserves.h>
 #include <redbin/text.h>
 #include <redbin/type.h>

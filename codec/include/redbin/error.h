@@ -13,8 +13,9 @@ typedef enum redbin_status {
     REDBIN_OVER_LIMIT,  /* too deep or too large; the message names the limit */
     REDBIN_UNSUPPORTED, /* the format cannot hold this value, or Red would not survive it */
     REDBIN_HOLDS_CODE,  /* a function, where the options forbid code */
-    REDBIN_MISMATCH,    /* a value does not fit an unpack format */
-    REDBIN_MISUSE       /* a bad argument, such as text that is not UTF-8 */
+    REDBIN_MISMATCH,    /* a value does not fit an unpack format, a path or a patch */
+    REDBIN_MISUSE,      /* a bad argument, such as text that is not UTF-8 */
+    REDBIN_TEST_FAILED  /* a patch's `test` step */
 } redbin_status;
 
 /* Filled only on failure. Wherever a function takes one, NULL is allowed. */

@@ -1,0 +1,29 @@
+/* The parts of redbin_identical that look at one value, and not at what it holds. */
+#ifndef CODEC_PATCH_IDENTICAL_H
+#define CODEC_PATCH_IDENTICAL_H
+
+#include "codec/graph/cell.h"
+
+/* Redbin writes these again wherever they stand, so only what they hold can be shared. */
+#define REPEATED_TYPES (NATIVE_TYPES | TYPE_BIT(OP))
+
+/* The node that a value shows, the context of a bound word, or NULL. */
+static inline redbin_node *redbin_target_of(const redbin_value *value)
+{
+    if (redbin_type_in(value->type, NODE_TYPES))
+        return redbin_node_of(value);
+    return value->flags & CELL_BOUND ? &((const redbin_bound_word *)value)->context->node : NULL;
+}
+
+/* Whether two values are the same but for their targets and their new-line flags. */
+bool redbin_same_cell(const redbin_value *a, const redbin_value *b);
+
+static inline bool redbin_same_slot(const redbin_value *a, const redbin_value *b)
+{
+    return !((a->flags ^ b->flags) & CELL_LINE) && redbin_same_cell(a, b);
+}
+
+/* Whether the targets of two same cells differ at most in what a patch can change. */
+bool redbin_same_kind(const redbin_node *a, const redbin_node *b);
+
+#endif
