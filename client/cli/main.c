@@ -7,8 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* A command is a file in commands/ that defines NAME_command, and a row here. --help keeps order.
- */
+/* A command is a file in commands/ that defines NAME_command, and a row here. */
 #define COMMANDS(ROW) \
     ROW(call)         \
     ROW(list)         \
@@ -17,6 +16,8 @@
     ROW(stats)        \
     ROW(bench)        \
     ROW(serve)        \
+    ROW(pool)         \
+    ROW(relay)        \
     ROW(keygen)
 
 #define DECLARE(name) extern const tool_command name##_command;

@@ -16,28 +16,6 @@ struct redrpc_credential {
     uint8_t hello[MAX_HELLO_SIZE];
 };
 
-static const redrpc_key *choose_key(const redrpc_keyring *ring, const char *path, const char *name,
-                                    redrpc_error *error)
-{
-    const redrpc_key *key = name               ? redrpc_keyring_find(ring, name)
-                            : ring->count == 1 ? ring->keys
-                                               : NULL;
-    if (key)
-        return key;
-
-    char names[256] = "";
-    for (size_t i = 0, used = 0; i < ring->count && used < sizeof names; i++)
-        used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", i ? ", " : "",
-                                 ring->keys[i].name);
-    if (name)
-        redrpc_error_set(error, REDRPC_ERROR, "%s has no key named %s, only: %s", path, name,
-                         names);
-    else
-        redrpc_error_set(error, REDRPC_ERROR, "%s has several keys, so give the name of one: %s",
-                         path, names);
-    return NULL;
-}
-
 static redrpc_credential *adopt_key(const redrpc_key *key, const redrpc_suite *suite,
                                     redrpc_error *error)
 {
@@ -63,7 +41,7 @@ redrpc_credential *redrpc_credential_load(const char *path, const char *key_name
         return NULL;
     }
     redrpc_keyring *ring = redrpc_keyring_load(path, error);
-    const redrpc_key *key = ring ? choose_key(ring, path, key_name, error) : NULL;
+    const redrpc_key *key = ring ? redrpc_keyring_choose(ring, path, key_name, error) : NULL;
     redrpc_credential *credential = key ? adopt_key(key, suite, error) : NULL;
     redrpc_keyring_free(ring);
     return credential;

@@ -33,6 +33,28 @@ const redrpc_key *redrpc_keyring_find(const redrpc_keyring *ring, const char *na
     return found;
 }
 
+const redrpc_key *redrpc_keyring_choose(const redrpc_keyring *ring, const char *path,
+                                        const char *name, redrpc_error *error)
+{
+    const redrpc_key *key = name               ? redrpc_keyring_find(ring, name)
+                            : ring->count == 1 ? ring->keys
+                                               : NULL;
+    if (key)
+        return key;
+
+    char names[256] = "";
+    for (size_t i = 0, used = 0; i < ring->count && used < sizeof names; i++)
+        used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", i ? ", " : "",
+                                 ring->keys[i].name);
+    if (name)
+        redrpc_error_set(error, REDRPC_ERROR, "%s has no key named %s, only: %s", path, name,
+                         names);
+    else
+        redrpc_error_set(error, REDRPC_ERROR, "%s has several keys, so give the name of one: %s",
+                         path, names);
+    return NULL;
+}
+
 const char *redrpc_key_name_check(const char *name)
 {
     if (!*name)

@@ -32,6 +32,9 @@ void redrpc_keyring_free(redrpc_keyring *ring);
 
 /* The key with this name, whatever the case of its ASCII letters; or NULL. */
 const redrpc_key *redrpc_keyring_find(const redrpc_keyring *ring, const char *name);
+/* The same, or with a NULL name the ring's only key. An error names the file as `path`. */
+const redrpc_key *redrpc_keyring_choose(const redrpc_keyring *ring, const char *path,
+                                        const char *name, redrpc_error *error);
 
 /* Each of these two returns NULL, or static text that says what is wrong. */
 

@@ -119,31 +119,11 @@ START_TEST(slots_run_at_the_same_time)
 }
 END_TEST
 
-static void await_file(const char *path)
-{
-    while (access(path, F_OK) != 0)
-        sleep_ms(5);
-}
-
-/* A zombie counts as ended: in a container nobody may be there to reap it. */
-static void await_end_of(const char *pid_file)
-{
-    redbin_buffer pid = file_read(pid_file);
-    char path[64], state = 'R';
-    snprintf(path, sizeof path, "/proc/%ld/stat", strtol((char *)pid.data, NULL, 10));
-    for (FILE *stat; state != 'Z' && (stat = fopen(path, "r")); sleep_ms(5)) {
-        if (fscanf(stat, "%*d %*s %c", &state) != 1)
-            state = 'Z';
-        fclose(stat);
-    }
-    redbin_buffer_free(&pid);
-}
-
-#define FAMILY "read n; [ $n = 0 ] && exec echo 0; sleep 600 & echo $! > new; mv new pid; wait"
+#define GROUP "read n; [ $n = 0 ] && exec echo 0; sleep 600 & echo $! > new; mv new pid; wait"
 
 START_TEST(a_cancelled_run_is_ended_with_its_whole_group)
 {
-    static const char *const scripts[] = {FAMILY, "trap '' TERM; " FAMILY};
+    static const char *const scripts[] = {GROUP, "trap '' TERM; " GROUP};
     process worker = worker_start(TOOL("serve", "t/hang", SHELL(scripts[_i % 2])));
     process caller = process_start(TOOL("call", "t/hang", "1"), NULL, 0);
     await_file("pid");
@@ -155,7 +135,18 @@ START_TEST(a_cancelled_run_is_ended_with_its_whole_group)
         expect_outcome(process_finish(&worker, SIGINT), 0, "", "*");
         expect_outcome(process_finish(&caller, 0), 1, "", "redrpc: cancelled: sh was stopped\n");
     }
-    await_end_of("pid");
+    await_end_of_all("pid");
+}
+END_TEST
+
+START_TEST(no_descendant_outlives_a_kill)
+{
+    process worker = worker_start(TOOL("serve", "t/hang", SHELL(FAMILY)));
+    process caller = process_start(TOOL("call", "t/hang"), NULL, 0);
+    await_file("pids");
+    process_kill(&worker);
+    expect_outcome(process_finish(&caller, 0), 1, "", "redrpc: lost: *");
+    await_end_of_all("pids");
 }
 END_TEST
 
@@ -198,6 +189,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_large_argument_does_not_deadlock_the_pipes);
     tcase_add_test(tests, slots_run_at_the_same_time);
     tcase_add_loop_test(tests, a_cancelled_run_is_ended_with_its_whole_group, 0, 3);
+    tcase_add_test(tests, no_descendant_outlives_a_kill);
     tcase_add_test(tests, sigterm_lets_a_run_finish);
     tcase_add_test(tests, a_worker_outlasts_its_daemon);
     return suite;

@@ -202,12 +202,13 @@ const tool_command bench_command = {
         "  redrpc bench --in-flight 1 --count 10000 math/add 2 3\n"
         "  redrpc --json bench --connections 8 --size 4KiB --duration 30s | jq .latency.p99\n",
     .options =
-        (const tool_option[]){
-            {"connections", "N", "how many to open (1)"},
-            {"in-flight", "N", "calls at once on each (64)"},
-            {"duration", "TIME", "for how long to start calls (5s, unless there is a count)"},
-            {"count", "N", "stop after so many calls"},
-            {"size", "SIZE", "of the echo's binary! (64)"},
+        (const redrpc_option[]){
+            {"connections", "N", .help = "how many to open (1)"},
+            {"in-flight", "N", .help = "calls at once on each (64)"},
+            {"duration", "TIME",
+             .help = "for how long to start calls (5s, unless there is a count)"},
+            {"count", "N", .help = "stop after so many calls"},
+            {"size", "SIZE", .help = "of the echo's binary! (64)"},
             {0},
         },
     .most_operands = SIZE_MAX,

@@ -1,6 +1,7 @@
 /* redrpc keygen */
 #include "client/cli/tool/output.h"
 #include "client/cli/tool/tool.h"
+#include "codec/platform/file.h"
 #include "proto/auth/keyring.h"
 #include "proto/auth/secret_file.h"
 
@@ -107,7 +108,7 @@ static bool replace_file(const char *path, const new_key *key)
 {
     char draft_path[PATH_MAX + 16];
     snprintf(draft_path, sizeof draft_path, "%s.new-XXXXXX", path);
-    int draft = mkostemp(draft_path, O_CLOEXEC);
+    int draft = redrpc_file_open_temporary(draft_path);
     if (draft < 0)
         return cannot_write(path);
 
@@ -173,7 +174,7 @@ static bool find_redirection(char path[PATH_MAX])
     static const char *const endings[] = {".key", ".keys", ".ini", "/key", "/keys"};
     struct stat status;
     if (fstat(STDOUT_FILENO, &status) != 0 || !S_ISREG(status.st_mode) ||
-        !realpath("/proc/self/fd/1", path))
+        !redrpc_file_path(STDOUT_FILENO, path))
         return false;
     size_t size = strlen(path);
     for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
@@ -236,10 +237,10 @@ const tool_command keygen_command = {
                "  redrpc keygen web >> keys.ini\n"
                "  redrpc keygen geo --call 'log/*' --register 'geo/*' --out keys.ini\n",
     .options =
-        (const tool_option[]){
-            {"call", "LIST", "the methods that it may call (*)"},
-            {"register", "LIST", "the methods that it may serve (none)"},
-            {"out", "FILE", "the key file, or - for stdout (NAME.key)"},
+        (const redrpc_option[]){
+            {"call", "LIST", .help = "the methods that it may call (*)"},
+            {"register", "LIST", .help = "the methods that it may serve (none)"},
+            {"out", "FILE", .help = "the key file, or - for stdout (NAME.key)"},
             {0},
         },
     .least_operands = 1,

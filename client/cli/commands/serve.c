@@ -2,17 +2,15 @@
 #include "client/cli/serve/run.h"
 #include "client/cli/tool/output.h"
 #include "client/cli/tool/tool.h"
+#include "codec/platform/signals.h"
 
 #include <errno.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/signalfd.h>
-#include <unistd.h>
 
 enum {
     MAX_SLOTS = 256, /* whose pipes fit the usual limit of 1,024 descriptors */
-    DEFAULT_MAX_OUTPUT = 16 << 20,
-    OWN_ENTRIES = 2
+    DEFAULT_MAX_OUTPUT = 16 << 20
 };
 
 typedef struct worker {
@@ -21,6 +19,7 @@ typedef struct worker {
     run_options options;
     program_run *runs[MAX_SLOTS];
     size_t run_count, slots;
+    poller poller;
     int signals;
     bool serving, leaving, troubled;
 } worker;
@@ -48,11 +47,10 @@ static void note_status(const redrpc_error *trouble, void *context)
 /* SIGTERM lets the runs under way finish. Ctrl-C, or a second signal, stops them. */
 static void take_signals(worker *self)
 {
-    struct signalfd_siginfo info;
-    while (read(self->signals, &info, sizeof info) == sizeof info) {
-        if (info.ssi_signo == SIGCHLD)
+    for (int number; (number = redrpc_signals_take());) {
+        if (number == SIGCHLD)
             continue;
-        bool drains = info.ssi_signo == SIGTERM && !self->leaving;
+        bool drains = number == SIGTERM && !self->leaving;
         self->leaving = true;
         if (drains && !self->troubled)
             redrpc_client_unserve(self->client, self->method, NULL);
@@ -63,13 +61,11 @@ static void take_signals(worker *self)
 
 static void take_turn(worker *self)
 {
-    struct pollfd entries[OWN_ENTRIES + MAX_SLOTS * CHILD_PIPES] = {
-        {.fd = self->signals, .events = POLLIN},
-        {.fd = redrpc_client_fd(self->client), .events = POLLIN},
-    };
+    poller_watch(&self->poller, self->signals, POLLIN, NULL);
+    poller_watch(&self->poller, redrpc_client_fd(self->client), POLLIN, NULL);
     for (size_t i = 0; i < self->run_count; i++)
-        child_watch(&self->runs[i]->child, entries + OWN_ENTRIES + i * CHILD_PIPES);
-    poll(entries, OWN_ENTRIES + self->run_count * CHILD_PIPES, -1);
+        child_watch(&self->runs[i]->child, &self->poller);
+    poller_wait(&self->poller);
 
     take_signals(self);
     redrpc_client_step(self->client, 0);
@@ -78,21 +74,12 @@ static void take_turn(worker *self)
             self->runs[i] = self->runs[--self->run_count];
 }
 
-static bool watch_signals(worker *self)
+static bool catch_signals(worker *self)
 {
-    static const int watched[] = {SIGCHLD, SIGINT, SIGTERM, SIGHUP};
-    sigset_t set;
-    sigemptyset(&set);
-    for (size_t i = 0; i < sizeof watched / sizeof *watched; i++) {
-        /* Under nohup, SIGHUP stays ignored. */
-        if (signal(watched[i], SIG_DFL) == SIG_IGN && watched[i] == SIGHUP)
-            signal(SIGHUP, SIG_IGN);
-        else
-            sigaddset(&set, watched[i]);
-    }
+    bool under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
     signal(SIGPIPE, SIG_IGN);
-    sigprocmask(SIG_BLOCK, &set, NULL);
-    self->signals = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
+    self->signals =
+        redrpc_signals_watch((const int[]){SIGCHLD, SIGINT, SIGTERM, under_nohup ? 0 : SIGHUP, 0});
     return self->signals >= 0 || complain("cannot watch for signals: %s", strerror(errno));
 }
 
@@ -111,7 +98,7 @@ static bool configure(worker *self, tool *line)
     line->client_options.slots = (uint32_t)slots;
     line->client_options.on_status = note_status;
     line->client_options.context = self;
-    const char *obstacle = child_obstacle(line->operands[1]);
+    const char *obstacle = spawn_obstacle(line->operands[1]);
     return !obstacle || complain("cannot run %s: %s", line->operands[1], obstacle);
 }
 
@@ -122,6 +109,7 @@ static tool_status serve(worker *self, const tool *line)
                             .context = self,
                             .spec = tool_option_value(line, "spec"),
                             .doc = tool_option_value(line, "doc")};
+    self->client = line->client;
     redrpc_error error;
     if (!redrpc_client_serve(self->client, &method, &error)) {
         print_failure(line->json,
@@ -140,15 +128,17 @@ static tool_status serve(worker *self, const tool *line)
 static tool_status run(tool *line)
 {
     worker self;
-    if (!configure(&self, line) || !tool_connect(line))
+    if (!configure(&self, line))
         return STATUS_TROUBLE;
-    self.client = line->client;
-    tool_status status = STATUS_TROUBLE;
-    if (watch_signals(&self)) {
-        status = serve(&self, line);
-        close(self.signals);
+    if (!guard_start(&self.options.guard)) {
+        complain("cannot start a process: %s", strerror(errno));
+        return STATUS_TROUBLE;
     }
+    tool_status status =
+        tool_connect(line) && catch_signals(&self) ? serve(&self, line) : STATUS_TROUBLE;
     tool_disconnect(line); /* while its callbacks' worker is still there */
+    guard_dismiss(&self.options.guard);
+    poller_free(&self.poller);
     return status;
 }
 
@@ -170,12 +160,14 @@ const tool_command serve_command = {
         "      -- sh -c 'read a b; echo $((a * b))'\n"
         "  redrpc --json serve math/sum -- jq add\n",
     .options =
-        (const tool_option[]){
-            {"spec", "SPEC", "a Red function spec, which the daemon checks arguments against"},
-            {"doc", "TEXT", "the doc line (the spec's own)"},
-            {"slots", "N", "how many calls to run at once (1)"},
-            {"text", NULL, "the result is the output as a string, not a value parsed from it"},
-            {"max-output", "SIZE", "the most that one run may print (16MiB)"},
+        (const redrpc_option[]){
+            {"spec", "SPEC",
+             .help = "a Red function spec, which the daemon checks arguments against"},
+            {"doc", "TEXT", .help = "the doc line (the spec's own)"},
+            {"slots", "N", .help = "how many calls to run at once (1)"},
+            {"text", NULL,
+             .help = "the result is the output as a string, not a value parsed from it"},
+            {"max-output", "SIZE", .help = "the most that one run may print (16MiB)"},
             {0},
         },
     .least_operands = 2,

@@ -158,10 +158,10 @@ const tool_command stats_command = {
                "  redrpc stats --watch\n"
                "  redrpc --json stats --watch --interval 10s --count 6\n",
     .options =
-        (const tool_option[]){
-            {"watch", NULL, "print a row of rates every second, until Ctrl-C"},
-            {"interval", "TIME", "between rows (1s)"},
-            {"count", "N", "stop after so many rows"},
+        (const redrpc_option[]){
+            {"watch", NULL, .help = "print a row of rates every second, until Ctrl-C"},
+            {"interval", "TIME", .help = "between rows (1s)"},
+            {"count", "N", .help = "stop after so many rows"},
             {0},
         },
     .run = run,

@@ -1,55 +1,17 @@
 #include "client/cli/serve/child.h"
 
+#include "codec/platform/file.h"
+
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <signal.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum {
-    CANNOT_RUN = 127,
     PIPE_CAPACITY = 64 << 10
 };
-
-static bool is_program(const char *path)
-{
-    struct stat status;
-    return stat(path, &status) == 0 && S_ISREG(status.st_mode) && access(path, X_OK) == 0;
-}
-
-static bool is_on_path(const char *program)
-{
-    const char *folders = getenv("PATH");
-    for (folders = folders ? folders : "/bin:/usr/bin";; folders++) {
-        size_t size = strcspn(folders, ":");
-        char path[PATH_MAX];
-        snprintf(path, sizeof path, "%.*s%s%s", (int)size, folders, size ? "/" : "", program);
-        if (is_program(path))
-            return true;
-        if (!*(folders += size))
-            return false;
-    }
-}
-
-const char *child_obstacle(const char *program)
-{
-    bool is_path = strchr(program, '/') != NULL;
-    if (is_path ? is_program(program) : is_on_path(program))
-        return NULL;
-    struct stat status;
-    if (stat(program, &status) != 0)
-        return is_path ? strerror(errno) : "there is no such program";
-    if (!S_ISREG(status.st_mode))
-        return "it is not a file";
-    return is_path ? "it is not executable (see chmod +x)"
-                   : "it is not on the PATH; for the file here, put ./ before its name";
-}
 
 static void close_pipe(int *end)
 {
@@ -62,7 +24,7 @@ static bool open_pipes(int *ours, int *theirs)
 {
     for (int stream = 0; stream < CHILD_PIPES; stream++) {
         int ends[2];
-        if (pipe2(ends, O_CLOEXEC) != 0)
+        if (!redrpc_pipe_open(ends))
             return false;
         ours[stream] = ends[stream == STDIN_FILENO];
         theirs[stream] = ends[stream != STDIN_FILENO];
@@ -71,39 +33,15 @@ static bool open_pipes(int *ours, int *theirs)
     return true;
 }
 
-static _Noreturn void become(char *const *command, const child_variable *variables,
-                             const int *streams)
-{
-    setpgid(0, 0);
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    for (int stream = 0; stream < CHILD_PIPES; stream++)
-        dup2(streams[stream], stream);
-    for (; variables->name; variables++)
-        if (variables->value ? setenv(variables->name, variables->value, 1)
-                             : unsetenv(variables->name))
-            _exit(CANNOT_RUN);
-
-    sigset_t none;
-    sigemptyset(&none);
-    sigprocmask(SIG_SETMASK, &none, NULL);
-    signal(SIGPIPE, SIG_DFL);
-    execvp(command[0], command);
-    dprintf(STDERR_FILENO, "cannot run %s: %s\n", command[0], strerror(errno));
-    _exit(CANNOT_RUN);
-}
-
-bool child_start(child *self, char *const *command, const child_variable *variables)
+bool child_start(child *self, char *const *command, const spawn_variable *variables)
 {
     int theirs[CHILD_PIPES];
     for (int stream = 0; stream < CHILD_PIPES; stream++)
         self->pipes[stream] = theirs[stream] = -1;
-    self->pid = open_pipes(self->pipes, theirs) ? fork() : -1;
-    if (self->pid == 0)
-        become(command, variables, theirs);
+    self->pid =
+        open_pipes(self->pipes, theirs) ? spawn(self->guard, command, variables, theirs) : -1;
 
     int cause = errno;
-    if (self->pid > 0)
-        setpgid(self->pid, self->pid); /* here too, so that the group exists before any signal */
     for (int stream = 0; stream < CHILD_PIPES; stream++) {
         close_pipe(&theirs[stream]);
         if (self->pid < 0)
@@ -113,11 +51,10 @@ bool child_start(child *self, char *const *command, const child_variable *variab
     return self->pid > 0;
 }
 
-void child_watch(const child *self, struct pollfd *entries)
+void child_watch(const child *self, poller *waiting)
 {
     for (int stream = 0; stream < CHILD_PIPES; stream++)
-        entries[stream] = (struct pollfd){.fd = self->pipes[stream],
-                                          .events = stream == STDIN_FILENO ? POLLOUT : POLLIN};
+        poller_watch(waiting, self->pipes[stream], stream == STDIN_FILENO ? POLLOUT : POLLIN, NULL);
 }
 
 static void send_input(child *self)
@@ -188,6 +125,7 @@ void child_close(child *self)
 {
     for (int stream = 0; stream < CHILD_PIPES; stream++)
         close_pipe(&self->pipes[stream]);
+    guard_forget(self->guard, self->pid);
     waitpid(self->pid, NULL, 0);
     redbin_buffer_free(&self->input);
     redbin_buffer_free(&self->output);

@@ -2,22 +2,17 @@
 #ifndef CLIENT_CLI_SERVE_CHILD_H
 #define CLIENT_CLI_SERVE_CHILD_H
 
-#include <poll.h>
-#include <redbin/buffer.h>
-#include <sys/types.h>
+#include "client/cli/loop/poller.h"
+#include "client/cli/process/spawn.h"
 
 enum {
     CHILD_PIPES = 3,
     KEPT_ERRORS = 4096
 };
 
-typedef struct child_variable {
-    const char *name;  /* NULL ends a list */
-    const char *value; /* NULL removes it */
-} child_variable;
-
-/* Set `input` and `max_output`, and leave the rest zero. */
+/* Set `guard`, `input` and `max_output`, and leave the rest zero. */
 typedef struct child {
+    const guard *guard;
     redbin_buffer input; /* owned, as is the output */
     size_t max_output;
 
@@ -32,13 +27,10 @@ typedef struct child {
     int exit_status, fatal_signal;
 } child;
 
-/* Why `child_start` could not run a program of this name or path, or NULL. */
-const char *child_obstacle(const char *program);
-
 /* Runs the NULL-ended command, never through a shell. False, with errno set, on failure. */
-bool child_start(child *self, char *const *command, const child_variable *variables);
-/* Fills in CHILD_PIPES entries to wait on. Its exit is told by SIGCHLD. */
-void child_watch(const child *self, struct pollfd *entries);
+bool child_start(child *self, char *const *command, const spawn_variable *variables);
+/* Waits for its pipes. Its exit is told by SIGCHLD. */
+void child_watch(const child *self, poller *waiting);
 /* Moves what can be moved through its pipes, and notes its exit. */
 void child_attend(child *self);
 /* Sends a signal to its whole process group. */

@@ -58,7 +58,7 @@ static bool launch(program_run *self)
 
     char time_left[32];
     snprintf(time_left, sizeof time_left, "%.3f", redrpc_call_time_left(call));
-    const child_variable variables[] = {{"REDRPC_METHOD", redrpc_call_method(call)},
+    const spawn_variable variables[] = {{"REDRPC_METHOD", redrpc_call_method(call)},
                                         {"REDRPC_CALLER", redrpc_call_key_name(call)},
                                         {"REDRPC_TIME_LEFT", time_left},
                                         {0}};
@@ -76,8 +76,9 @@ program_run *run_start(const run_options *options, redrpc_call *call)
         redrpc_fail(call, REDRPC_BUSY, "out of memory");
         return NULL;
     }
-    *self =
-        (program_run){.options = options, .call = call, .child.max_output = options->max_output};
+    *self = (program_run){.options = options,
+                          .call = call,
+                          .child = {.guard = &options->guard, .max_output = options->max_output}};
     if (!launch(self)) {
         redbin_buffer_free(&self->child.input);
         free(self);

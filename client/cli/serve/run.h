@@ -8,6 +8,7 @@
 
 typedef struct run_options {
     char *const *command;
+    guard guard;
     size_t max_output;
     bool json; /* on stdin and stdout, in place of Red text */
     bool text; /* the output is the result, as a string */

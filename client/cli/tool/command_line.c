@@ -9,32 +9,28 @@
 #include <string.h>
 
 enum {
-    HELP_COLUMN = 34
+    COMMAND_COLUMN = 34,
+    OPTION_COLUMN = 21
 };
 
-static const tool_option common_options[] = {
-    {"server", "ADDR", "HOST:PORT or unix:PATH (REDRPC_SERVER; " DEFAULT_ADDRESS ")"},
-    {"key", "FILE", "the key file (REDRPC_KEY)"},
-    {"key-name", "NAME", "which key, if the file has several (REDRPC_KEY_NAME)"},
-    {"suite", "NAME", "chacha20-poly1305 (the default) or hmac-sha256"},
-    {"timeout", "TIME", "for connecting, and for a call: 250ms, 5min (30s)"},
-    {"wait", NULL, "keep trying until the timeout if there is no daemon or worker yet"},
-    {"json", NULL, "read and print JSON in place of Red text"},
-    {"allow-code", NULL, "send and take functions, if the daemon does"},
-    {"help", NULL, "show this"},
-    {"version", NULL, "show the version"},
+static const redrpc_option common_options[] = {
+    {"server", "ADDR", .help = "HOST:PORT or unix:PATH (REDRPC_SERVER; " DEFAULT_ADDRESS ")"},
+    {"key", "FILE", .help = "the key file (REDRPC_KEY)"},
+    {"key-name", "NAME", .help = "which key, if the file has several (REDRPC_KEY_NAME)"},
+    {"suite", "NAME", .help = "chacha20-poly1305 (the default) or hmac-sha256"},
+    {"timeout", "TIME", .help = "for connecting, and for a call: 250ms, 5min (30s)"},
+    {"wait", NULL, .help = "keep trying until the timeout if there is no daemon or worker yet"},
+    {"json", NULL, .help = "read and print JSON in place of Red text"},
+    {"allow-code", NULL, .help = "send and take functions, if the daemon does"},
+    {"help", NULL, .help = "show this", .letter = 'h'},
+    {"version", NULL, .help = "show the version"},
     {0},
 };
 
-static void print_options(const char *title, const tool_option *options)
+static void print_options(const char *title, const redrpc_option *options)
 {
     printf("\n%s:\n", title);
-    for (; options->name; options++) {
-        char usage[HELP_COLUMN];
-        snprintf(usage, sizeof usage, "%s %s", options->name,
-                 options->value_name ? options->value_name : "");
-        printf("  --%-16s %s\n", usage, options->help);
-    }
+    redrpc_options_print(options, OPTION_COLUMN);
 }
 
 void tool_print_help(const tool *self, const tool_command *command)
@@ -51,7 +47,7 @@ void tool_print_help(const tool *self, const tool_command *command)
     puts("Usage: redrpc [OPTION]... COMMAND\nCalls and serves the methods of a redrpc daemon.\n\n"
          "Commands:");
     for (const tool_command *const *row = self->commands; *row; row++)
-        printf("  %s %-*s %s\n", (*row)->name, HELP_COLUMN - (int)strlen((*row)->name),
+        printf("  %s %-*s %s\n", (*row)->name, COMMAND_COLUMN - (int)strlen((*row)->name),
                (*row)->operands, (*row)->summary);
     print_options("Options", common_options);
     puts("\nExamples:\n"
@@ -70,79 +66,47 @@ const tool_command *tool_command_named(const tool *self, const char *name)
     return *row;
 }
 
-static bool refuse_unknown(const char *kind, const char *dashes, const redrpc_nearest *search)
-{
-    if (search->best)
-        return complain("there is no %s %s%s; did you mean %s%s?", kind, dashes, search->given,
-                        dashes, search->best);
-    return complain("there is no %s %s%s\nSee: redrpc --help", kind, dashes, search->given);
-}
-
 static bool take_command(tool *self, const char *name)
 {
+    if ((self->command = tool_command_named(self, name)))
+        return true;
     redrpc_nearest search = {.given = name};
     for (const tool_command *const *row = self->commands; *row; row++)
         redrpc_nearest_offer(&search, (*row)->name);
-    self->command = tool_command_named(self, name);
-    return self->command || refuse_unknown(*name == '-' ? "option" : "command", "", &search);
+    const char *kind = *name == '-' ? "option" : "command";
+    if (search.best)
+        return complain("there is no %s %s; did you mean %s?", kind, name, search.best);
+    return complain("there is no %s %s\nSee: redrpc --help", kind, name);
 }
 
-static const tool_option *find_option(const tool_option *options, redrpc_nearest *search)
+static void take_option(tool *self, redrpc_argument found)
 {
-    for (; options && options->name; options++) {
-        if (strcmp(options->name, search->given) == 0)
-            return options;
-        redrpc_nearest_offer(search, options->name);
-    }
-    return NULL;
-}
-
-/* Takes NAME, NAME=VALUE, or NAME with its value from `*rest`. */
-static bool take_option(tool *self, const char *text, char ***rest)
-{
-    char name[64];
-    size_t size = strcspn(text, "=");
-    snprintf(name, sizeof name, "%.*s", (int)size, text);
-    redrpc_nearest search = {.given = name};
-    const tool_option *option = find_option(self->command ? self->command->options : NULL, &search);
-    if (!option && !(option = find_option(common_options, &search)))
-        return refuse_unknown("option", "--", &search);
-
-    const char *value = text[size] ? text + size + 1 : NULL;
-    if (value && !option->value_name)
-        return complain("--%s takes no value", name);
-    if (!value && option->value_name && !(value = *(*rest)++))
-        return complain("--%s needs a value: %s", name, option->value_name);
-
     size_t slot = 0;
-    while (self->given[slot].option && self->given[slot].option != option)
+    while (self->given[slot].option && self->given[slot].option != found.option)
         slot++;
-    self->given[slot].option = option;
-    self->given[slot].value = value ? value : "";
-    return true;
+    self->given[slot] = (redrpc_argument){found.option, found.value ? found.value : ""};
 }
 
-/* Not getopt, to which a value such as -5 would be an option. */
+/* The operands move to the front of the words, over those that have been read. */
 bool tool_parse(tool *self, char **arguments)
 {
     self->operands = arguments;
-    for (bool options_ended = false, ok = true; *arguments;) {
-        char *argument = *arguments++;
-        if (!options_ended && strcmp(argument, "--") == 0)
-            options_ended = true;
-        else if (!options_ended && strcmp(argument, "-h") == 0)
-            ok = take_option(self, "help", &arguments);
-        else if (!options_ended && strncmp(argument, "--", 2) == 0)
-            ok = take_option(self, argument + 2, &arguments);
-        else if (!self->command)
-            ok = take_command(self, argument);
+    redrpc_command_line line = {.words = arguments,
+                                .tables = {NULL, common_options},
+                                .style = DASH_OPERAND,
+                                .command = "redrpc"};
+    for (redrpc_argument found; redrpc_command_line_next(&line, &found);) {
+        if (found.option)
+            take_option(self, found);
+        else if (self->command)
+            self->operands[self->operand_count++] = line.words[-1];
+        else if (take_command(self, found.value))
+            line.tables[0] = self->command->options;
         else
-            self->operands[self->operand_count++] = argument;
-        if (!ok)
             return false;
     }
     self->operands[self->operand_count] = NULL;
-    return true;
+    return !line.failed || complain("%s", line.error.message);
 }
 
 const char *tool_option_value(const tool *self, const char *name)

@@ -2,6 +2,8 @@
 #ifndef CLIENT_CLI_TOOL_TOOL_H
 #define CLIENT_CLI_TOOL_TOOL_H
 
+#include "codec/config/options.h"
+
 #include <redrpc/client.h>
 
 typedef enum tool_status {
@@ -14,18 +16,12 @@ enum {
     MAX_OPTIONS = 32
 };
 
-typedef struct tool_option {
-    const char *name;       /* without the dashes; NULL ends a list */
-    const char *value_name; /* NULL for a flag */
-    const char *help;
-} tool_option;
-
 typedef struct tool tool;
 
 typedef struct tool_command {
     const char *name, *operands, *summary;
-    const char *details;        /* for --help, with examples */
-    const tool_option *options; /* its own; may be NULL */
+    const char *details;          /* for --help, with examples */
+    const redrpc_option *options; /* its own; may be NULL */
     size_t least_operands, most_operands;
     tool_status (*run)(tool *self);
 } tool_command;
@@ -35,10 +31,7 @@ struct tool {
     const tool_command *command;
     char **operands; /* NULL-ended */
     size_t operand_count;
-    struct {
-        const tool_option *option;
-        const char *value;
-    } given[MAX_OPTIONS];
+    redrpc_argument given[MAX_OPTIONS];
     bool json;
     redrpc_client_options client_options; /* a command may change them before it connects */
     redrpc_client *client;                /* closed after the command */

@@ -1,0 +1,24 @@
+/* Connecting to the first daemon of a list that answers, without waiting for any. */
+#ifndef CLIENT_CLI_RELAY_DIAL_H
+#define CLIENT_CLI_RELAY_DIAL_H
+
+#include "client/cli/relay/stream.h"
+#include "proto/util/address.h"
+
+/* Set the first three, and leave the rest zero. */
+typedef struct dial {
+    const redrpc_address *addresses; /* borrowed */
+    size_t count, first;
+
+    size_t tried;
+    struct addrinfo *resolved, *untried;
+    redrpc_time deadline; /* of the attempt under way */
+    const char *cause;    /* static: why the last attempt failed */
+} dial;
+
+void dial_watch(const dial *self, stream *to, poller *waiting);
+/* Goes on. True once `to` is connected; `fault` is set when no address is left. */
+bool dial_attend(dial *self, stream *to, redrpc_time now, redrpc_error *fault);
+void dial_close(dial *self);
+
+#endif
