@@ -10,36 +10,39 @@ redrpc_add_objects(server)
 target_link_libraries(server_objects PUBLIC proto_objects PkgConfig::UV)
 target_compile_definitions(server_objects PRIVATE
                            REDRPC_MODULE_DIR="${CMAKE_INSTALL_PREFIX}/lib/redrpc")
-target_sources(server_objects PRIVATE auth/gate.c auth/lobby.c)
-target_sources(server_objects PRIVATE core/accounts.c core/builtin.c core/dispatch.c core/log.c
-               core/module.c core/peer.c core/registry.c core/server.c core/spec.c core/tidy.c)
-target_sources(server_objects PRIVATE routing/liveness.c routing/offer.c routing/queue.c
-               routing/relay.c routing/route.c)
-target_sources(server_objects PRIVATE settings/settings.c settings/sources.c settings/table.c
-               settings/value.c)
-target_sources(server_objects PRIVATE transport/bell.c)
-target_sources(server_objects PRIVATE transport/connection.c transport/endpoint.c
-               transport/listener.c transport/loop.c transport/pool.c transport/socket.c)
+
+# redrpc_add_server_folders(FOLDER...): every source of each becomes part of the server.
+function(redrpc_add_server_folders)
+    foreach(folder ${ARGN})
+        file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+        target_sources(server_objects PRIVATE ${sources})
+    endforeach()
+endfunction()
+
+redrpc_add_server_folders(. settings core patterns)
+redrpc_add_server_folders(admission auth builtins handlers routing transport)
 
 set(SERVER_NEEDS ${PROTO_NEEDS} PkgConfig::UV ${CMAKE_DL_LIBS})
 
 if(REDRPC_HTTP)
-    target_sources(server_objects PRIVATE http/connection.c http/door.c http/frames.c http/request.c
-                   http/response.c http/routes.c http/rpc.c http/session.c http/single.c
-                   http/target.c metrics/metrics.c)
-    target_compile_definitions(server_objects PRIVATE REDRPC_JSON=$<BOOL:${REDRPC_JSON}>)
-    target_link_libraries(server_objects PUBLIC http_parser)
+    redrpc_add_server_folders(http metrics)
+    target_link_libraries(server_objects PUBLIC http_parser redbin-json_static)
     list(APPEND SERVER_NEEDS ${HTTP_PARSER_NEEDS})
-else()
-    target_sources(server_objects PRIVATE http/absent.c)
-endif()
-if(REDRPC_HTTP AND REDRPC_JSON)
-    target_sources(server_objects PRIVATE http/call.c)
-    target_link_libraries(server_objects PUBLIC redbin-json_static)
     set(SERVER_USES redbin-json)
 endif()
 
-add_subdirectory(cluster)
+option(REDRPC_NATS "Let daemons form a cluster through NATS" ON)
+pkg_check_modules(NATS IMPORTED_TARGET GLOBAL libnats)
+set(REDRPC_HAS_CLUSTER OFF CACHE INTERNAL "")
+if(REDRPC_NATS AND NATS_FOUND)
+    set(REDRPC_HAS_CLUSTER ON CACHE INTERNAL "")
+    redrpc_add_server_folders(cluster cluster/nats)
+    target_link_libraries(server_objects PUBLIC PkgConfig::NATS)
+    list(APPEND SERVER_NEEDS PkgConfig::NATS)
+endif()
+
+set_property(SOURCE subsystems.c PROPERTY COMPILE_DEFINITIONS
+             REDRPC_HTTP=$<BOOL:${REDRPC_HTTP}> REDRPC_NATS=$<BOOL:${REDRPC_HAS_CLUSTER}>)
 
 redrpc_add_library(redrpc-server OBJECTS server proto ${HTTP_PARSER_OBJECTS} INCLUDES server/include proto/include
                    USES redbin ${SERVER_USES} NEEDS ${SERVER_NEEDS})

@@ -62,7 +62,6 @@ static bool take_secret(redrpc_keyring *ring, redrpc_key *key, const char *digit
 
 static bool take_entry(const redrpc_ini_entry *entry, void *context, redrpc_config_error *error)
 {
-    static const char *const fields[] = {"secret", "call", "register", NULL};
     redrpc_keyring *ring = context;
     if (!entry->name)
         return start_key(ring, entry->section, error);
@@ -72,15 +71,18 @@ static bool take_entry(const redrpc_ini_entry *entry, void *context, redrpc_conf
     redrpc_key *key = &ring->keys[ring->count - 1];
     if (strcmp(entry->name, "secret") == 0)
         return take_secret(ring, key, entry->value, error);
-    bool is_call = strcmp(entry->name, "call") == 0;
-    if (is_call || strcmp(entry->name, "register") == 0) {
-        const char *fault =
-            redrpc_patterns_add(is_call ? &key->may_call : &key->may_register, entry->value);
-        return !fault || refuse(error, fault);
+    redrpc_nearest search = {.given = entry->name};
+    redrpc_nearest_offer(&search, "secret");
+    for (redrpc_right right = 0; right < RIGHT_COUNT; right++) {
+        if (strcmp(entry->name, redrpc_right_name(right)) == 0) {
+            const char *fault = redrpc_patterns_add(&key->rights[right], entry->value);
+            return !fault || refuse(error, fault);
+        }
+        redrpc_nearest_offer(&search, redrpc_right_name(right));
     }
-    const char *meant = redrpc_nearest_of(entry->name, fields);
-    return meant ? redrpc_config_fail(error, "unknown field; did you mean %s?", meant)
-                 : refuse(error, "unknown field; a key has secret, call and register");
+    return search.best ? redrpc_config_fail(error, "unknown field; did you mean %s?", search.best)
+                       : refuse(error, "unknown field; a key has secret, call, register, "
+                                       "broadcast, subscribe, read and write");
 }
 
 static redrpc_keyring *new_ring(size_t count)

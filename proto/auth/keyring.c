@@ -10,14 +10,20 @@
 
 static const char separators[] = " \t\r\n,";
 
+const char *redrpc_right_name(redrpc_right right)
+{
+    static const char *const names[RIGHT_COUNT] = {"call",      "register", "broadcast",
+                                                   "subscribe", "read",     "write"};
+    return names[right];
+}
+
 void redrpc_keyring_free(redrpc_keyring *ring)
 {
     if (!ring)
         return;
-    for (size_t i = 0; i < ring->count; i++) {
-        redbin_buffer_free(&ring->keys[i].may_call);
-        redbin_buffer_free(&ring->keys[i].may_register);
-    }
+    for (size_t i = 0; i < ring->count; i++)
+        for (redrpc_right right = 0; right < RIGHT_COUNT; right++)
+            redbin_buffer_free(&ring->keys[i].rights[right]);
     free(ring->keys);
     sodium_free(ring->secrets);
     free(ring);
@@ -117,6 +123,15 @@ bool redrpc_patterns_match(const redrpc_patterns *patterns, const char *method)
     redrpc_name_fold(&folded, method);
     for (size_t at = 0; at < patterns->size; at += strlen(text + at) + 1)
         if (fits(text + at, folded.text))
+            return true;
+    return false;
+}
+
+bool redrpc_patterns_overlap(const redrpc_patterns *patterns, const char *start)
+{
+    const char *text = (const char *)patterns->data;
+    for (size_t at = 0; at < patterns->size; at += strlen(text + at) + 1)
+        if (strncmp(text + at, start, strlen(start)) == 0 || fits(text + at, start))
             return true;
     return false;
 }

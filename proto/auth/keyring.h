@@ -8,13 +8,27 @@ enum {
     MAX_KEYS = 4096
 };
 
-/* Names of methods, folded and each ended by a NUL. A final `*` stands for any rest. */
+/* Names, folded and each ended by a NUL. A final `*` stands for any rest. */
 typedef redbin_buffer redrpc_patterns;
+
+/* The lists of names that a key has. */
+typedef enum redrpc_right {
+    RIGHT_CALL,
+    RIGHT_REGISTER,
+    RIGHT_BROADCAST,
+    RIGHT_SUBSCRIBE,
+    RIGHT_READ,
+    RIGHT_WRITE,
+    RIGHT_COUNT
+} redrpc_right;
+
+/* The list's field in a key file, which is also the verb for a refusal: "call". */
+const char *redrpc_right_name(redrpc_right right);
 
 typedef struct redrpc_key {
     char name[MAX_KEY_NAME + 1];
     const uint8_t *secret; /* SECRET_SIZE bytes of the ring's guarded memory */
-    redrpc_patterns may_call, may_register;
+    redrpc_patterns rights[RIGHT_COUNT];
 } redrpc_key;
 
 typedef struct redrpc_keyring {
@@ -44,5 +58,7 @@ const char *redrpc_patterns_add(redrpc_patterns *patterns, const char *list);
 
 /* Whether a valid name, in any letter case, is among them. */
 bool redrpc_patterns_match(const redrpc_patterns *patterns, const char *method);
+/* Whether some name that starts so is among them. The start is folded, and may be empty. */
+bool redrpc_patterns_overlap(const redrpc_patterns *patterns, const char *start);
 
 #endif

@@ -211,11 +211,12 @@ static bool admit(redrpc_call *call, const redrpc_message *message, redrpc_error
 {
     const redrpc_session *session = call->session;
     const redrpc_limits *limits = &call->hub->limits;
-    redrpc_call_options options = {.timeout = limits->call_timeout, .window = DEFAULT_WINDOW};
+    redrpc_call_options options = {.timeout = NEVER, .window = DEFAULT_WINDOW};
     const char *fault = redrpc_name_parse(&call->name, call->method);
     if (fault || (message->parts[2] && (fault = redrpc_options_parse(&options, message->parts[2]))))
         return redrpc_error_set(error, REDRPC_BAD_MESSAGE, "%s", fault);
-    call->deadline = call->arrived + options.timeout;
+    call->has_timeout = options.timeout != NEVER;
+    call->deadline = call->arrived + (call->has_timeout ? options.timeout : limits->call_timeout);
     call->credit = call->id ? options.window : DEFAULT_WINDOW;
 
     if (options.timeout == 0)

@@ -33,10 +33,11 @@ struct redrpc_call {
     redrpc_time arrived, deadline;
     void *tag; /* for whoever dispatches it */
 
-    bool arriving; /* within the session's `call` event, which frees it if it ends there */
-    bool ended;    /* by its owner */
-    bool settled;  /* its outcome is decided; anything more is dropped */
-    bool listed;   /* in the hub's table by id */
+    bool has_timeout; /* of its own; else its deadline is the default one */
+    bool arriving;    /* within the session's `call` event, which frees it if it ends there */
+    bool ended;       /* by its owner */
+    bool settled;     /* its outcome is decided; anything more is dropped */
+    bool listed;      /* in the hub's table by id */
     _Atomic redrpc_code cancelled;
     redrpc_call_hook on_cancel, on_room, on_time;
     redrpc_timer timer; /* the deadline, then the grace after a cancellation */

@@ -1,6 +1,8 @@
 /* The cluster's life, and the dispatch of what NATS brings. */
+#include "server/cluster/cluster.h"
+
 #include "server/cluster/state.h"
-#include "server/transport/transport.h"
+#include "server/core/report.h"
 
 #include <sodium.h>
 #include <stdlib.h>
@@ -12,11 +14,29 @@ enum {
     HEARTBEATS_A_TIMEOUT = 5
 };
 
+#define FIELD(name) offsetof(redrpc_nats_settings, name)
+
+static const redrpc_setting setting_rows[] = {
+    {"nats", SETTING_TEXT, FIELD(nats), .help = "the NATS servers through which to join a cluster",
+     .argument = "URL,..."},
+    {"nats-prefix", SETTING_TEXT, FIELD(nats_prefix),
+     .help = "the start of the cluster's subjects, if not redrpc", .argument = "NAME"},
+    {"nats-credentials", SETTING_FILE, FIELD(nats_credentials),
+     .help = "a .creds file, or one that holds USER:PASSWORD or a token"},
+    {"nats-ca", SETTING_FILE, FIELD(nats_ca), .help = "the certificates that vouch for NATS"},
+    {"nats-cert", SETTING_FILE, FIELD(nats_cert), .help = "the daemon's own TLS certificate"},
+    {"nats-key", SETTING_FILE, FIELD(nats_key), .help = "that certificate's private key"},
+    {"nats-timeout", SETTING_TIME, FIELD(nats_timeout),
+     .help = "the silence after which NATS or a daemon is gone", .least = 100 * MILLISECOND,
+     .most = DAY, .initial = 5 * SECOND},
+    {0},
+};
+
 static void on_heartbeat(redrpc_timer *timer)
 {
     redrpc_cluster *cluster = OWNER(timer, redrpc_cluster, heartbeat_timer);
     redrpc_hub *hub = &cluster->server->hub;
-    redrpc_time timeout = cluster->server->settings->nats_timeout;
+    redrpc_time timeout = cluster->settings->nats_timeout;
     redrpc_time long_ago = redrpc_hub_now(hub) > timeout ? redrpc_hub_now(hub) - timeout : 0;
     redrpc_outbound_give_up(cluster, long_ago,
                             "no daemon said that it took the call (nats-timeout)");
@@ -32,9 +52,20 @@ static void nodes_init(redrpc_nodes *nodes)
     list_init(&nodes->all);
 }
 
-bool redrpc_cluster_open(redrpc_server *server, redrpc_error *error)
+static const char *outage(const void *state)
 {
-    const redrpc_settings *settings = server->settings;
+    const redrpc_cluster *cluster = state;
+    return cluster->state.connected ? NULL : "NATS is away";
+}
+
+/* It connects from the server's first turn on. */
+static bool start(redrpc_server *server, const void *section, void **state, redrpc_error *error)
+{
+    static const redrpc_provider provider = {.take = redrpc_cluster_forward,
+                                             .can_take = redrpc_cluster_takes,
+                                             .list = redrpc_cluster_list,
+                                             .outage = outage};
+    const redrpc_nats_settings *settings = section;
     if (!settings->nats)
         return true;
     const char *prefix = settings->nats_prefix ? settings->nats_prefix : DEFAULT_PREFIX;
@@ -46,12 +77,14 @@ bool redrpc_cluster_open(redrpc_server *server, redrpc_error *error)
     redrpc_cluster *cluster = calloc(1, sizeof *cluster);
     if (!cluster)
         return redrpc_error_set(error, REDRPC_ERROR, "out of memory");
-    if (!(cluster->nats = redrpc_nats_new(server, error))) {
+    if (!(cluster->nats = redrpc_nats_new(server, settings, error))) {
         free(cluster);
         return false;
     }
 
-    server->cluster = cluster;
+    server->fallback = &provider;
+    *state = server->fallback_state = cluster;
+    cluster->settings = settings;
     cluster->server = server;
     cluster->prefix = prefix;
     cluster->away_since = NEVER;
@@ -75,11 +108,10 @@ static void lose_calls(redrpc_cluster *cluster, const char *reason)
     redrpc_remote_callees_heartbeat(cluster, NEVER, reason);
 }
 
-void redrpc_cluster_stop(redrpc_server *server)
+static void stop(void *state)
 {
-    redrpc_cluster *cluster = server->cluster;
-    if (!cluster)
-        return;
+    redrpc_cluster *cluster = state;
+    redrpc_server *server = cluster->server;
     redrpc_timer_stop(&server->hub.timers, &cluster->heartbeat_timer);
     redrpc_timer_stop(&server->hub.timers, &cluster->drain_timer);
     redrpc_bundle_send(cluster);
@@ -89,11 +121,10 @@ void redrpc_cluster_stop(redrpc_server *server)
         redrpc_nats_post(cluster->nats, &cluster->outbox);
 }
 
-void redrpc_cluster_close(redrpc_server *server)
+/* Sends what is left to send, for a bounded time. */
+static void free_cluster(void *state)
 {
-    redrpc_cluster *cluster = server->cluster;
-    if (!cluster)
-        return;
+    redrpc_cluster *cluster = state;
     redrpc_nats_free(cluster->nats);
     redrpc_outbound_close(cluster);
     redrpc_table_close(&cluster->callees.table);
@@ -103,20 +134,12 @@ void redrpc_cluster_close(redrpc_server *server)
     redbin_buffer_free(&cluster->draft);
     redbin_buffer_free(&cluster->bundle.frames);
     free(cluster);
-    server->cluster = NULL;
 }
 
-redrpc_cluster_status redrpc_cluster_state(const redrpc_server *server)
+static void announce(void *state, const redrpc_entry *entry, bool served)
 {
-    if (!server->cluster)
-        return CLUSTER_OFF;
-    return server->cluster->state.connected ? CLUSTER_JOINED : CLUSTER_AWAY;
-}
-
-void redrpc_cluster_announce(redrpc_server *server, const redrpc_entry *entry, bool served)
-{
-    redrpc_cluster *cluster = server->cluster;
-    if (!cluster || server->phase != PHASE_SERVING)
+    redrpc_cluster *cluster = state;
+    if (cluster->server->phase != PHASE_SERVING)
         return;
     cluster->has_served = true;
     redrpc_envelope_kind kind = served ? ENVELOPE_JOIN_GROUP : ENVELOPE_UNSUBSCRIBE;
@@ -173,11 +196,10 @@ static void dispatch(redrpc_cluster *cluster, const redrpc_envelope *envelope)
     }
 }
 
-void redrpc_cluster_receive(redrpc_server *server)
+static void receive(void *state)
 {
-    redrpc_cluster *cluster = server->cluster;
-    if (!cluster || server->phase == PHASE_STOPPED)
-        return;
+    redrpc_cluster *cluster = state;
+    redrpc_server *server = cluster->server;
     if (cluster->away_since == NEVER)
         cluster->away_since = redrpc_hub_now(&server->hub);
     redrpc_nats_state now = cluster->state;
@@ -196,14 +218,40 @@ void redrpc_cluster_receive(redrpc_server *server)
         follow_link(cluster, &now);
 }
 
-void redrpc_cluster_send(redrpc_server *server)
+static void flush(void *state)
 {
-    redrpc_cluster *cluster = server->cluster;
-    if (!cluster || server->phase == PHASE_STOPPED)
-        return;
+    redrpc_cluster *cluster = state;
     redrpc_bundle_send(cluster);
     redrpc_remote_callees_attend(cluster);
     cluster->backlog = redrpc_nats_post(cluster->nats, &cluster->outbox);
-    if (!list_empty(&server->attention))
-        redrpc_transport_wake(server);
 }
+
+static const char *health(const void *state)
+{
+    return outage(state) ? "nats: disconnected" : "nats: connected";
+}
+
+static void report(const void *state, redrpc_report *report)
+{
+    const redrpc_cluster *cluster = state;
+    const redrpc_figure figures[] = {
+        {"remote", "calls_remote", "Calls passed to other daemons.",
+         cluster ? cluster->calls_remote : 0},
+        {"nats-connected", "nats_connected", "1 while the daemon is connected to NATS.",
+         cluster && cluster->state.connected},
+    };
+    REPORT_ALL(report, figures);
+}
+
+const redrpc_subsystem redrpc_cluster_subsystem = {
+    .settings = {setting_rows, sizeof(redrpc_nats_settings)},
+    .start = start,
+    .method_changed = announce,
+    .begin_turn = receive,
+    .end_turn = flush,
+    .drain = redrpc_cluster_drain,
+    .is_busy = redrpc_cluster_busy,
+    .stop = stop,
+    .free = free_cluster,
+    .health = health,
+    .report = report};

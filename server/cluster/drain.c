@@ -45,16 +45,18 @@ static void on_workers_moved(redrpc_timer *timer)
     redrpc_hub_after(&cluster->server->hub, timer, NOTICE, on_notice_over);
 }
 
-void redrpc_cluster_drain(redrpc_server *server)
+void redrpc_cluster_drain(void *state)
 {
-    redrpc_cluster *cluster = server->cluster;
-    if (cluster && cluster->has_served)
-        redrpc_hub_after(&server->hub, &cluster->drain_timer, TIME_IN_GROUPS, on_workers_moved);
+    redrpc_cluster *cluster = state;
+    if (cluster->has_served)
+        redrpc_hub_after(&cluster->server->hub, &cluster->drain_timer, TIME_IN_GROUPS,
+                         on_workers_moved);
 }
 
-bool redrpc_cluster_busy(const redrpc_server *server)
+bool redrpc_cluster_busy(const void *state)
 {
-    return server->cluster && server->cluster->drain_timer.callback;
+    const redrpc_cluster *cluster = state;
+    return cluster->drain_timer.callback;
 }
 
 bool redrpc_drain_holds_calls(const redrpc_cluster *cluster)

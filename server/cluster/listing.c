@@ -1,8 +1,8 @@
 /* rpc/methods for the whole cluster. Nobody knows how many daemons there are, so it waits a while.
  */
 #include "proto/session/incoming.h"
-#include "server/auth/gate.h"
 #include "server/cluster/state.h"
+#include "server/core/rights.h"
 
 #define GATHERING_TIME (250 * MILLISECOND)
 
@@ -25,9 +25,9 @@ static void finish(redrpc_call *call, void *context)
     redrpc_reply(call, done->map);
 }
 
-void redrpc_cluster_list(redrpc_server *server, redrpc_call *call, const redbin_value *map)
+void redrpc_cluster_list(void *state, redrpc_call *call, const redbin_value *map)
 {
-    redrpc_cluster *cluster = server->cluster;
+    redrpc_cluster *cluster = state;
     size_t under_way = 0;
     LIST_EACH (link, &cluster->listings)
         under_way++;
@@ -57,9 +57,10 @@ void redrpc_listing_answer(redrpc_cluster *cluster, const char *reply)
     size_t share = redrpc_registry_spec_share(registry, cluster->server->hub.limits.max_frame);
     LIST_EACH (link, &registry->entries) {
         const redrpc_entry *entry = OWNER(link, redrpc_entry, link);
-        if (!entry->handler && redbin_write(redbin_pack(graph, "[s v]", entry->name,
-                                                        redrpc_entry_describe(entry, share, graph)),
-                                            NULL, &cluster->draft, NULL))
+        if (!entry->provider->is_local &&
+            redbin_write(redbin_pack(graph, "[s v]", entry->name,
+                                     redrpc_entry_describe(entry, share, graph)),
+                         NULL, &cluster->draft, NULL))
             redrpc_cluster_publish(cluster, reply, NULL, cluster->draft.data, cluster->draft.size);
         cluster->draft.size = 0;
         redbin_graph_reset(graph);
@@ -99,7 +100,7 @@ static void add_method(listing *asked, redbin_graph *graph, const uint8_t *data,
         (limits->allow_code || !redbin_graph_holds_code(graph)) &&
         (!doc || redbin_type_of(doc) == REDBIN_STRING) && workers > 0 &&
         !redrpc_name_parse(&name, method) && redbin_graph_size(call->graph) < limits->max_decoded &&
-        call->session && redrpc_gate_may_call(redrpc_peer_of(call->session), name.text))
+        redrpc_may(redrpc_server_of(call->hub), redrpc_call_peer(call), RIGHT_CALL, name.text))
         merge(asked, name.text, doc, spec, workers);
 }
 

@@ -30,7 +30,7 @@ typedef struct outbound_call {
 
 static redrpc_call *release(outbound_call *done)
 {
-    done->cluster->server->counters.calls_remote--;
+    done->cluster->calls_remote--;
     list_prepend(&done->cluster->spare_calls, &done->link);
     return done->relay.call;
 }
@@ -40,10 +40,11 @@ static outbound_call *outbound_of(redrpc_request *request)
     return OWNER(request, outbound_call, relay.request);
 }
 
-bool redrpc_cluster_takes(const redrpc_server *server, const redrpc_call *call)
+bool redrpc_cluster_takes(const void *state, const redrpc_call *call)
 {
-    const redrpc_cluster *cluster = server->cluster;
-    return cluster && redrpc_dispatch_is_open(server, call) &&
+    const redrpc_cluster *cluster = state;
+    const redrpc_server *server = cluster->server;
+    return redrpc_dispatch_is_open(server, call) &&
            (cluster->state.connected ||
             redrpc_hub_now(&server->hub) - cluster->away_since < RECONNECT_PATIENCE) &&
            !(call->session && call->session->trusted) && !redrpc_name_is_reserved(call->name.text);
@@ -70,7 +71,7 @@ static void on_pause_over(redrpc_call *call, void *context)
     redrpc_call_on_cancel(call, NULL, NULL);
     if (serve_locally(out))
         return;
-    if (redrpc_cluster_takes(server, call))
+    if (redrpc_cluster_takes(out->cluster, call))
         send_call(out);
     else
         redrpc_dispatch_unserved(server, release(out));
@@ -150,19 +151,20 @@ static void send_call(outbound_call *out)
     }
 }
 
-void redrpc_cluster_forward(redrpc_server *server, redrpc_call *call)
+void redrpc_cluster_forward(void *state, redrpc_call *call)
 {
-    redrpc_link *spare = list_pop(&server->cluster->spare_calls);
+    redrpc_cluster *cluster = state;
+    redrpc_link *spare = list_pop(&cluster->spare_calls);
     outbound_call *out = spare ? OWNER(spare, outbound_call, link) : calloc(1, sizeof *out);
     if (!out) {
         redrpc_call_refuse(call, REDRPC_BUSY, "out of memory");
         return;
     }
-    out->cluster = server->cluster;
+    out->cluster = cluster;
     out->relay.call = call;
     out->tries = 0;
     out->unbundled = false;
-    server->counters.calls_remote++;
+    cluster->calls_remote++;
     send_call(out);
 }
 
@@ -213,7 +215,7 @@ void redrpc_outbound_give_up(redrpc_cluster *cluster, redrpc_time sent_by, const
         redrpc_request_deliver(&cluster->untaken, KIND_FAIL, request->id,
                                &(redrpc_answer){.code = REDRPC_LOST, .text = reason});
     }
-    if (cluster->server->counters.calls_remote > 0)
+    if (cluster->calls_remote > 0)
         return;
     for (redrpc_link *link; (link = list_pop(&cluster->spare_calls));)
         free(OWNER(link, outbound_call, link));

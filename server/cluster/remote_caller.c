@@ -82,7 +82,7 @@ static void close_caller(redrpc_peer *peer, redbin_buffer last_output)
 static remote_caller *add(redrpc_cluster *cluster, uint64_t node)
 {
     static const redrpc_carrier carrier = {
-        .attend = attend, .close = close_caller, .trusted = true};
+        .name = "nats", .attend = attend, .close = close_caller, .trusted = true};
     remote_caller *added =
         cluster->callers.table.count < MOST_NODES ? calloc(1, sizeof *added) : NULL;
     if (!added)

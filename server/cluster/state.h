@@ -13,9 +13,10 @@
 
 #include "proto/session/request.h"
 #include "server/cluster/answer_rate.h"
-#include "server/cluster/cluster.h"
 #include "server/cluster/nats/link.h"
 #include "server/cluster/subject.h"
+#include "server/core/log.h"
+#include "server/core/registry.h"
 
 enum {
     MOST_NODES = 1024,
@@ -44,6 +45,7 @@ typedef struct redrpc_bundle {
 
 typedef struct redrpc_cluster {
     redrpc_server *server;
+    const redrpc_nats_settings *settings;
     const char *prefix;
     uint64_t node;
 
@@ -56,6 +58,7 @@ typedef struct redrpc_cluster {
 
     redrpc_session untaken;
     redrpc_link spare_calls;
+    size_t calls_remote;
     redrpc_bundle bundle;
     redrpc_answer_rates rates;
     redrpc_nodes callees, callers;
@@ -89,6 +92,9 @@ bool redrpc_cluster_take_frames(redrpc_session *session, const uint8_t *frames, 
 /* outbound.c: our calls, until a callee takes them. */
 void redrpc_outbound_open(redrpc_cluster *cluster);
 void redrpc_outbound_close(redrpc_cluster *cluster);
+/* The provider's hooks. If no other daemon serves a call, a worker here may still get it. */
+bool redrpc_cluster_takes(const void *state, const redrpc_call *call);
+void redrpc_cluster_forward(void *state, redrpc_call *call);
 void redrpc_outbound_unheard(redrpc_cluster *cluster, redrpc_id_run ids);
 void redrpc_outbound_unsent(redrpc_cluster *cluster, redrpc_id_run ids);
 void redrpc_outbound_taken(redrpc_cluster *cluster, int32_t id, redrpc_session *callee);
@@ -118,10 +124,13 @@ void redrpc_remote_callers_control(redrpc_cluster *cluster, uint64_t node, const
 void redrpc_remote_callers_heartbeat(redrpc_cluster *cluster, redrpc_time heard_by);
 
 /* drain.c: leaving the queue groups. */
+void redrpc_cluster_drain(void *state);
+bool redrpc_cluster_busy(const void *state);
 void redrpc_drain_receive(redrpc_cluster *cluster, const redrpc_envelope *envelope);
 bool redrpc_drain_holds_calls(const redrpc_cluster *cluster);
 
 /* listing.c: rpc/methods across the cluster. */
+void redrpc_cluster_list(void *state, redrpc_call *call, const redbin_value *map);
 void redrpc_listing_answer(redrpc_cluster *cluster, const char *reply);
 void redrpc_listing_add(redrpc_cluster *cluster, uint64_t number, const uint8_t *data, size_t size);
 

@@ -1,4 +1,4 @@
-/* What the server counts, for rpc/stats and for metrics. */
+/* What the foundation counts. Subsystems keep their own counts. */
 #ifndef SERVER_CORE_COUNTERS_H
 #define SERVER_CORE_COUNTERS_H
 
@@ -21,7 +21,15 @@ typedef struct redrpc_call_counters {
     redrpc_time total_latency;
 } redrpc_call_counters;
 
-/* Calls that have ended and are not yet in `by_latency`: see accounts.h. */
+static inline uint64_t redrpc_call_count(const redrpc_call_counters *counters)
+{
+    uint64_t count = 0;
+    for (unsigned code = 0; code < CODE_COUNT; code++)
+        count += counters->by_code[code];
+    return count;
+}
+
+/* Calls that have ended and are not yet in `by_latency`: see accounting.h. */
 typedef struct redrpc_call_run {
     struct redrpc_entry *entry; /* NULL for calls that found no method */
     redrpc_time arrived;
@@ -31,14 +39,7 @@ typedef struct redrpc_call_run {
 typedef struct redrpc_counters {
     redrpc_call_counters calls;
     uint64_t refused_frames;
-    uint64_t connections_accepted, connections_refused;
-    uint64_t bytes_in, bytes_out;
-    uint64_t writes;
-    size_t connections; /* now, as are those below */
-    size_t workers;
-    size_t calls_waiting; /* for a worker's slot */
-    size_t calls_routed;  /* that hold a worker's slot */
-    size_t calls_remote;  /* passed to other daemons */
+    uint64_t bytes_in, bytes_out, writes; /* counted by the carriers */
 } redrpc_counters;
 
 #endif

@@ -2,11 +2,10 @@
 #ifndef SERVER_CORE_DISPATCH_H
 #define SERVER_CORE_DISPATCH_H
 
-#include "proto/session/incoming.h"
 #include "server/core/peer.h"
 #include "server/core/registry.h"
 
-/* The session's `call` event. */
+/* The `call` event of a peer's session. */
 void redrpc_dispatch(redrpc_session *session, redrpc_call *call);
 
 /* A drain still takes casts: their senders could not be told to try elsewhere. */
@@ -15,13 +14,9 @@ static inline bool redrpc_dispatch_is_open(const redrpc_server *server, const re
     return server->phase == PHASE_SERVING || (server->phase == PHASE_DRAINING && call->id == 0);
 }
 
-/* Takes a call that nothing here serves: the cluster gets it, or it fails. */
+/* Gives the call to the server's fallback. False if there is none, or it cannot take the call. */
+bool redrpc_dispatch_elsewhere(redrpc_server *server, redrpc_call *call);
+/* Takes a call that nothing here serves: the fallback gets it, or it fails. */
 void redrpc_dispatch_unserved(redrpc_server *server, redrpc_call *call);
-
-/* redrpc_server_add, for the built-in methods too. */
-bool redrpc_dispatch_add(redrpc_server *server, const redrpc_method *method, redrpc_error *error);
-
-/* Whether a name is under rpc/, which is the daemon's own. */
-bool redrpc_name_is_reserved(const char *name);
 
 #endif

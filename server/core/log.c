@@ -1,13 +1,14 @@
 /* Lines for the log: escaped, and rationed where a peer can cause them. */
-#include "server/core/server.h"
+#include "server/core/log.h"
 
 #include <stdio.h>
 #include <string.h>
 
 enum {
-    NOISE_LINES = 20
+    NOISE_LINES = 20,
+    CHANGE_LINES = 1000
 };
-#define NOISE_PERIOD (10 * SECOND)
+#define QUOTA_PERIOD (10 * SECOND)
 
 static bool is_logged(const redrpc_server *server, redrpc_log_level level)
 {
@@ -42,25 +43,41 @@ void redrpc_server_log(redrpc_server *server, redrpc_log_level level, const char
     va_end(arguments);
 }
 
-static void on_noise_period(redrpc_timer *timer)
+static void on_period_over(redrpc_timer *timer)
 {
-    redrpc_server *server = OWNER(timer, redrpc_server, noise_timer);
-    if (server->noise_lines > NOISE_LINES)
-        redrpc_server_log(server, REDRPC_LOG_WARNING, "%zu more lines about peers were left out",
-                          server->noise_lines - NOISE_LINES);
-    server->noise_lines = 0;
+    redrpc_log_quota *quota = OWNER(timer, redrpc_log_quota, timer);
+    if (quota->asked > quota->allowed)
+        redrpc_server_log(quota->server, REDRPC_LOG_WARNING,
+                          "%zu more lines about peers were left out",
+                          quota->asked - quota->allowed);
+    quota->asked = 0;
+}
+
+static bool is_within(redrpc_server *server, redrpc_log_quota *quota, size_t allowed)
+{
+    quota->server = server;
+    quota->allowed = allowed;
+    if (quota->asked++ == 0)
+        redrpc_hub_after(&server->hub, &quota->timer, QUOTA_PERIOD, on_period_over);
+    return quota->asked <= allowed;
 }
 
 void redrpc_server_log_noise(redrpc_server *server, redrpc_log_level level, const char *format, ...)
 {
-    if (!is_logged(server, level))
-        return;
-    if (server->noise_lines++ == 0)
-        redrpc_hub_after(&server->hub, &server->noise_timer, NOISE_PERIOD, on_noise_period);
-    if (server->noise_lines > NOISE_LINES)
+    if (!is_logged(server, level) || !is_within(server, &server->noise, NOISE_LINES))
         return;
     va_list arguments;
     va_start(arguments, format);
     emit(server, level, format, arguments);
+    va_end(arguments);
+}
+
+void redrpc_server_log_change(redrpc_server *server, const char *format, ...)
+{
+    if (!is_logged(server, REDRPC_LOG_INFO) || !is_within(server, &server->changes, CHANGE_LINES))
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    emit(server, REDRPC_LOG_INFO, format, arguments);
     va_end(arguments);
 }

@@ -1,13 +1,8 @@
 #include "server/core/peer.h"
 
-#include "proto/session/incoming.h"
-#include "server/auth/gate.h"
-#include "server/auth/lobby.h"
-#include "server/core/accounts.h"
-#include "server/core/dispatch.h"
-#include "server/http/http.h"
-#include "server/routing/router.h"
-#include "server/transport/transport.h"
+#include "proto/util/utf8.h"
+#include "server/core/accounting.h"
+#include "server/core/log.h"
 
 #include <stdio.h>
 
@@ -18,6 +13,56 @@
 enum {
     ROUNDS_A_TURN = 8
 };
+
+/* Runs one of the events of each attachment. */
+#define TELL_ATTACHMENTS(peer, event)                                               \
+    for (redrpc_attachment *each = (peer)->attachments, *next; each; each = next) { \
+        next = each->next;                                                          \
+        if (each->events->event)                                                    \
+            each->events->event(each);                                              \
+    }
+
+void redrpc_peer_attach(redrpc_peer *peer, redrpc_attachment *attachment,
+                        const redrpc_attachment_events *events)
+{
+    *attachment = (redrpc_attachment){.events = events, .next = peer->attachments};
+    peer->attachments = attachment;
+}
+
+void redrpc_peer_detach(redrpc_peer *peer, redrpc_attachment *attachment)
+{
+    redrpc_attachment **place = &peer->attachments;
+    while (*place != attachment)
+        place = &(*place)->next;
+    *place = attachment->next;
+}
+
+redrpc_label redrpc_peer_label(const redrpc_peer *peer)
+{
+    redrpc_label label;
+    bool has_name = *peer->name, has_claim = *peer->claimed_key && !peer->session.proven;
+    snprintf(label.text, sizeof label.text, "%s%s%s%s%s%s", peer->address,
+             has_name || has_claim ? " (" : "", peer->name,
+             !has_claim ? ""
+             : has_name ? ", key "
+                        : "key ",
+             has_claim ? peer->claimed_key : "", has_name || has_claim ? ")" : "");
+    return label;
+}
+
+uint64_t redrpc_caller_of(const redrpc_call *call)
+{
+    if (call->key_name)
+        return redrpc_table_hash(&redrpc_server_of(call->hub)->lines.by_caller, call->key_name,
+                                 strlen(call->key_name));
+    const redrpc_peer *peer = redrpc_call_peer(call);
+    return peer ? peer->caller : 0;
+}
+
+void redrpc_peer_ready(redrpc_peer *peer)
+{
+    TELL_ATTACHMENTS(peer, ready)
+}
 
 void redrpc_peer_wake(redrpc_peer *peer)
 {
@@ -54,57 +99,102 @@ const redbin_value *redrpc_peer_greeting(const redrpc_peer *peer, redbin_graph *
                        (int32_t)limits->max_calls, redrpc_time_to_seconds(limits->ping));
 }
 
+static void take_hello(redrpc_peer *peer, const redrpc_hello *hello)
+{
+    redrpc_server *server = peer->server;
+    const redbin_value *name = redbin_get(hello->message->parts[0], "name");
+    const char *text = name ? redbin_get_text(hello->graph, name, NULL) : NULL;
+    snprintf(peer->name, sizeof peer->name, "%s", text ? text : "");
+    redrpc_utf8_mend(peer->name);
+    peer->greeted = true;
+
+    EACH_SUBSYSTEM (each, server, hello) {
+        if (each->hooks->hello(each->state, peer, hello))
+            return;
+    }
+    const redbin_value *greeting = redrpc_peer_greeting(peer, server->hub.scratch);
+    redrpc_error error;
+    if (!redrpc_session_send(&peer->session, KIND_HELLO, 0, &greeting, 1, &error))
+        redrpc_session_break(&peer->session, error.code, "%s", error.message);
+}
+
 static void on_control(redrpc_session *session, const redrpc_message *message, redbin_graph *graph,
                        const uint8_t *payload, size_t size)
 {
-    redrpc_peer *peer = redrpc_peer_of(session);
+    redrpc_peer *peer = OWNER(session, redrpc_peer, session);
     if (message->kind == KIND_BYE) {
         peer->leaving = true;
-        redrpc_router_withdraw(peer);
+        TELL_ATTACHMENTS(peer, leaving)
         redrpc_peer_wake(peer);
     } else if (message->kind == KIND_FAIL) {
         const char *text = redbin_get_text(graph, message->parts[1], NULL);
-        redrpc_server_log_noise(peer->server, REDRPC_LOG_WARNING, "%s reports: %s", peer->address,
-                                text ? text : "a failure");
+        redrpc_server_log_noise(peer->server, REDRPC_LOG_WARNING, "%s reports: %s",
+                                redrpc_peer_label(peer).text, text ? text : "a failure");
     } else if (peer->greeted) {
         redrpc_session_send_fail(session, 0, REDRPC_BAD_MESSAGE, "hello comes only once");
     } else {
-        peer->greeted = true;
-        redrpc_gate_hello(peer, message, graph, payload, size);
+        take_hello(peer, &(redrpc_hello){message, graph, payload, size});
     }
 }
 
 static void on_refused(redrpc_session *session, redrpc_code code, const char *reason)
 {
-    redrpc_peer *peer = redrpc_peer_of(session);
+    redrpc_peer *peer = OWNER(session, redrpc_peer, session);
     peer->server->counters.refused_frames++;
     redrpc_server_log_noise(peer->server, REDRPC_LOG_WARNING, "refused a frame from %s: %s: %s",
-                            peer->address, redrpc_code_name(code), reason);
+                            redrpc_peer_label(peer).text, redrpc_code_name(code), reason);
 }
 
 static void on_wants_attention(redrpc_session *session)
 {
-    redrpc_peer_wake(redrpc_peer_of(session));
+    redrpc_peer_wake(OWNER(session, redrpc_peer, session));
 }
 
-static const redrpc_session_events session_events = {.call = redrpc_dispatch,
-                                                     .wants_attention = on_wants_attention,
-                                                     .control = on_control,
-                                                     .refused = on_refused};
+void redrpc_peers_init(redrpc_server *server, void (*dispatch)(redrpc_session *, redrpc_call *))
+{
+    list_init(&server->peers);
+    list_init(&server->attention);
+    server->peer_events = (redrpc_session_events){.call = dispatch,
+                                                  .wants_attention = on_wants_attention,
+                                                  .control = on_control,
+                                                  .refused = on_refused};
+}
+
+static void on_evict(redrpc_holding *holding)
+{
+    redrpc_peer *peer = OWNER(holding, redrpc_peer, holding);
+    peer->evicted = redrpc_session_queued(&peer->session) > 0;
+    redrpc_session_break(&peer->session, REDRPC_TOO_LARGE,
+                         "buffers hold over %zu bytes (max-queued-total), this connection's most",
+                         peer->server->settings->max_queued_total);
+    redrpc_peer_wake(peer);
+}
+
+static void on_tighten(redrpc_holding *holding)
+{
+    redrpc_session *session = &OWNER(holding, redrpc_peer, holding)->session;
+    redrpc_buffer_tighten(&session->in);
+    redrpc_buffer_tighten(&session->out);
+}
 
 void redrpc_peer_open(redrpc_peer *peer, redrpc_server *server, const redrpc_carrier *carrier,
                       const char *address)
 {
-    *peer = (redrpc_peer){
-        .server = server, .carrier = carrier, .last_heard = redrpc_hub_now(&server->hub)};
+    static const redrpc_holding_events holding_events = {on_evict, on_tighten};
+    *peer = (redrpc_peer){.server = server,
+                          .carrier = carrier,
+                          .last_heard = redrpc_hub_now(&server->hub),
+                          .holding.events = &holding_events,
+                          .input_room = SIZE_MAX};
     snprintf(peer->address, sizeof peer->address, "%s", address);
-    redrpc_session_init(&peer->session, &server->hub, &session_events);
+    redrpc_session_init(&peer->session, &server->hub, &server->peer_events);
+    peer->session.trusted = carrier->trusted;
+    peer->caller = peer->session.number + UINT64_C(1);
     list_init(&peer->attention_link);
     list_append(&server->peers, &peer->link);
     server->reconnecting_peers += carrier->reconnects;
-    peer->session.trusted = carrier->trusted;
-    if (!carrier->trusted)
-        redrpc_gate_meet(peer);
+    EACH_SUBSYSTEM (each, server, peer_opened)
+        each->hooks->peer_opened(each->state, peer);
 }
 
 void redrpc_peer_receive(redrpc_peer *peer, uint8_t *data, size_t size)
@@ -113,9 +203,8 @@ void redrpc_peer_receive(redrpc_peer *peer, uint8_t *data, size_t size)
         return;
     peer->last_heard = redrpc_hub_now(&peer->server->hub);
     redrpc_session_receive(&peer->session, data, size);
-    redrpc_accounts_end_run(peer->server);
-    if (peer->pass.stage != STAGE_INSIDE)
-        redrpc_lobby_advance(peer);
+    redrpc_accounting_end_run(peer->server);
+    TELL_ATTACHMENTS(peer, received)
     redrpc_peer_wake(peer);
 }
 
@@ -140,12 +229,6 @@ static void time_partial_frame(redrpc_peer *peer)
     }
 }
 
-static void set_buffered(redrpc_peer *peer, size_t bytes)
-{
-    peer->server->buffered_bytes += bytes - peer->buffered_bytes;
-    peer->buffered_bytes = bytes;
-}
-
 /* Tools such as nc close their sending half and read on, and should hear why no reply comes. */
 static void report_lost_calls(redrpc_session *session)
 {
@@ -163,24 +246,25 @@ static void end(redrpc_peer *peer)
     redrpc_server *server = peer->server;
     redrpc_session *session = &peer->session;
     if (session->broken)
-        redrpc_server_log_noise(server, REDRPC_LOG_WARNING, "closed %s: %s", peer->address,
+        redrpc_server_log_noise(server, REDRPC_LOG_WARNING, "closed %s: %s",
+                                redrpc_peer_label(peer).text,
                                 session->broken_reason ? session->broken_reason : "out of memory");
     else
-        redrpc_server_log(server, REDRPC_LOG_DEBUG, "closed %s: %s", peer->address, peer->closed);
+        redrpc_server_log(server, REDRPC_LOG_DEBUG, "closed %s: %s", redrpc_peer_label(peer).text,
+                          peer->closed);
 
     if (peer->hung_up && !session->broken)
         report_lost_calls(session);
     redbin_buffer last_output = redrpc_session_take_output(session);
-    redrpc_router_withdraw(peer);
+    TELL_ATTACHMENTS(peer, leaving)
     if (peer->carrier->ending)
         peer->carrier->ending(peer);
     redrpc_session_end(session, "the connection has ended");
-    redrpc_router_forget(peer);
-    redrpc_lobby_leave(peer);
+    TELL_ATTACHMENTS(peer, ended)
 
     redrpc_timer_stop(&server->hub.timers, &peer->frame_timer);
     redrpc_timer_stop(&server->hub.timers, &peer->linger_timer);
-    set_buffered(peer, 0);
+    redrpc_hold(server, &peer->holding, 0);
     server->reconnecting_peers -= peer->carrier->reconnects;
     list_remove(&peer->link);
     list_remove(&peer->attention_link);
@@ -207,51 +291,25 @@ static void attend(redrpc_peer *peer)
     redrpc_session_resume(session);
     if (was_held && !session->held)
         redrpc_peer_wake(peer);
-    if (peer->worker)
-        redrpc_router_feed(peer->worker);
+    redrpc_peer_ready(peer);
 
     time_partial_frame(peer);
-    set_buffered(peer, session->in.size + redrpc_session_queued(session));
+    redrpc_hold(peer->server, &peer->holding, session->in.size + redrpc_session_queued(session));
     if (is_done(peer))
         redrpc_peer_close(peer, "bye");
 }
 
-/* The peer that holds the most goes, so that the others need not be refused. */
-static void evict_largest(redrpc_server *server)
-{
-    redrpc_peer *largest = NULL;
-    LIST_EACH (link, &server->peers) {
-        redrpc_peer *peer = OWNER(link, redrpc_peer, link);
-        if (!largest || peer->buffered_bytes > largest->buffered_bytes)
-            largest = peer;
-    }
-    size_t most = largest ? largest->buffered_bytes : 0;
-    if (redrpc_http_evict(server, most) || most == 0)
-        return;
-    largest->evicted = redrpc_session_queued(&largest->session) > 0;
-    redrpc_session_break(&largest->session, REDRPC_TOO_LARGE,
-                         "buffers hold over %zu bytes (max-queued-total), this connection's most",
-                         server->settings->max_queued_total);
-    redrpc_peer_wake(largest);
-}
-
 void redrpc_peers_attend(redrpc_server *server)
 {
-    /* HTTP requests can fill the buffers while no peer asks for attention. */
-    while (list_empty(&server->attention) &&
-           server->buffered_bytes > server->settings->max_queued_total)
-        evict_largest(server);
-    for (unsigned round = 0; !list_empty(&server->attention); round++) {
-        if (round == ROUNDS_A_TURN) {
-            redrpc_transport_wake(server);
-            return;
-        }
+    /* Holdings that are no peer's can fill the buffers while no peer asks for attention. */
+    while (list_empty(&server->attention) && redrpc_memory_evict(server))
+        continue;
+    for (unsigned round = 0; round < ROUNDS_A_TURN && !list_empty(&server->attention); round++) {
         redrpc_link waiting;
         list_move(&waiting, &server->attention);
         for (redrpc_link *link; (link = list_pop(&waiting));)
             attend(OWNER(link, redrpc_peer, attention_link));
-        if (server->buffered_bytes > server->settings->max_queued_total)
-            evict_largest(server);
-        redrpc_server_tidy_later(server);
+        redrpc_memory_evict(server);
+        redrpc_memory_trim_later(server);
     }
 }

@@ -1,6 +1,9 @@
 #include "server/core/spec.h"
 
+#include "proto/session/limits.h"
+
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     MAX_SPEC_BYTES = 256 << 10,
@@ -15,7 +18,11 @@ typedef struct parameter {
 } parameter;
 
 struct redrpc_spec {
-    redbin_graph *graph; /* holds everything below */
+    size_t references, holders;
+    /* A graph takes 4 KiB, so a spec without a block has none, and keeps its doc by itself. */
+    redbin_graph *graph;
+    redbin_units bare_doc;
+
     const redbin_value *block, *doc;
     parameter *parameters; /* NULL takes any arguments */
     size_t count;
@@ -163,24 +170,40 @@ static const redbin_value *copy_block(redrpc_spec *spec, const redbin_value *blo
     return check_memory(spec, 0, error) ? copy : NULL;
 }
 
+/* Moves the doc out of the graph, and frees that. */
+static bool keep_only_doc(redrpc_spec *spec, redrpc_error *error)
+{
+    redbin_units text = redbin_get_units(spec->doc);
+    size_t size = text.count * text.width;
+    uint8_t *copy = size ? malloc(size) : NULL;
+    if (size && !copy)
+        return redrpc_error_set(error, REDRPC_BUSY, "out of memory");
+    text.data = size ? memcpy(copy, text.data, size) : NULL;
+    redbin_graph_free(spec->graph);
+    *spec = (redrpc_spec){.references = 1, .bare_doc = text};
+    return true;
+}
+
 static bool fill(redrpc_spec *spec, const redbin_value *block, const redbin_value *doc,
                  redrpc_error *error)
 {
-    redbin_graph *graph = spec->graph;
+    if (!block && redbin_length(doc) == 0)
+        return true;
+    redbin_graph *graph = spec->graph = redbin_graph_new();
+    if (!graph)
+        return redrpc_error_set(error, REDRPC_BUSY, "out of memory");
     if (redbin_length(doc) && !(spec->doc = copy_piece(spec, doc, error)))
         return false;
-    if (block) {
-        if (!(spec->block = copy_block(spec, block, false, error)))
-            return false;
-        spec->parameters =
-            redbin_graph_alloc(graph, (redbin_length(block) + 1) * sizeof(parameter));
-        if (!spec->parameters)
-            return redrpc_error_set(error, REDRPC_BUSY, "out of memory");
-        if (!read_parameters(spec, error))
-            return false;
-    } else {
-        spec->block = redbin_new_none(graph);
-    }
+    if (!block)
+        return keep_only_doc(spec, error);
+
+    if (!(spec->block = copy_block(spec, block, false, error)))
+        return false;
+    spec->parameters = redbin_graph_alloc(graph, (redbin_length(block) + 1) * sizeof(parameter));
+    if (!spec->parameters)
+        return redrpc_error_set(error, REDRPC_BUSY, "out of memory");
+    if (!read_parameters(spec, error))
+        return false;
     if (!spec->doc)
         spec->doc = redbin_new_string(graph, "");
     return check_memory(spec, 0, error);
@@ -190,11 +213,14 @@ redrpc_spec *redrpc_spec_new(const redbin_value *block, const redbin_value *doc,
                              redrpc_error *error)
 {
     redrpc_spec *spec = calloc(1, sizeof *spec);
-    if (!spec || !(spec->graph = redbin_graph_new()))
+    if (!spec) {
         redrpc_error_set(error, REDRPC_BUSY, "out of memory");
-    else if (fill(spec, block, doc, error))
+        return NULL;
+    }
+    spec->references = 1;
+    if (fill(spec, block, doc, error))
         return spec;
-    redrpc_spec_free(spec);
+    redrpc_spec_release(spec);
     return NULL;
 }
 
@@ -221,26 +247,63 @@ redrpc_spec *redrpc_spec_from_text(const char *block, const char *doc, redrpc_er
     return spec;
 }
 
-void redrpc_spec_free(redrpc_spec *spec)
+redrpc_spec *redrpc_spec_retain(redrpc_spec *spec)
 {
-    if (spec)
-        redbin_graph_free(spec->graph);
+    spec->references++;
+    return spec;
+}
+
+void redrpc_spec_release(redrpc_spec *spec)
+{
+    if (!spec || --spec->references > 0)
+        return;
+    redbin_graph_free(spec->graph);
+    free((void *)spec->bare_doc.data);
     free(spec);
 }
 
-const redbin_value *redrpc_spec_block(const redrpc_spec *spec)
+bool redrpc_spec_add_holder(redrpc_spec *spec)
 {
-    return spec->block;
+    return spec->holders++ == 0;
 }
 
-const redbin_value *redrpc_spec_doc(const redrpc_spec *spec)
+bool redrpc_spec_remove_holder(redrpc_spec *spec)
 {
-    return spec->doc;
+    return --spec->holders == 0;
+}
+
+const redbin_value *redrpc_spec_block(const redrpc_spec *spec, redbin_graph *graph)
+{
+    return spec->graph ? spec->block : redbin_new_none(graph);
+}
+
+const redbin_value *redrpc_spec_doc(const redrpc_spec *spec, redbin_graph *graph)
+{
+    if (spec->graph)
+        return spec->doc;
+    return spec->bare_doc.data ? redbin_new_units(graph, REDBIN_STRING, spec->bare_doc)
+                               : redbin_new_string(graph, "");
 }
 
 size_t redrpc_spec_size(const redrpc_spec *spec)
 {
-    return redbin_graph_size(spec->graph);
+    return spec->graph ? redbin_graph_size(spec->graph)
+                       : spec->bare_doc.count * spec->bare_doc.width;
+}
+
+size_t redrpc_spec_memory(const redrpc_spec *spec)
+{
+    return sizeof *spec + (spec->graph ? LEAST_GRAPH_BYTES : 0) + redrpc_spec_size(spec);
+}
+
+bool redrpc_spec_same(const redrpc_spec *a, const redrpc_spec *b)
+{
+    if (a->graph || b->graph)
+        return a->graph && b->graph && redbin_equal(a->doc, b->doc) &&
+               redbin_equal(a->block, b->block);
+    size_t size = redrpc_spec_size(a);
+    return size == redrpc_spec_size(b) && a->bare_doc.count == b->bare_doc.count &&
+           (size == 0 || memcmp(a->bare_doc.data, b->bare_doc.data, size) == 0);
 }
 
 static bool wrong_type(redrpc_error *error, const char *method, size_t index,

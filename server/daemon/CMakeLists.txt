@@ -8,10 +8,9 @@ set_target_properties(redrpcd PROPERTIES ENABLE_EXPORTS ON LINKS_WITH_LTO ON)
 target_link_libraries(redrpcd PRIVATE server_objects proto_objects redbin_objects
                       redrpc-server_static)
 
+target_compile_definitions(redrpcd PRIVATE REDRPC_SYSTEMD=$<BOOL:${REDRPC_SYSTEMD}>)
 if(REDRPC_SYSTEMD)
     pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
     target_sources(redrpcd PRIVATE ../systemd/service.c)
     target_link_libraries(redrpcd PRIVATE PkgConfig::SYSTEMD)
-else()
-    target_sources(redrpcd PRIVATE ../systemd/absent.c)
 endif()

@@ -1,7 +1,7 @@
 /* Not getopt_long: it takes abbreviations, which every new setting could make ambiguous. */
 #include "server/daemon/arguments.h"
 
-#include "proto/util/nearest.h"
+#include "codec/config/nearest.h"
 #include "server/settings/value.h"
 
 #include <stdio.h>
@@ -36,13 +36,14 @@ static option split(const char *word)
     return found;
 }
 
-static bool refuse_option(const char *word, const option *given, redrpc_error *error)
+static bool refuse_option(const redrpc_schema *schema, const char *word, const option *given,
+                          redrpc_error *error)
 {
     redrpc_nearest search = {.given = given->name};
     redrpc_nearest_offer(&search, "config");
     for (size_t i = 0; i < sizeof own_switches / sizeof *own_switches; i++)
         redrpc_nearest_offer(&search, own_switches[i].name);
-    const char *nearest = redrpc_setting_nearest(&search);
+    const char *nearest = redrpc_setting_nearest(schema, &search);
     return redrpc_error_set(error, REDRPC_ERROR, "unknown option %.*s%s%s%s",
                             (int)strcspn(word, "="), word, nearest ? "; did you mean --" : "",
                             nearest ? nearest : "", nearest ? "?" : "");
@@ -62,7 +63,7 @@ static char *const *read_option(char *const *words, command_line *line, redrpc_s
 {
     const char *word = *words++;
     option given = split(word);
-    const redrpc_setting *row = redrpc_setting_find(given.name);
+    const redrpc_setting *row = redrpc_setting_find(settings->schema, given.name);
     bool *flag = own_switch(line, given.name);
     if (!given.value && row && row->kind == SETTING_SWITCH)
         given.value = "yes";
@@ -74,7 +75,7 @@ static char *const *read_option(char *const *words, command_line *line, redrpc_s
     if (*word != '-')
         ok = redrpc_error_set(error, REDRPC_ERROR, "unexpected argument \"%s\"", word);
     else if (!row && !flag && strcmp(given.name, "config") != 0)
-        ok = refuse_option(word, &given, error);
+        ok = refuse_option(settings->schema, word, &given, error);
     else if (flag)
         ok = (*flag = !given.value) ||
              redrpc_error_set(error, REDRPC_ERROR, "--%s takes no value", given.name);
@@ -91,7 +92,8 @@ bool arguments_read(char *const *words, command_line *line, redrpc_settings *set
                     redrpc_error *error)
 {
     for (char *const *word = words; *word; word++) {
-        const redrpc_setting *row = **word == '-' ? redrpc_setting_find(split(*word).name) : NULL;
+        const redrpc_setting *row =
+            **word == '-' ? redrpc_setting_find(settings->schema, split(*word).name) : NULL;
         if (row && redrpc_setting_is_list(row))
             redrpc_setting_reset(row, settings);
     }

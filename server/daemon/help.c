@@ -40,7 +40,7 @@ bool help_print(void)
          "  -V, --version             show the version\n"
          "\n"
          "Settings, with their defaults:");
-    for (const redrpc_setting *row = redrpc_setting_table; row->name; row++)
+    for (const redrpc_setting *row = defaults->schema->rows; row->name; row++)
         print_setting(row, defaults);
     puts(
         "\n"

@@ -6,9 +6,10 @@
 #include "server/daemon/help.h"
 #include "server/daemon/log.h"
 #include "server/daemon/signals.h"
+#include "server/daemon/supervisor.h"
+#include "server/server.h"
 #include "server/settings/sources.h"
 #include "server/systemd/credential.h"
-#include "server/systemd/service.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -59,32 +60,14 @@ static bool gather(redrpc_settings *settings, command_line *line, char *const *w
            arguments_read(words, line, settings, error) && credential_find_keys(settings, error);
 }
 
-/* The modules are loaded last, so that what they log is seen. */
-static redrpc_server *make_server(const redrpc_settings *settings, redrpc_error *error)
-{
-    redrpc_settings without_modules = *settings;
-    without_modules.modules.count = 0;
-    redrpc_server *server = redrpc_server_new(&without_modules, error);
-    if (!server)
-        return NULL;
-    redrpc_server_set_log(server, log_event, NULL);
-    for (size_t i = 0; i < settings->modules.count; i++) {
-        if (!redrpc_server_load(server, settings->modules.items[i], error)) {
-            redrpc_server_free(server);
-            return NULL;
-        }
-    }
-    return server;
-}
-
 static bool serve(redrpc_server *server, redrpc_error *error)
 {
-    bool started = signals_attach(server, error) && service_listen(server, error);
+    bool started = signals_attach(server, error) && supervisor_listen(server, error);
     if (started) {
         const char *address;
         for (size_t i = 0; (address = redrpc_server_address(server, i)); i++)
             log_listening(address);
-        service_start(server);
+        supervisor_tell(server, DAEMON_STARTED);
         redrpc_server_run(server);
         if (server->threads_busy)
             redrpc_server_log(server, REDRPC_LOG_WARNING, "handlers still on the thread pool: %zu",
@@ -101,8 +84,10 @@ static bool check_or_serve(const command_line *line, const redrpc_settings *sett
 {
     if (!log_open(error))
         return false;
-    redrpc_server *server = make_server(settings, error);
-    bool ok = server && (line->check ? check_addresses(server, error) : serve(server, error));
+    redrpc_server *server = redrpc_server_open(
+        settings, (redrpc_server_options){.log_sink = log_event, .is_trial = line->check}, error);
+    bool ok =
+        server && (line->check ? redrpc_server_listen(server, NULL, error) : serve(server, error));
     redrpc_server_free(server);
     log_close();
     if (ok && line->check && !line->quiet)

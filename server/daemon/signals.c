@@ -1,42 +1,45 @@
 #include "server/daemon/signals.h"
 
-#include "server/core/server.h"
+#include "server/core/loop.h"
+#include "server/daemon/supervisor.h"
 #include "server/systemd/credential.h"
-#include "server/systemd/service.h"
-#include "server/transport/bell.h"
 
 #include <errno.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
+#include <uv.h>
 
 enum {
     STOP_SECONDS = 3 /* for the loop to stop, before it is taken to be stuck in a handler */
 };
 
-static redrpc_bell *_Atomic bell;
+static uv_async_t wakeup; /* the server closes it with its loop */
+static atomic_bool is_attached;
 static atomic_uint stops_asked, handlers_running;
 static atomic_bool reload_asked;
 static unsigned drain_seconds;
 
 static void reload(redrpc_server *server)
 {
-    service_reloading();
+    supervisor_tell(server, DAEMON_RELOADING);
     redrpc_error error;
     if (!redrpc_server_has_keys(server))
         redrpc_server_log(server, REDRPC_LOG_INFO, "nothing to reload: the daemon has no keys");
     else if (!credential_find_keys(server->settings, &error) ||
              !redrpc_server_reload_keys(server, &error))
         redrpc_server_log(server, REDRPC_LOG_ERROR, "the old keys stay: %s", error.message);
-    service_ready();
+    supervisor_tell(server, DAEMON_RELOADED);
 }
 
-static void on_bell(void *server)
+static void on_wakeup(uv_async_t *handle)
 {
+    redrpc_server *server = handle->data;
+    redrpc_server_tick(server);
     unsigned stops = stops_asked;
     if (stops > 0) {
-        service_stopping();
+        supervisor_tell(server, DAEMON_STOPPING);
         (stops == 1 ? redrpc_server_drain : redrpc_server_stop)(server);
     } else if (atomic_exchange(&reload_asked, false)) {
         reload(server);
@@ -54,9 +57,8 @@ static void on_signal(int number)
         alarm(STOP_SECONDS + (stops_asked++ == 0 ? drain_seconds : 0));
 
     handlers_running++;
-    redrpc_bell *attached = bell;
-    if (attached)
-        redrpc_bell_ring(attached);
+    if (is_attached)
+        uv_async_send(&wakeup);
     handlers_running--;
     errno = saved_errno;
 }
@@ -64,9 +66,11 @@ static void on_signal(int number)
 bool signals_attach(redrpc_server *server, redrpc_error *error)
 {
     drain_seconds = (unsigned)(server->settings->drain_time / SECOND);
-    bell = redrpc_bell_new(server, on_bell, server);
-    if (bell == NULL)
-        return redrpc_error_set(error, REDRPC_ERROR, "out of memory");
+    int status = uv_async_init(redrpc_server_loop(server), &wakeup, on_wakeup);
+    if (status != 0)
+        return redrpc_error_set(error, REDRPC_ERROR, "cannot start: %s", uv_strerror(status));
+    wakeup.data = server;
+    is_attached = true;
 
     static const int numbers[] = {SIGTERM, SIGINT, SIGHUP, SIGALRM};
     struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
@@ -81,8 +85,8 @@ bool signals_attach(redrpc_server *server, redrpc_error *error)
 
 void signals_detach(void)
 {
-    bell = NULL;
-    while (handlers_running > 0) /* on another thread, which may have seen the bell */
+    is_attached = false;
+    while (handlers_running > 0) /* on another thread, which may be about to wake the loop */
         sched_yield();
 }
 

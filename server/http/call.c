@@ -1,7 +1,6 @@
-/* POST /call/METHOD: arguments and result as JSON, and a stream as lines of it. */
-#include "proto/session/incoming.h"
+#include "server/http/call.h"
+
 #include "server/http/frames.h"
-#include "server/http/routes.h"
 #include "server/http/single.h"
 
 #include <redbin/json.h>
@@ -18,9 +17,10 @@ static bool write_text(redbin_buffer *out, const char *text)
 }
 
 /* Appends `before`, the value and `after`; or nothing. */
-static bool write_json(const redrpc_server *server, redbin_buffer *out, const char *before,
+static bool write_json(const redrpc_http *http, redbin_buffer *out, const char *before,
                        const redbin_value *value, const char *after, redbin_error *error)
 {
+    const redrpc_server *server = http->server;
     redbin_write_options options = {.max_depth = server->hub.limits.max_depth,
                                     .max_size = server->hub.limits.max_queued,
                                     .max_growth = server->hub.limits.max_growth,
@@ -35,27 +35,26 @@ static bool write_json(const redrpc_server *server, redbin_buffer *out, const ch
 }
 
 /* A detail that JSON cannot hold must not hide the failure, so the reason stands in for it. */
-static bool write_failure(redrpc_server *server, redbin_buffer *out, const char *code,
+static bool write_failure(redrpc_http *http, redbin_buffer *out, const char *code,
                           const redbin_value *text, const redbin_value *detail)
 {
-    redbin_graph *graph = server->http->graph;
+    redbin_graph *graph = http->graph;
     redbin_error error;
-    if (!write_json(server, out, "{\"code\":", redbin_new_string(graph, code), "", &error) ||
-        !write_json(server, out, ",\"message\":", text, "", &error))
+    if (!write_json(http, out, "{\"code\":", redbin_new_string(graph, code), "", &error) ||
+        !write_json(http, out, ",\"message\":", text, "", &error))
         return false;
-    if (detail && !write_json(server, out, ",\"detail\":", detail, "", &error) &&
-        !write_json(server, out, ",\"detail-error\":", redbin_new_string(graph, error.message), "",
+    if (detail && !write_json(http, out, ",\"detail\":", detail, "", &error) &&
+        !write_json(http, out, ",\"detail-error\":", redbin_new_string(graph, error.message), "",
                     &error))
         return false;
     return write_text(out, "}\n");
 }
 
-bool redrpc_http_write_call_refusal(redrpc_server *server, redbin_buffer *out, redrpc_code code,
-                                    const char *text)
+static bool write_refusal(redrpc_http *http, redbin_buffer *out, redrpc_code code, const char *text)
 {
-    redbin_graph *graph = server->http->graph;
+    redbin_graph *graph = http->graph;
     redbin_graph_reset(graph);
-    return write_failure(server, out, redrpc_code_name(code), redbin_new_string(graph, text), NULL);
+    return write_failure(http, out, redrpc_code_name(code), redbin_new_string(graph, text), NULL);
 }
 
 /* What one batch of the session's frames comes to. */
@@ -66,18 +65,18 @@ typedef struct json_batch {
     redrpc_code code;
 } json_batch;
 
-static bool end_with_error(redrpc_server *server, json_batch *batch, const redrpc_error *error)
+static bool end_with_error(redrpc_http *http, json_batch *batch, const redrpc_error *error)
 {
     batch->ended = true;
     batch->code = error->code;
-    return redrpc_http_write_call_refusal(server, &batch->text, error->code, error->message);
+    return write_refusal(http, &batch->text, error->code, error->message);
 }
 
 /* False when out of memory. */
 static bool add_message(redrpc_http_single *single, json_batch *batch,
                         const redrpc_message *message)
 {
-    redrpc_server *server = single->peer.server;
+    redrpc_http *http = single->http;
     const redbin_value *const *parts = message->parts;
     if (message->kind == KIND_BYE || message->kind == KIND_UNKNOWN)
         return message->kind == KIND_BYE;
@@ -85,14 +84,14 @@ static bool add_message(redrpc_http_single *single, json_batch *batch,
     if (message->kind == KIND_FAIL) {
         const char *code = redbin_get_name(parts[0], NULL);
         batch->code = redrpc_code_named(code);
-        return write_failure(server, &batch->text, code, parts[1], parts[2]);
+        return write_failure(http, &batch->text, code, parts[1], parts[2]);
     }
 
     bool in_lines = !batch->ended || batch->items > 0 || single->streaming ||
                     single->connection->request.accepts_lines;
     const char *label = batch->ended ? "{\"result\":" : "{\"item\":";
     redbin_error cause;
-    if (write_json(server, &batch->text, in_lines ? label : "", parts[0], in_lines ? "}\n" : "\n",
+    if (write_json(http, &batch->text, in_lines ? label : "", parts[0], in_lines ? "}\n" : "\n",
                    &cause)) {
         batch->items += !batch->ended;
         return true;
@@ -103,7 +102,7 @@ static bool add_message(redrpc_http_single *single, json_batch *batch,
                      "%s cannot be written as JSON: %.150s%s",
                      batch->ended ? "the result" : "an item", cause.message,
                      over ? " (max-growth, max-queued)" : "");
-    return end_with_error(server, batch, &error);
+    return end_with_error(http, batch, &error);
 }
 
 static void send_batch(redrpc_http_single *single, const json_batch *batch)
@@ -136,7 +135,7 @@ static bool fill_batch(redrpc_http_single *single, json_batch *batch, const uint
             redrpc_error_set(&error, REDRPC_TOO_LARGE,
                              "the items that wait take over %zu bytes as JSON (max-queued)",
                              server->hub.limits.max_queued);
-            return end_with_error(server, batch, &error);
+            return end_with_error(single->http, batch, &error);
         }
         redrpc_message message = redrpc_http_decode(single, frames, 0);
         if (!add_message(single, batch, &message))
@@ -194,7 +193,7 @@ static const redbin_value *read_arguments(const redrpc_http_connection *connecti
     size_t size = connection->request.body_size;
     const void *text = size ? (const void *)redrpc_http_body(connection) : "[]";
     redbin_error cause;
-    const redbin_value *arguments = redbin_json_read(connection->server->http->graph, text,
+    const redbin_value *arguments = redbin_json_read(connection->http->graph, text,
                                                      size ? size : strlen(text), &options, &cause);
     if (!arguments)
         explain(error, "the body", &cause, "max-depth, max-decoded");
@@ -214,8 +213,8 @@ static bool write_call(const redrpc_http_connection *connection, redrpc_time tim
         return false;
 
     const redbin_value *message =
-        redbin_pack(connection->server->http->graph, "[w i s v #[timeout: t window: i]]", "call",
-                    CALL_ID, name.text, arguments, redrpc_time_to_seconds(timeout), WINDOW);
+        redbin_pack(connection->http->graph, "[w i s v #[timeout: t window: i]]", "call", CALL_ID,
+                    name.text, arguments, redrpc_time_to_seconds(timeout), WINDOW);
     if (!message || !redbin_buffer_reserve(frame, FRAME_HEADER_SIZE))
         return redrpc_error_set(error, REDRPC_BUSY, "out of memory");
     frame->size = FRAME_HEADER_SIZE;
@@ -231,14 +230,14 @@ static void refuse_call(redrpc_http_connection *connection, const redrpc_error *
 {
     redrpc_http_single single = {.connection = connection};
     json_batch batch = {0};
-    if (end_with_error(connection->server, &batch, error))
+    if (end_with_error(connection->http, &batch, error))
         send_batch(&single, &batch);
     else
         redrpc_http_cut_short(connection);
     redbin_buffer_free(&batch.text);
 }
 
-void redrpc_http_serve_call(redrpc_http_connection *connection)
+static void serve(redrpc_http_connection *connection)
 {
     redrpc_server *server = connection->server;
     redrpc_time timeout = server->hub.limits.call_timeout;
@@ -248,10 +247,18 @@ void redrpc_http_serve_call(redrpc_http_connection *connection)
     redbin_buffer frame = redrpc_hub_take_buffer(&server->hub);
     redrpc_error error;
     bool written = write_call(connection, timeout, &frame, &error);
-    redbin_graph_reset(server->http->graph);
+    redbin_graph_reset(connection->http->graph);
     if (written)
         redrpc_http_start_single(connection, &frame, relay);
     else
         refuse_call(connection, &error);
     redrpc_hub_give_buffer(&server->hub, &frame);
 }
+
+const redrpc_http_route redrpc_http_call_route = {.path = "/call/",
+                                                  .subpath = "METHOD",
+                                                  .method = HTTP_POST,
+                                                  .media = MEDIA_JSON,
+                                                  .admit = redrpc_http_admit_single,
+                                                  .serve = serve,
+                                                  .write_refusal = write_refusal};

@@ -1,20 +1,14 @@
 #include "server/http/routes.h"
-#include "server/cluster/cluster.h"
-#include "server/core/accounts.h"
 
 #include "proto/auth/handshake.h"
 #include "proto/util/utf8.h"
-#include "server/http/session.h"
-#include "server/http/single.h"
-#include "server/metrics/metrics.h"
+#include "server/core/log.h"
 
 #include <stdio.h>
 #include <string.h>
 
-#define NO_STORE "Cache-Control: no-store\r\n"
-
-static void respond_with_line(redrpc_http_connection *connection, llhttp_status_t status,
-                              const char *headers, const char *text)
+void redrpc_http_respond_with_line(redrpc_http_connection *connection, llhttp_status_t status,
+                                   const char *headers, const char *text)
 {
     char line[sizeof(redrpc_error){0}.message + 1];
     snprintf(line, sizeof line, "%s\n", text);
@@ -25,69 +19,12 @@ static void respond_with_line(redrpc_http_connection *connection, llhttp_status_
                                                             .size = strlen(line)});
 }
 
-static void serve_health(redrpc_http_connection *connection)
+static const redrpc_http_route *find_route(const redrpc_http *http, const char *path)
 {
-    /* Without NATS it still serves local calls, so restarting it would not help. */
-    static const char *const lines[] = {[CLUSTER_OFF] = "ok",
-                                        [CLUSTER_AWAY] = "ok, nats: disconnected",
-                                        [CLUSTER_JOINED] = "ok, nats: connected"};
-    if (connection->server->phase == PHASE_SERVING)
-        respond_with_line(connection, HTTP_STATUS_OK, NO_STORE,
-                          lines[redrpc_cluster_state(connection->server)]);
-    else
-        respond_with_line(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, NO_STORE, "draining");
-}
-
-static void serve_metrics(redrpc_http_connection *connection)
-{
-    redrpc_server *server = connection->server;
-    redbin_buffer page = redrpc_hub_take_buffer(&server->hub);
-    redrpc_accounts_end_run(server);
-    if (redrpc_server_has_keys(server) && !server->settings->metrics)
-        redrpc_http_refuse(connection, HTTP_STATUS_FORBIDDEN,
-                           "with keys, /metrics is off unless the setting \"metrics\" is on");
-    else if (!redrpc_metrics_write(server, server->http->sessions.count, &page))
-        redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "out of memory");
-    else
-        redrpc_http_respond(connection, &(redrpc_http_response){.status = HTTP_STATUS_OK,
-                                                                .media_type = METRICS_MEDIA_TYPE,
-                                                                .headers = NO_STORE,
-                                                                .body = page.data,
-                                                                .size = page.size});
-    redrpc_hub_give_buffer(&server->hub, &page);
-}
-
-#if !REDRPC_JSON
-static void serve_without_json(redrpc_http_connection *connection)
-{
-    redrpc_http_refuse(connection, HTTP_STATUS_NOT_IMPLEMENTED,
-                       "this daemon is built without JSON");
-}
-#endif
-
-static const redrpc_http_route routes[] = {
-    {"/session/", HTTP_POST, MEDIA_REDBIN, redrpc_http_admit_to_session, redrpc_http_serve_session,
-     NULL},
-    {"/session", HTTP_POST, MEDIA_REDBIN, redrpc_http_admit_new_session,
-     redrpc_http_serve_new_session, NULL},
-    {"/rpc", HTTP_POST, MEDIA_REDBIN, redrpc_http_admit_single, redrpc_http_serve_rpc,
-     redrpc_http_write_rpc_refusal},
-#if REDRPC_JSON
-    {"/call/", HTTP_POST, MEDIA_JSON, redrpc_http_admit_single, redrpc_http_serve_call,
-     redrpc_http_write_call_refusal},
-#else
-    {"/call/", HTTP_POST, MEDIA_JSON, redrpc_http_admit_single, serve_without_json, NULL},
-#endif
-    {"/health", HTTP_GET, MEDIA_OTHER, NULL, serve_health, NULL},
-    {"/metrics", HTTP_GET, MEDIA_OTHER, NULL, serve_metrics, NULL},
-};
-
-static const redrpc_http_route *find_route(const char *path)
-{
-    for (size_t i = 0; i < sizeof routes / sizeof *routes; i++) {
-        size_t size = strlen(routes[i].path);
-        if (strncmp(path, routes[i].path, size) == 0 && (!path[size] || path[size - 1] == '/'))
-            return &routes[i];
+    for (const redrpc_http_route *const *route = http->routes; *route; route++) {
+        size_t size = strlen((*route)->path);
+        if (strncmp(path, (*route)->path, size) == 0 && (!path[size] || path[size - 1] == '/'))
+            return *route;
     }
     return NULL;
 }
@@ -122,14 +59,14 @@ bool redrpc_http_refuse(redrpc_http_connection *connection, llhttp_status_t stat
     redbin_buffer body = {0};
     if (route && route->write_refusal &&
         (route->media == MEDIA_JSON || route->media == connection->request.media) &&
-        route->write_refusal(connection->server, &body, code, text))
+        route->write_refusal(connection->http, &body, code, text))
         redrpc_http_respond(connection, &(redrpc_http_response){.status = status,
                                                                 .media_type = media_type(route),
                                                                 .headers = headers,
                                                                 .body = body.data,
                                                                 .size = body.size});
     else
-        respond_with_line(connection, status, headers, text);
+        redrpc_http_respond_with_line(connection, status, headers, text);
     redbin_buffer_free(&body);
     return false;
 }
@@ -177,14 +114,25 @@ static bool keep_web_pages_out(redrpc_http_connection *connection)
     return true;
 }
 
+static bool refuse_path(redrpc_http_connection *connection)
+{
+    char list[256] = "";
+    for (const redrpc_http_route *const *route = connection->http->routes; *route; route++) {
+        size_t size = strlen(list);
+        snprintf(list + size, sizeof list - size, "%s%s %s%s", size ? ", " : "",
+                 llhttp_method_name((*route)->method), (*route)->path,
+                 (*route)->subpath ? (*route)->subpath : "");
+    }
+    return redrpc_http_refuse(connection, HTTP_STATUS_NOT_FOUND, "the routes are %s", list);
+}
+
 bool redrpc_http_admit(redrpc_http_connection *connection)
 {
     const redrpc_http_request *request = &connection->request;
-    const redrpc_http_route *route = connection->route = find_route(request->path);
+    const redrpc_http_route *route = connection->route =
+        find_route(connection->http, request->path);
     if (!route)
-        return redrpc_http_refuse(connection, HTTP_STATUS_NOT_FOUND,
-                                  "the routes are POST /rpc, /session, /session/ID and "
-                                  "/call/METHOD, and GET /health and /metrics");
+        return refuse_path(connection);
     if (!keep_web_pages_out(connection))
         return false;
     if ((request->method == HTTP_HEAD ? HTTP_GET : request->method) != route->method)

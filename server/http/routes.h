@@ -4,8 +4,11 @@
 
 #include "server/http/connection.h"
 
+#define NO_STORE "Cache-Control: no-store\r\n"
+
 typedef struct redrpc_http_route {
-    const char *path; /* one that ends in a slash takes every path below it */
+    const char *path;    /* one that ends in a slash takes every path below it */
+    const char *subpath; /* what to call the rest of such a path: "METHOD" */
     llhttp_method_t method;
     redrpc_http_media media; /* that a POST must have */
     /* Sets the request's `max_body`; or refuses it, and returns false. May be NULL. */
@@ -13,13 +16,16 @@ typedef struct redrpc_http_route {
     /* Answers, or sets the connection's waiter and answers later. */
     void (*serve)(redrpc_http_connection *connection);
     /* Says a refusal in the route's own format. Without it, or if it fails, text is sent. */
-    bool (*write_refusal)(redrpc_server *server, redbin_buffer *out, redrpc_code code,
+    bool (*write_refusal)(redrpc_http *http, redbin_buffer *out, redrpc_code code,
                           const char *text);
 } redrpc_http_route;
 
 /* Once the head is read: sets the connection's route; or refuses the request, and returns false. */
 bool redrpc_http_admit(redrpc_http_connection *connection);
 
+/* Answers with one line of text. `headers` are whole lines, or NULL. */
+void redrpc_http_respond_with_line(redrpc_http_connection *connection, llhttp_status_t status,
+                                   const char *headers, const char *text);
 /* Answers with the status and the reason, and returns false. */
 bool redrpc_http_refuse(redrpc_http_connection *connection, llhttp_status_t status,
                         const char *format, ...) REDBIN_PRINTF(3, 4);

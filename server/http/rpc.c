@@ -1,22 +1,21 @@
-/* POST /rpc: one bare message each way. */
+#include "server/http/rpc.h"
+
 #include "server/http/frames.h"
-#include "server/http/routes.h"
 #include "server/http/single.h"
 
-static bool write_fail(redrpc_server *server, redbin_buffer *out, redbin_format format, int32_t id,
+static bool write_fail(redrpc_http *http, redbin_buffer *out, redbin_format format, int32_t id,
                        redrpc_code code, const char *text)
 {
-    redbin_graph *graph = server->http->graph;
+    redbin_graph *graph = http->graph;
     redbin_graph_reset(graph);
     const redbin_value *message =
         redbin_pack(graph, "[w i w s]", "fail", id, redrpc_code_name(code), text);
     return message && redbin_write(message, &(redbin_write_options){.format = format}, out, NULL);
 }
 
-bool redrpc_http_write_rpc_refusal(redrpc_server *server, redbin_buffer *out, redrpc_code code,
-                                   const char *text)
+static bool write_refusal(redrpc_http *http, redbin_buffer *out, redrpc_code code, const char *text)
 {
-    return write_fail(server, out, REDBIN_FORMAT_DEFAULT, 0, code, text);
+    return write_fail(http, out, REDBIN_FORMAT_DEFAULT, 0, code, text);
 }
 
 static void answer(redrpc_http_single *single, const uint8_t *payload, size_t size)
@@ -31,7 +30,7 @@ static void answer(redrpc_http_single *single, const uint8_t *payload, size_t si
 static void refuse_stream(redrpc_http_single *single, int32_t id)
 {
     redbin_buffer payload = {0};
-    if (write_fail(single->peer.server, &payload, single->peer.session.format, id, REDRPC_ERROR,
+    if (write_fail(single->http, &payload, single->peer.session.format, id, REDRPC_ERROR,
                    "the method streams items, and /rpc answers with one message: "
                    "use a session, or /call"))
         answer(single, payload.data, payload.size);
@@ -57,7 +56,14 @@ static bool relay(redrpc_http_single *single, const uint8_t *frames, size_t size
     return false;
 }
 
-void redrpc_http_serve_rpc(redrpc_http_connection *connection)
+static void serve(redrpc_http_connection *connection)
 {
     redrpc_http_start_single(connection, &connection->request.body, relay);
 }
+
+const redrpc_http_route redrpc_http_rpc_route = {.path = "/rpc",
+                                                 .method = HTTP_POST,
+                                                 .media = MEDIA_REDBIN,
+                                                 .admit = redrpc_http_admit_single,
+                                                 .serve = serve,
+                                                 .write_refusal = write_refusal};

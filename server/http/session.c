@@ -1,10 +1,8 @@
 #include "server/http/session.h"
 
 #include "proto/auth/handshake.h"
-#include "server/auth/lobby.h"
+#include "server/core/log.h"
 #include "server/http/frames.h"
-#include "server/http/routes.h"
-#include "server/routing/router.h"
 
 #include <sodium.h>
 #include <stdio.h>
@@ -23,6 +21,7 @@ enum {
 
 typedef struct http_session {
     redrpc_peer peer;
+    redrpc_http *http;
     redrpc_table_node node;
     char id[ID_DIGITS + 1];
     bool announced; /* its client has been sent the id */
@@ -39,16 +38,16 @@ typedef struct http_session {
     redrpc_cipher *last_cipher;
     uint64_t frames_unopened;
     redrpc_link ended_link;
-    redrpc_http_holding holding;
+    redrpc_holding holding;
 } http_session;
 
 static void forget(http_session *session)
 {
     redrpc_server *server = session->peer.server;
-    redrpc_table_remove(&server->http->sessions, &session->node);
+    redrpc_table_remove(&session->http->sessions, &session->node);
     list_remove(&session->ended_link);
     redrpc_timer_stop(&server->hub.timers, &session->timer);
-    redrpc_http_hold(server, &session->holding, 0);
+    redrpc_hold(server, &session->holding, 0);
     redrpc_hub_give_buffer(&server->hub, &session->last_frames);
     server->reconnecting_peers -= session->delays_drain;
     if (session->last_cipher)
@@ -56,17 +55,22 @@ static void forget(http_session *session)
     free(session);
 }
 
-bool redrpc_http_forget_ended_session(redrpc_server *server)
+bool redrpc_http_forget_ended_session(redrpc_http *http)
 {
-    redrpc_link *oldest = list_pop(&server->http->ended_sessions);
+    redrpc_link *oldest = list_pop(&http->ended_sessions);
     if (oldest)
         forget(OWNER(oldest, http_session, ended_link));
     return oldest != NULL;
 }
 
-static void on_evict(redrpc_http_holding *holding)
+static void on_evict(redrpc_holding *holding)
 {
     forget(OWNER(holding, http_session, holding));
+}
+
+static void on_tighten(redrpc_holding *holding)
+{
+    redrpc_buffer_tighten(&OWNER(holding, http_session, holding)->last_frames);
 }
 
 /* Between requests a worker may be dead, so calls stay in the queue, where others can take them. */
@@ -82,7 +86,8 @@ static void watch_idleness(http_session *session)
 {
     redrpc_server *server = session->peer.server;
     session->was_working = !list_empty(&session->peer.session.requests);
-    redrpc_hub_after(&server->hub, &session->timer, server->settings->session_idle, on_idle_time);
+    redrpc_hub_after(&server->hub, &session->timer, session->http->settings->session_idle,
+                     on_idle_time);
 }
 
 /* A worker is silent while it works, and has a whole idle time more for a late answer. */
@@ -135,7 +140,7 @@ static void on_dropped(redrpc_http_waiter *waiter)
     http_session *session = OWNER(waiter, http_session, waiter);
     set_waiting(session, NULL);
     watch_idleness(session);
-    if (session->peer.worker || !session->announced)
+    if (session->peer.serves || !session->announced)
         redrpc_peer_close(&session->peer, "its waiting request dropped");
 }
 
@@ -174,24 +179,28 @@ static void close_session(redrpc_peer *peer, redbin_buffer last_output)
         return;
     }
 
-    bool is_stranger = redrpc_server_has_keys(server) && !peer->session.proven;
-    if (last_output.size == 0 || !session->announced || peer->evicted || is_stranger) {
+    bool is_unproven = redrpc_server_has_keys(server) && !peer->session.proven;
+    if (last_output.size == 0 || !session->announced || peer->evicted || is_unproven) {
         forget(session);
         return;
     }
-    list_append(&server->http->ended_sessions, &session->ended_link);
-    redrpc_http_hold(server, &session->holding, last_output.size);
+    list_append(&session->http->ended_sessions, &session->ended_link);
+    redrpc_hold(server, &session->holding, last_output.size);
     session->delays_drain = server->phase == PHASE_DRAINING;
     server->reconnecting_peers += session->delays_drain;
     redrpc_hub_after(&server->hub, &session->timer,
-                     session->delays_drain ? LAST_CHANCE : server->settings->session_idle,
+                     session->delays_drain ? LAST_CHANCE : session->http->settings->session_idle,
                      on_idle_time);
 }
 
-static http_session *open_session(redrpc_server *server, const char *address)
+static http_session *open_session(redrpc_http *http, const char *address)
 {
-    static const redrpc_carrier carrier = {
-        .attend = attend, .ending = keep_cipher, .close = close_session, .reconnects = true};
+    static const redrpc_carrier carrier = {.name = "http",
+                                           .attend = attend,
+                                           .ending = keep_cipher,
+                                           .close = close_session,
+                                           .reconnects = true};
+    static const redrpc_holding_events holding_events = {on_evict, on_tighten};
 
     http_session *session = calloc(1, sizeof *session);
     if (!session)
@@ -199,20 +208,20 @@ static http_session *open_session(redrpc_server *server, const char *address)
     uint8_t id[ID_BYTES];
     randombytes_buf(id, sizeof id);
     sodium_bin2hex(session->id, sizeof session->id, id, sizeof id);
-    redrpc_table *sessions = &server->http->sessions;
+    redrpc_table *sessions = &http->sessions;
     redrpc_table_add(sessions, &session->node, redrpc_table_hash(sessions, session->id, ID_DIGITS));
 
     session->waiter.dropped = on_dropped;
-    session->holding.buffer = &session->last_frames;
-    session->holding.evict = on_evict;
+    session->http = http;
+    session->holding.events = &holding_events;
     list_init(&session->ended_link);
-    redrpc_peer_open(&session->peer, server, &carrier, address);
+    redrpc_peer_open(&session->peer, http->server, &carrier, address);
     return session;
 }
 
 static http_session *find_session(const redrpc_http_connection *connection)
 {
-    const redrpc_table *sessions = &connection->server->http->sessions;
+    const redrpc_table *sessions = &connection->http->sessions;
     const char *id = redrpc_http_subpath(connection);
     if (strlen(id) != ID_DIGITS)
         return NULL;
@@ -233,20 +242,20 @@ static size_t largest_body(const redrpc_server *server, bool proven)
     return server->hub.limits.max_frame + BODY_SLACK;
 }
 
-bool redrpc_http_admit_new_session(redrpc_http_connection *connection)
+static bool admit_new_session(redrpc_http_connection *connection)
 {
-    redrpc_server *server = connection->server;
-    size_t limit = server->settings->max_sessions;
+    redrpc_http *http = connection->http;
+    size_t limit = http->settings->max_sessions;
     if (!redrpc_http_check_serving(connection))
         return false;
-    if (server->http->sessions.count >= limit && !redrpc_http_forget_ended_session(server))
+    if (http->sessions.count >= limit && !redrpc_http_forget_ended_session(http))
         return redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE,
                                   "the daemon has %zu sessions (max-sessions)", limit);
-    connection->request.max_body = largest_body(server, false);
+    connection->request.max_body = largest_body(http->server, false);
     return true;
 }
 
-/* The body that proves a key may be large, once, if the lobby has room for it. */
+/* The body that proves a key may be large, once, if there is room for it. */
 static bool admit_large_proof(redrpc_http_connection *connection, http_session *session)
 {
     redrpc_http_request *request = &connection->request;
@@ -255,13 +264,14 @@ static bool admit_large_proof(redrpc_http_connection *connection, http_session *
         return true; /* to be refused for its size */
     bool is_first = !session->asked_room;
     session->asked_room = true;
-    return (is_first && redrpc_lobby_ask_room(&session->peer, (size_t)request->declared_size)) ||
+    return (is_first &&
+            redrpc_admission_ask_room(&session->peer, (size_t)request->declared_size)) ||
            redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE,
                               "there is no room for a large body before the key is proved; "
                               "send a ping first");
 }
 
-bool redrpc_http_admit_to_session(redrpc_http_connection *connection)
+static bool admit_to_session(redrpc_http_connection *connection)
 {
     http_session *session = find_session(connection);
     if (!session)
@@ -269,7 +279,7 @@ bool redrpc_http_admit_to_session(redrpc_http_connection *connection)
                                   "there is no such session: it has ended, or expired");
     const redrpc_session *live = &session->peer.session;
     if (live->proven)
-        redrpc_http_vouch_for(connection);
+        redrpc_http_mark_proven(connection);
     if (connection->state != HTTP_READING) /* its body is here already */
         return true;
 
@@ -300,8 +310,9 @@ static bool check_tags(redrpc_http_connection *connection, const http_session *s
                          : live->proven ? "a frame has a bad tag"
                                         : "the key's secret is wrong, or its name unknown";
     connection->server->counters.refused_frames++;
-    redrpc_server_log_noise(connection->server, REDRPC_LOG_WARNING, "refused a request from %s: %s",
-                            redrpc_socket_address(connection->socket), reason);
+    redrpc_server_log_noise(
+        connection->server, REDRPC_LOG_WARNING, "refused a request from %s (key %s): %s",
+        redrpc_socket_address(connection->socket), session->peer.claimed_key, reason);
     return redrpc_http_refuse(connection, HTTP_STATUS_FORBIDDEN, "%s", reason);
 }
 
@@ -331,7 +342,7 @@ static bool check_room(redrpc_http_connection *connection, const http_session *s
 
 static bool read_wait(redrpc_http_connection *connection, redrpc_time *wait)
 {
-    redrpc_time ceiling = *wait = connection->server->settings->session_wait;
+    redrpc_time ceiling = *wait = connection->http->settings->session_wait;
     if (!redrpc_http_read_time(connection, "wait", wait))
         return false;
     if (*wait > ceiling)
@@ -355,26 +366,26 @@ static void take_request(http_session *session, redrpc_http_connection *connecti
     redrpc_hub_after(&connection->server->hub, &session->timer, wait, on_wait_over);
     redrpc_peer_receive(&session->peer, redrpc_http_body(connection),
                         connection->request.body_size);
-    if (session->peer.worker) /* now, since a request that does not wait is answered first */
-        redrpc_router_feed(session->peer.worker);
+    redrpc_peer_ready(
+        &session->peer); /* now, since a request that does not wait is answered first */
     if (session->peer.session.proven)
-        redrpc_http_vouch_for(connection);
+        redrpc_http_mark_proven(connection);
 }
 
-void redrpc_http_serve_new_session(redrpc_http_connection *connection)
+static void serve_new_session(redrpc_http_connection *connection)
 {
     redrpc_time wait;
     if (!read_wait(connection, &wait) || !check_frames(connection))
         return;
     http_session *session =
-        open_session(connection->server, redrpc_socket_address(connection->socket));
+        open_session(connection->http, redrpc_socket_address(connection->socket));
     if (session)
         take_request(session, connection, connection->request.body_size ? wait : 0);
     else
         redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "out of memory");
 }
 
-void redrpc_http_serve_session(redrpc_http_connection *connection)
+static void serve_session(redrpc_http_connection *connection)
 {
     http_session *session = find_session(connection);
     redrpc_time wait;
@@ -382,3 +393,16 @@ void redrpc_http_serve_session(redrpc_http_connection *connection)
         check_frames(connection) && check_room(connection, session))
         take_request(session, connection, wait);
 }
+
+const redrpc_http_route redrpc_http_new_session_route = {.path = "/session",
+                                                         .method = HTTP_POST,
+                                                         .media = MEDIA_REDBIN,
+                                                         .admit = admit_new_session,
+                                                         .serve = serve_new_session};
+
+const redrpc_http_route redrpc_http_session_route = {.path = "/session/",
+                                                     .subpath = "ID",
+                                                     .method = HTTP_POST,
+                                                     .media = MEDIA_REDBIN,
+                                                     .admit = admit_to_session,
+                                                     .serve = serve_session};

@@ -21,9 +21,9 @@ redrpc_message redrpc_http_decode(redrpc_http_single *single, const uint8_t *fra
                                    .max_depth = server->hub.limits.max_depth,
                                    .first_items = first_items,
                                    .borrow_input = true};
-    redbin_graph_reset(server->http->graph);
+    redbin_graph_reset(single->http->graph);
     redrpc_message message;
-    redrpc_message_parse(&message, redbin_read(server->http->graph, frame + FRAME_HEADER_SIZE,
+    redrpc_message_parse(&message, redbin_read(single->http->graph, frame + FRAME_HEADER_SIZE,
                                                redrpc_frame_length(frame), &options, NULL));
     return message;
 }
@@ -40,7 +40,7 @@ static bool pass_on(redrpc_http_single *single, redbin_buffer frames)
     redrpc_server *server = single->peer.server;
     bool ended =
         !single->connection || (frames.size > 0 && single->relay(single, frames.data, frames.size));
-    redbin_graph_reset(server->http->graph);
+    redbin_graph_reset(single->http->graph);
     redrpc_hub_give_buffer(&server->hub, &frames);
     if (ended || single->has_call)
         return ended;
@@ -82,14 +82,15 @@ void redrpc_http_start_single(redrpc_http_connection *connection, redbin_buffer 
                               redrpc_http_relay *relay)
 {
     static const redrpc_carrier carrier = {
-        .attend = attend, .close = close_single, .single_message = true};
+        .name = "http", .attend = attend, .close = close_single, .single_message = true};
 
     redrpc_http_single *single = malloc(sizeof *single);
     if (!single) {
         redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "out of memory");
         return;
     }
-    *single = (redrpc_http_single){.connection = connection,
+    *single = (redrpc_http_single){.http = connection->http,
+                                   .connection = connection,
                                    .waiter = {.dropped = on_dropped, .drained = on_drained},
                                    .relay = relay};
     connection->waiter = &single->waiter;

@@ -12,6 +12,7 @@ typedef bool redrpc_http_relay(redrpc_http_single *single, const uint8_t *frames
 
 struct redrpc_http_single {
     redrpc_peer peer;
+    redrpc_http *http;
     redrpc_http_connection *connection; /* NULL once it is answered, or gone */
     redrpc_http_waiter waiter;
     redrpc_http_relay *relay;
@@ -24,20 +25,10 @@ bool redrpc_http_admit_single(redrpc_http_connection *connection);
 void redrpc_http_start_single(redrpc_http_connection *connection, redbin_buffer *frame,
                               redrpc_http_relay *relay);
 /*
- * Decodes a frame that the session wrote into the door's graph, as far as `first_items` if that is
- * not 0. Its kind is unknown when out of memory.
+ * Decodes a frame that the session wrote into the HTTP state's graph, as far as `first_items` if
+ * that is not 0. Its kind is unknown when out of memory.
  */
 redrpc_message redrpc_http_decode(redrpc_http_single *single, const uint8_t *frame,
                                   size_t first_items);
-
-/* rpc.c */
-void redrpc_http_serve_rpc(redrpc_http_connection *connection);
-bool redrpc_http_write_rpc_refusal(redrpc_server *server, redbin_buffer *out, redrpc_code code,
-                                   const char *text);
-
-/* call.c */
-void redrpc_http_serve_call(redrpc_http_connection *connection);
-bool redrpc_http_write_call_refusal(redrpc_server *server, redbin_buffer *out, redrpc_code code,
-                                    const char *text);
 
 #endif

@@ -1,8 +1,4 @@
-/*
- * Finding a worker that is dead though its connection stands. Only an idle one is pinged: Red has
- * one thread, and cannot answer while it works.
- */
-#include "server/routing/worker.h"
+#include "server/routing/liveness.h"
 
 static void on_quiet_time(redrpc_timer *timer);
 

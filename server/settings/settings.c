@@ -1,14 +1,17 @@
+#include "server/settings/settings.h"
+
 #include "server/settings/value.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-redrpc_settings *redrpc_settings_new(void)
+redrpc_settings *redrpc_settings_with_defaults(const redrpc_schema *schema)
 {
-    redrpc_settings *settings = calloc(1, sizeof *settings);
+    redrpc_settings *settings = calloc(1, schema->size);
     if (!settings)
         return NULL;
-    for (const redrpc_setting *row = redrpc_setting_table; row->name; row++)
+    settings->schema = schema;
+    for (const redrpc_setting *row = schema->rows; row->name; row++)
         redrpc_setting_reset(row, settings);
     settings->limits = DEFAULT_LIMITS;
     return settings;
@@ -16,7 +19,9 @@ redrpc_settings *redrpc_settings_new(void)
 
 void redrpc_settings_free(redrpc_settings *settings)
 {
-    for (const redrpc_setting *row = redrpc_setting_table; settings && row->name; row++)
+    if (!settings)
+        return;
+    for (const redrpc_setting *row = settings->schema->rows; row->name; row++)
         redrpc_setting_reset(row, settings);
     free(settings);
 }
@@ -41,15 +46,24 @@ static bool own_strings(const redrpc_setting *row, redrpc_settings *copy)
 
 redrpc_settings *redrpc_settings_copy(const redrpc_settings *settings)
 {
-    redrpc_settings *copy = malloc(sizeof *copy);
+    redrpc_settings *copy = malloc(settings->schema->size);
     if (!copy)
         return NULL;
-    *copy = *settings;
+    memcpy(copy, settings, settings->schema->size);
     bool ok = true;
-    for (const redrpc_setting *row = redrpc_setting_table; row->name; row++)
+    for (const redrpc_setting *row = settings->schema->rows; row->name; row++)
         ok &= own_strings(row, copy);
     if (ok)
         return copy;
     redrpc_settings_free(copy);
+    return NULL;
+}
+
+const void *redrpc_settings_section(const redrpc_settings *settings, const redrpc_section *section)
+{
+    const redrpc_schema *schema = settings->schema;
+    for (size_t i = 0; i < schema->section_count; i++)
+        if (schema->sections[i].rows == section->rows)
+            return (const char *)settings + schema->sections[i].offset;
     return NULL;
 }

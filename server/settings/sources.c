@@ -1,6 +1,6 @@
 #include "server/settings/sources.h"
 
-#include "proto/util/ini.h"
+#include "codec/config/ini.h"
 #include "server/settings/value.h"
 
 #include <ctype.h>
@@ -24,12 +24,12 @@ static bool starts_with(const char *text, const char *prefix)
     return strncasecmp(text, prefix, strlen(prefix)) == 0;
 }
 
-static const char *nearest_setting(const char *name)
+static const char *nearest_setting(const redrpc_settings *settings, const char *name)
 {
     char folded[NAME_SIZE];
     snprintf(folded, sizeof folded, "%s", name);
     redrpc_ini_fold(folded);
-    return redrpc_setting_nearest(&(redrpc_nearest){.given = folded});
+    return redrpc_setting_nearest(settings->schema, &(redrpc_nearest){.given = folded});
 }
 
 /* Commas part a list's items. So do blanks, after an item that cannot be a path. */
@@ -57,9 +57,9 @@ static bool put_items(const redrpc_setting *row, const draft *to, const char *te
 
 static bool put_named(const draft *to, const char *name, const char *text, redrpc_error *error)
 {
-    const redrpc_setting *row = redrpc_setting_find(name);
+    const redrpc_setting *row = redrpc_setting_find(to->settings->schema, name);
     if (!row) {
-        const char *nearest = nearest_setting(name);
+        const char *nearest = nearest_setting(to->settings, name);
         return redrpc_error_set(error, REDRPC_ERROR, "unknown setting \"%.60s\"; %s%s%s", name,
                                 nearest ? "did you mean \"" : "redrpcd --help lists them",
                                 nearest ? nearest : "", nearest ? "\"?" : "");
@@ -78,10 +78,11 @@ static bool begin(draft *changed, const redrpc_settings *settings, redrpc_error 
 /* A failure leaves the settings as they were. */
 static bool finish(draft *changed, redrpc_settings *settings, bool ok)
 {
-    if (ok) {
-        redrpc_settings old = *settings;
-        *settings = *changed->settings;
-        *changed->settings = old;
+    unsigned char *kept = (unsigned char *)settings, *spent = (unsigned char *)changed->settings;
+    for (size_t i = 0, size = settings->schema->size; ok && i < size; i++) {
+        unsigned char old = kept[i];
+        kept[i] = spent[i];
+        spent[i] = old;
     }
     redrpc_settings_free(changed->settings);
     return ok;
@@ -96,20 +97,24 @@ bool redrpc_settings_set(redrpc_settings *settings, const char *name, const char
 }
 
 /* Headings only group lines for the reader. */
-static bool visit_entry(const redrpc_ini_entry *entry, void *context, redrpc_error *error)
+static bool visit_entry(const redrpc_ini_entry *entry, void *context, redrpc_config_error *error)
 {
+    redrpc_error cause;
     if (entry->name)
-        return put_named(context, entry->name, entry->value, error);
+        return put_named(context, entry->name, entry->value, &cause) ||
+               redrpc_config_fail(error, "%s", cause.message);
     return !starts_with(entry->section, "key ") ||
-           redrpc_error_set(error, REDRPC_ERROR,
-                            "keys belong in a file of their own, named by the setting \"keys\"");
+           redrpc_config_fail(error,
+                              "keys belong in a file of their own, named by the setting \"keys\"");
 }
 
 bool redrpc_settings_load(redrpc_settings *settings, const char *path, redrpc_error *error)
 {
     draft changed = {.path = path};
+    redrpc_config_error cause;
     return begin(&changed, settings, error) &&
-           finish(&changed, settings, redrpc_ini_read_file(path, visit_entry, &changed, error));
+           (finish(&changed, settings, redrpc_ini_read_file(path, visit_entry, &changed, &cause)) ||
+            redrpc_error_set(error, REDRPC_ERROR, "%s", cause.message));
 }
 
 /* Kubernetes and Docker's links give such variables to every neighbour of a service "redrpcd". */
@@ -119,9 +124,9 @@ static bool describes_service(const char *name, const char *value)
            starts_with(value, "tcp://");
 }
 
-static bool refuse_variable(const char *name, redrpc_error *error)
+static bool refuse_variable(const redrpc_settings *settings, const char *name, redrpc_error *error)
 {
-    const char *nearest = nearest_setting(name);
+    const char *nearest = nearest_setting(settings, name);
     if (!nearest)
         return redrpc_error_set(error, REDRPC_ERROR,
                                 "unknown variable " VARIABLE_PREFIX "%s; see redrpcd --help", name);
@@ -141,9 +146,9 @@ static bool read_variable(redrpc_settings *settings, const char *variable, redrp
     variable += strlen(VARIABLE_PREFIX);
     snprintf(name, sizeof name, "%.*s", (int)strcspn(variable, "="), variable);
 
-    const redrpc_setting *row = redrpc_setting_find(name);
+    const redrpc_setting *row = redrpc_setting_find(settings->schema, name);
     if (!row)
-        return describes_service(name, value) || refuse_variable(name, error);
+        return describes_service(name, value) || refuse_variable(settings, name, error);
     if (redrpc_setting_is_list(row))
         redrpc_setting_reset(row, settings);
     redrpc_error cause;

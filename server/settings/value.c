@@ -48,10 +48,11 @@ static bool put_number(const redrpc_setting *row, redrpc_settings *settings, con
 {
     uint64_t number,
         most = row->kind != SETTING_TIME && row->most > SIZE_MAX ? SIZE_MAX : row->most;
-    if (!(row->kind == SETTING_TIME   ? redrpc_parse_time(text, &number, error)
-          : row->kind == SETTING_SIZE ? redrpc_parse_size(text, &number, error)
-                                      : redrpc_parse_count(text, &number, error)))
-        return false;
+    redrpc_config_error cause;
+    if (!(row->kind == SETTING_TIME   ? redrpc_parse_time(text, &number, &cause)
+          : row->kind == SETTING_SIZE ? redrpc_parse_size(text, &number, &cause)
+                                      : redrpc_parse_count(text, &number, &cause)))
+        return redrpc_error_set(error, REDRPC_ERROR, "%s", cause.message);
     if (number < row->least || number > most)
         return redrpc_error_set(error, REDRPC_ERROR, "must be from %s to %s, not %.60s",
                                 show_number(row, row->least).text, show_number(row, most).text,

@@ -2,8 +2,8 @@
 #ifndef SERVER_SETTINGS_VALUE_H
 #define SERVER_SETTINGS_VALUE_H
 
-#include "proto/util/units.h"
-#include "server/settings/table.h"
+#include "codec/config/units.h"
+#include "server/settings/settings.h"
 
 /*
  * Sets it, or adds one item to a list; empty text empties a list. A relative path is taken from

@@ -22,5 +22,6 @@ bool credential_find_keys(redrpc_settings *settings, redrpc_error *error)
         (settings->keys && strcmp(settings->keys, loaded) != 0))
         return true;
     const char *path = find_in("RUNTIME_DIRECTORY", reloaded) ? reloaded : loaded;
-    return redrpc_setting_put(redrpc_setting_find("keys"), settings, path, NULL, error);
+    return redrpc_setting_put(redrpc_setting_find(settings->schema, "keys"), settings, path, NULL,
+                              error);
 }

@@ -1,12 +1,12 @@
 #include "server/systemd/service.h"
 
-#include "server/core/server.h"
+#include "codec/platform/clock.h"
+#include "server/core/report.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <systemd/sd-daemon.h>
-#include <time.h>
 
 #define STATUS_PERIOD (5 * SECOND)
 
@@ -17,7 +17,7 @@ static struct {
     redrpc_time period;
 } heartbeat;
 
-bool service_listen(redrpc_server *server, redrpc_error *error)
+bool systemd_listen(redrpc_server *server, redrpc_error *error)
 {
     int count = sd_listen_fds(true);
     if (count < 0)
@@ -38,20 +38,17 @@ bool service_listen(redrpc_server *server, redrpc_error *error)
 static void on_heartbeat(redrpc_timer *timer)
 {
     redrpc_server *server = heartbeat.server;
-    const redrpc_counters *counters = &server->counters;
-    uint64_t ended = 0;
-    for (int code = 0; code < CODE_COUNT; code++)
-        ended += counters->calls.by_code[code];
     sd_notifyf(false,
-               "WATCHDOG=1\nSTATUS=%s; connections: %zu, workers: %zu, calls under way: %zu, "
-               "ended: %" PRIu64 ", failed: %" PRIu64,
-               server->phase == PHASE_SERVING ? "Serving" : "Draining", counters->connections,
-               counters->workers, server->hub.live_count, ended,
-               ended - counters->calls.by_code[REDRPC_OK]);
+               "WATCHDOG=1\nSTATUS=%s; connections: %" PRIu64 ", workers: %" PRIu64
+               ", calls under way: %zu, ended: %" PRIu64 ", failed: %" PRIu64,
+               server->phase == PHASE_SERVING ? "Serving" : "Draining",
+               redrpc_server_figure(server, "connections"), redrpc_server_figure(server, "workers"),
+               server->hub.live_count, redrpc_server_figure(server, "calls"),
+               redrpc_server_figure(server, "failures"));
     redrpc_hub_after(&server->hub, timer, heartbeat.period, on_heartbeat);
 }
 
-void service_start(redrpc_server *server)
+static void start_heartbeat(redrpc_server *server)
 {
     if (!getenv("NOTIFY_SOCKET"))
         return;
@@ -60,23 +57,14 @@ void service_start(redrpc_server *server)
     heartbeat.server = server;
     heartbeat.period = hurried ? watchdog / 3 + MILLISECOND : STATUS_PERIOD;
     on_heartbeat(&heartbeat.timer);
-    service_ready();
 }
 
-void service_reloading(void)
+void systemd_tell(redrpc_server *server, daemon_event event)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%" PRIu64,
-               (uint64_t)now.tv_sec * SECOND + (uint64_t)now.tv_nsec / 1000);
-}
-
-void service_ready(void)
-{
-    sd_notify(false, "READY=1");
-}
-
-void service_stopping(void)
-{
-    sd_notify(false, "STOPPING=1\nSTATUS=Draining");
+    if (event == DAEMON_STARTED)
+        start_heartbeat(server);
+    if (event == DAEMON_RELOADING)
+        sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%" PRIu64, redrpc_clock_now());
+    else
+        sd_notify(false, event == DAEMON_STOPPING ? "STOPPING=1\nSTATUS=Draining" : "READY=1");
 }

@@ -1,22 +1,28 @@
-/* The plainest carrier: one socket, one session, frames as they are. */
-#include "server/auth/lobby.h"
-#include "server/core/peer.h"
-#include "server/http/http.h"
-#include "server/transport/loop.h"
+#include "server/transport/connection.h"
+
+#include "server/admission/admission.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* The first byte tells frames from HTTP, so for this long nothing is said before it comes. */
+/* The first bytes tell frames from other protocols, so for this long nothing is said first. */
 #define FIRST_BYTE_TIME (100 * MILLISECOND)
 
 typedef struct connection {
     redrpc_peer peer;
-    redrpc_socket *socket; /* NULL once HTTP has it */
+    redrpc_transport *transport;
+    redrpc_socket *socket; /* NULL once another protocol has it */
     redrpc_timer first_byte_timer;
     bool heard;
     char refusal[]; /* empty if it is welcome */
 } connection;
+
+/* How many bytes to read at most; SIZE_MAX for any number. */
+static size_t allowance(const redrpc_peer *peer)
+{
+    size_t room = peer->input_room, held = peer->session.in.size;
+    return room == SIZE_MAX ? room : held < room ? room - held : 0;
+}
 
 static void attend(redrpc_peer *peer)
 {
@@ -28,13 +34,13 @@ static void attend(redrpc_peer *peer)
     if (session->out.data && redrpc_socket_backlog(socket) == 0)
         redrpc_socket_send(socket, redrpc_session_take_output(session));
     session->unsent = redrpc_socket_backlog(socket);
-    redrpc_socket_set_reading(socket, !session->held && redrpc_lobby_allowance(peer) > 0);
+    redrpc_socket_set_reading(socket, !session->held && allowance(peer) > 0);
 }
 
 static void close_connection(redrpc_peer *peer, redbin_buffer last_output)
 {
     connection *closed = OWNER(peer, connection, peer);
-    /* What waits unread at a stop may be an HTTP request, which must not get a frame. */
+    /* What waits unread at a stop may be of another protocol, which must not get a frame. */
     if (closed->first_byte_timer.callback && peer->server->phase == PHASE_STOPPED)
         last_output.size = 0;
     redrpc_timer_stop(&peer->server->hub.timers, &closed->first_byte_timer);
@@ -45,7 +51,7 @@ static void close_connection(redrpc_peer *peer, redbin_buffer last_output)
         redrpc_socket_abort(closed->socket);
     } else {
         redrpc_socket_send(closed->socket, last_output);
-        if (peer->pass.stage == STAGE_EXPELLED)
+        if (peer->expelled)
             redrpc_socket_abort(closed->socket);
         else
             redrpc_socket_close(closed->socket);
@@ -56,7 +62,7 @@ static void close_connection(redrpc_peer *peer, redbin_buffer last_output)
 static uint8_t *on_space(void *owner, size_t *size)
 {
     connection *self = owner;
-    *size = redrpc_lobby_allowance(&self->peer);
+    *size = allowance(&self->peer);
     return *size == SIZE_MAX ? redrpc_session_input_space(&self->peer.session, size) : NULL;
 }
 
@@ -74,15 +80,18 @@ static bool choose_protocol(connection *self, const uint8_t *data, size_t size)
     redrpc_server *server = self->peer.server;
     self->heard = true;
     redrpc_timer_stop(&server->hub.timers, &self->first_byte_timer);
-    if (!redrpc_http_starts_with(*data)) {
-        speak_in_frames(&self->first_byte_timer);
-        return true;
+    LIST_EACH (link, &self->transport->protocols) {
+        redrpc_protocol *protocol = OWNER(link, redrpc_protocol, link);
+        if (!protocol->recognises(data, size))
+            continue;
+        redrpc_admission_withdraw_peer(&self->peer);
+        protocol->adopt(protocol, self->socket, data, size, *self->refusal ? self->refusal : NULL);
+        self->socket = NULL;
+        redrpc_peer_close(&self->peer, "it goes on in another protocol");
+        return false;
     }
-    redrpc_lobby_leave(&self->peer);
-    redrpc_http_adopt(server, self->socket, data, size, *self->refusal ? self->refusal : NULL);
-    self->socket = NULL;
-    redrpc_peer_close(&self->peer, "it goes on in HTTP");
-    return false;
+    speak_in_frames(&self->first_byte_timer);
+    return true;
 }
 
 static void on_data(void *owner, uint8_t *data, size_t size)
@@ -95,7 +104,7 @@ static void on_data(void *owner, uint8_t *data, size_t size)
     /* After a full buffer the loop would read again at once. The others go first, until attend. */
     bool had_its_turn =
         size >= READ_BUFFER_SIZE && self->peer.session.frames_received > frames_before + 1;
-    if (had_its_turn || self->peer.session.held || redrpc_lobby_allowance(&self->peer) == 0)
+    if (had_its_turn || self->peer.session.held || allowance(&self->peer) == 0)
         redrpc_socket_set_reading(self->socket, false);
 }
 
@@ -112,9 +121,10 @@ static void on_ended(void *owner, const char *reason)
     redrpc_peer_close(&self->peer, reason);
 }
 
-void redrpc_connection_open(redrpc_server *server, redrpc_socket *socket, const char *refusal)
+void redrpc_connection_open(redrpc_transport *transport, redrpc_socket *socket, const char *refusal)
 {
-    static const redrpc_carrier carrier = {.attend = attend, .close = close_connection};
+    static const redrpc_carrier carrier = {
+        .name = "socket", .attend = attend, .close = close_connection};
     static const redrpc_socket_events events = {
         .space = on_space, .data = on_data, .sent = on_sent, .ended = on_ended};
 
@@ -124,6 +134,8 @@ void redrpc_connection_open(redrpc_server *server, redrpc_socket *socket, const 
         redrpc_socket_abort(socket);
         return;
     }
+    redrpc_server *server = transport->server;
+    opened->transport = transport;
     opened->socket = socket;
     redrpc_peer_open(&opened->peer, server, &carrier, redrpc_socket_address(socket));
     redrpc_socket_set_owner(socket, &events, opened);
@@ -131,7 +143,7 @@ void redrpc_connection_open(redrpc_server *server, redrpc_socket *socket, const 
     redrpc_hub_after(&server->hub, &opened->first_byte_timer, FIRST_BYTE_TIME, speak_in_frames);
     if (refusal) {
         memcpy(opened->refusal, refusal, refusal_size + 1);
-        redrpc_lobby_leave(&opened->peer); /* it has no place to give up to another */
+        redrpc_admission_withdraw_peer(&opened->peer); /* it has no place to give up to another */
     } else if (server->phase != PHASE_SERVING) {
         redrpc_peer_dismiss(&opened->peer, "shutting down");
     }

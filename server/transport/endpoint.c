@@ -1,20 +1,26 @@
 #include "server/transport/endpoint.h"
 
+#include "codec/platform/socket.h"
+
 #include <arpa/inet.h>
 #include <errno.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum {
+    LOOPBACK_NETWORK = 127
+};
+
 bool redrpc_endpoint_is_local(const redrpc_endpoint *endpoint)
 {
     const struct in6_addr *ipv6 = &endpoint->as.ipv6.sin6_addr;
     switch (endpoint->as.any.sa_family) {
     case AF_INET:
-        return ntohl(endpoint->as.ipv4.sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
+        return ntohl(endpoint->as.ipv4.sin_addr.s_addr) >> 24 == LOOPBACK_NETWORK;
     case AF_INET6:
         return IN6_IS_ADDR_LOOPBACK(ipv6) ||
-               (IN6_IS_ADDR_V4MAPPED(ipv6) && ipv6->s6_addr[12] == IN_LOOPBACKNET);
+               (IN6_IS_ADDR_V4MAPPED(ipv6) && ipv6->s6_addr[12] == LOOPBACK_NETWORK);
     default:
         return endpoint->as.any.sa_family == AF_UNIX;
     }
@@ -41,7 +47,7 @@ static bool is_stale(const redrpc_endpoint *endpoint)
     struct stat status;
     if (lstat(endpoint->as.path.sun_path, &status) != 0 || !S_ISSOCK(status.st_mode))
         return false;
-    int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    int probe = redrpc_stream_open(AF_UNIX);
     if (probe < 0)
         return false;
     bool refused = connect(probe, &endpoint->as.any, endpoint->size) != 0 && errno == ECONNREFUSED;
@@ -54,7 +60,7 @@ int redrpc_endpoint_bind(const redrpc_endpoint *endpoint)
     int family = endpoint->as.any.sa_family;
     if (family == AF_UNIX && is_stale(endpoint))
         unlink(endpoint->as.path.sun_path);
-    int descriptor = socket(family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    int descriptor = redrpc_stream_open(family);
     if (descriptor < 0)
         return -1;
 

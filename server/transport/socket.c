@@ -1,11 +1,12 @@
-#include "server/transport/loop.h"
+#include "server/transport/socket.h"
 
-#include <limits.h>
-#include <netinet/in.h>
-#include <netinet/tcp.h>
+#include "codec/platform/socket.h"
+#include "server/core/loop.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
+#include <uv.h>
 
 /* How long a closed socket may go on sending, and wait for the other end to close too. */
 #define LINGER (5 * SECOND)
@@ -18,6 +19,7 @@ struct redrpc_socket {
         uv_pipe_t pipe;
     } uv;
     redrpc_server *server;
+    redrpc_transport *transport;
     redrpc_link link, linger_link;
     const redrpc_socket_events *events; /* NULL once its owner has closed it */
     void *owner;
@@ -36,7 +38,7 @@ typedef struct pending_write {
 
 static void set_busy(redrpc_socket *socket, bool busy)
 {
-    socket->server->transport->busy_sockets += (size_t)busy - (size_t)socket->busy;
+    socket->transport->busy_sockets += (size_t)busy - (size_t)socket->busy;
     socket->busy = busy;
 }
 
@@ -54,8 +56,8 @@ void redrpc_socket_abort(redrpc_socket *socket)
     list_remove(&socket->link);
     list_remove(&socket->linger_link);
     redrpc_timer_stop(&socket->server->hub.timers, &socket->timer);
-    socket->server->counters.connections--;
-    socket->server->transport->orphaned_bytes -= socket->orphaned;
+    socket->transport->socket_count--;
+    socket->transport->orphaned_bytes -= socket->orphaned;
     uv_close(&socket->uv.handle, on_closed);
 }
 
@@ -91,12 +93,12 @@ static void finish_closing(redrpc_socket *socket)
         shutdown(descriptor, SHUT_WR) != 0)
         redrpc_socket_abort(socket);
     else if (list_empty(&socket->linger_link))
-        list_append(&socket->server->transport->lingering, &socket->linger_link);
+        list_append(&socket->transport->lingering, &socket->linger_link);
 }
 
-bool redrpc_sockets_drop_lingering(redrpc_server *server)
+bool redrpc_sockets_drop_lingering(redrpc_transport *transport)
 {
-    redrpc_link *oldest = list_pop(&server->transport->lingering);
+    redrpc_link *oldest = list_pop(&transport->lingering);
     if (oldest)
         redrpc_socket_abort(OWNER(oldest, redrpc_socket, linger_link));
     return oldest != NULL;
@@ -105,7 +107,7 @@ bool redrpc_sockets_drop_lingering(redrpc_server *server)
 void redrpc_socket_close(redrpc_socket *socket)
 {
     /* No peer answers for these bytes any more, so they have a bound of their own. */
-    redrpc_transport *transport = socket->server->transport;
+    redrpc_transport *transport = socket->transport;
     if (transport->orphaned_bytes + socket->backlog > socket->server->settings->max_queued_total) {
         redrpc_socket_abort(socket);
         return;
@@ -126,14 +128,14 @@ static void on_space(uv_handle_t *handle, size_t suggested, uv_buf_t *space)
     uint8_t *own = socket->events && socket->events->space
                        ? socket->events->space(socket->owner, &size)
                        : NULL;
-    space->base = (char *)(own ? own : socket->server->transport->read_buffer);
+    space->base = (char *)(own ? own : socket->transport->read_buffer);
     space->len = own || size < READ_BUFFER_SIZE ? size : READ_BUFFER_SIZE;
 }
 
 static void on_read(uv_stream_t *stream, ssize_t count, const uv_buf_t *space)
 {
     redrpc_socket *socket = OWNER(stream, redrpc_socket, uv);
-    redrpc_transport_tick(socket->server);
+    redrpc_server_tick(socket->server);
     if (count > 0 && socket->events) {
         socket->server->counters.bytes_in += (size_t)count;
         socket->events->data(socket->owner, (uint8_t *)space->base, (size_t)count);
@@ -171,7 +173,7 @@ static void on_written(uv_write_t *request, int status)
 
     if (uv_is_closing(&socket->uv.handle))
         return;
-    redrpc_transport_tick(socket->server);
+    redrpc_server_tick(socket->server);
     if (status < 0)
         fail(socket, status);
     else if (socket->events)
@@ -217,51 +219,31 @@ void redrpc_socket_send(redrpc_socket *socket, redbin_buffer bytes)
     redrpc_hub_give_buffer(&server->hub, &bytes);
 }
 
-static int clamp(redrpc_time value, int most)
-{
-    return value < 1 ? 1 : value > (redrpc_time)most ? most : (int)value;
-}
-
-/* The kernel answers these probes, so they find a dead host and never a busy process. */
-static void keep_alive(int descriptor, const redrpc_settings *settings)
-{
-    enum {
-        PROBES = 3,
-        MOST_SECONDS = 32767
-    };
-    redrpc_time idle = settings->limits.ping, patience = settings->ping_timeout;
-    const int options[][3] = {
-        {SOL_SOCKET, SO_KEEPALIVE, 1},
-        {IPPROTO_TCP, TCP_KEEPIDLE, clamp(idle / SECOND, MOST_SECONDS)},
-        {IPPROTO_TCP, TCP_KEEPINTVL, clamp(patience / PROBES / SECOND, MOST_SECONDS)},
-        {IPPROTO_TCP, TCP_KEEPCNT, PROBES},
-        {IPPROTO_TCP, TCP_USER_TIMEOUT, clamp((idle + patience) / MILLISECOND, INT_MAX)},
-    };
-    for (size_t i = 0; i < sizeof options / sizeof *options; i++)
-        setsockopt(descriptor, options[i][0], options[i][1], &options[i][2], sizeof(int));
-}
-
-redrpc_socket *redrpc_socket_open(redrpc_server *server, int descriptor, bool is_tcp, bool is_local,
-                                  const char *address)
+redrpc_socket *redrpc_socket_open(redrpc_transport *transport, int descriptor, bool is_tcp,
+                                  bool is_local, const char *address)
 {
     redrpc_socket *socket = calloc(1, sizeof *socket);
     if (!socket) {
         close(descriptor);
         return NULL;
     }
-    socket->server = server;
+    redrpc_server *server = socket->server = transport->server;
+    socket->transport = transport;
     socket->is_local = is_local;
     snprintf(socket->address, sizeof socket->address, "%s", address);
-    list_append(&server->transport->sockets, &socket->link);
+    list_append(&transport->sockets, &socket->link);
     list_init(&socket->linger_link);
-    server->counters.connections++;
+    transport->socket_count++;
     set_busy(socket, true);
 
-    uv_loop_t *loop = &server->transport->loop;
+    uv_loop_t *loop = redrpc_server_loop(server);
     if (is_tcp) {
         uv_tcp_init(loop, &socket->uv.tcp);
         uv_tcp_nodelay(&socket->uv.tcp, true);
-        keep_alive(descriptor, server->settings);
+        redrpc_stream_keep_alive(descriptor,
+                                 (redrpc_keepalive){.idle = server->hub.limits.ping,
+                                                    .patience = server->settings->ping_timeout,
+                                                    .covers_writes = true});
     } else {
         uv_pipe_init(loop, &socket->uv.pipe, false);
     }
@@ -295,23 +277,18 @@ bool redrpc_socket_is_local(const redrpc_socket *socket)
     return socket->is_local;
 }
 
-bool redrpc_transport_busy(const redrpc_server *server)
+void redrpc_sockets_drain(redrpc_transport *transport)
 {
-    return server->transport->busy_sockets > 0;
-}
-
-void redrpc_transport_announce_drain(redrpc_server *server)
-{
-    LIST_ROTATE (link, &server->transport->sockets) {
+    LIST_ROTATE (link, &transport->sockets) {
         redrpc_socket *socket = OWNER(link, redrpc_socket, link);
         if (socket->events && socket->events->drain)
             socket->events->drain(socket->owner);
     }
 }
 
-void redrpc_sockets_abort(redrpc_server *server)
+void redrpc_sockets_abort(redrpc_transport *transport)
 {
-    LIST_ROTATE (link, &server->transport->sockets) {
+    LIST_ROTATE (link, &transport->sockets) {
         redrpc_socket *socket = OWNER(link, redrpc_socket, link);
         if (socket->events)
             socket->events->ended(socket->owner, "the daemon stopped");

@@ -2,7 +2,7 @@
 #ifndef SERVER_TRANSPORT_SOCKET_H
 #define SERVER_TRANSPORT_SOCKET_H
 
-#include "server/core/server.h"
+#include "server/transport/state.h"
 
 typedef struct redrpc_socket redrpc_socket;
 
@@ -20,6 +20,15 @@ typedef struct redrpc_socket_events {
     /* The server is draining: close when what is under way is done. May be NULL. */
     void (*drain)(void *owner);
 } redrpc_socket_events;
+
+/* A protocol other than frames, which a connection's first bytes give away. */
+typedef struct redrpc_protocol {
+    bool (*recognises)(const uint8_t *data, size_t size);
+    /* Becomes the socket's owner. With a `refusal`, that is the only answer that it gives. */
+    void (*adopt)(struct redrpc_protocol *protocol, redrpc_socket *socket, const uint8_t *data,
+                  size_t size, const char *refusal);
+    redrpc_link link;
+} redrpc_protocol;
 
 void redrpc_socket_set_owner(redrpc_socket *socket, const redrpc_socket_events *events,
                              void *owner);
@@ -39,5 +48,15 @@ void redrpc_socket_abort(redrpc_socket *socket);
 const char *redrpc_socket_address(const redrpc_socket *socket);
 /* Whether its listener is a loopback address or a Unix socket. */
 bool redrpc_socket_is_local(const redrpc_socket *socket);
+
+/* The rest is for the transport itself. */
+
+/* Takes the descriptor, even on failure. The socket then needs an owner. */
+redrpc_socket *redrpc_socket_open(redrpc_transport *transport, int descriptor, bool is_tcp,
+                                  bool is_local, const char *address);
+/* Closes one lingering socket. False if there is none. */
+bool redrpc_sockets_drop_lingering(redrpc_transport *transport);
+void redrpc_sockets_drain(redrpc_transport *transport);
+void redrpc_sockets_abort(redrpc_transport *transport);
 
 #endif

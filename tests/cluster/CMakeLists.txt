@@ -1,8 +1,6 @@
 add_library(test_cluster STATIC nats.c)
 target_link_libraries(test_cluster PUBLIC test_support)
-if(REDRPC_NATS AND NATS_FOUND)
-    target_compile_definitions(test_cluster PRIVATE BUILT_WITH_NATS)
-endif()
+target_compile_definitions(test_cluster PRIVATE BUILT_WITH_NATS)
 
 add_executable(cluster_load load.c)
 target_link_libraries(cluster_load PRIVATE redrpc_static)

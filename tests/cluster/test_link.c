@@ -1,4 +1,5 @@
 /* The connection to NATS: its settings, its secrets, and its absence. */
+#include "server/cluster/cluster.h"
 #include "server/cluster/nats/link.h"
 #include "server/cluster/subject.h"
 #include "tests/cluster/nats.h"
@@ -251,7 +252,9 @@ START_TEST(a_message_over_max_payload_is_lost_alone)
               redrpc_settings_set(settings, "nats", nats.url, NULL));
     redrpc_server *server = redrpc_server_new(settings, NULL);
     ck_assert_ptr_nonnull(server);
-    redrpc_nats *link = redrpc_nats_new(server, NULL);
+    redrpc_nats *link = redrpc_nats_new(
+        server, redrpc_settings_section(server->settings, &redrpc_cluster_subsystem.settings),
+        NULL);
     redbin_buffer bag = {0};
     redrpc_nats_state state = {0};
     for (redrpc_nats_post(link, &bag); !state.connected; sched_yield())

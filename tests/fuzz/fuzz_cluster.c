@@ -35,9 +35,10 @@ static void set_connected(redrpc_nats *link, bool connected, size_t max_payload)
                                       .text = "in memory"};
 }
 
-redrpc_nats *redrpc_nats_new(redrpc_server *server, redrpc_error *error)
+redrpc_nats *redrpc_nats_new(redrpc_server *server, const redrpc_nats_settings *settings,
+                             redrpc_error *error)
 {
-    (void)server, (void)error;
+    (void)server, (void)settings, (void)error;
     redrpc_nats *link = calloc(1, sizeof *link);
     require(link != NULL, "there is memory");
     set_connected(link, true, MAX_PAYLOAD);

@@ -22,8 +22,8 @@ static void check_ring(const redrpc_keyring *ring)
     for (const redrpc_key *key = ring->keys; key < ring->keys + ring->count; key++) {
         require(key->secret && !redrpc_key_name_check(key->name), "a key is whole");
         require(redrpc_keyring_find(ring, key->name) == key, "a name finds its own key");
-        check_patterns(&key->may_call);
-        check_patterns(&key->may_register);
+        check_patterns(&key->rights[RIGHT_CALL]);
+        check_patterns(&key->rights[RIGHT_REGISTER]);
     }
 }
 

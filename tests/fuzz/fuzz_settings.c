@@ -12,7 +12,7 @@ static bool same_number(const redrpc_setting *row, const redrpc_settings *a,
 /* Each number that changed is within its range, and reads back from how it is shown. */
 static void check_values(const redrpc_settings *settings, const redrpc_settings *defaults)
 {
-    for (const redrpc_setting *row = redrpc_setting_table; row->name; row++) {
+    for (const redrpc_setting *row = settings->schema->rows; row->name; row++) {
         const uint64_t *field = redrpc_setting_field(row, settings);
         if (!row->most || memcmp(field, redrpc_setting_field(row, defaults), sizeof *field) == 0)
             continue;
@@ -52,7 +52,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     } else {
         require_utf8(error.message);
         require(strstr(error.message, path), "a refusal names the file");
-        require(memcmp(settings, defaults, sizeof *settings) == 0, "a refusal changes nothing");
+        require(memcmp(settings, defaults, settings->schema->size) == 0,
+                "a refusal changes nothing");
     }
     if (size > 0 && !memchr(data, '\n', size))
         check_variable(data, size, defaults);

@@ -50,10 +50,10 @@ START_TEST(every_spelling_gives_the_same_key)
     ck_assert_ptr_null(redrpc_keyring_find(ring, "we"));
     for (int i = 0; i < SECRET_SIZE; i++)
         ck_assert_int_eq(key->secret[i], i);
-    ck_assert(redrpc_patterns_match(&key->may_call, "any/thing"));
-    ck_assert(redrpc_patterns_match(&key->may_register, "math/add"));
-    ck_assert(redrpc_patterns_match(&key->may_register, "report/run"));
-    ck_assert(!redrpc_patterns_match(&key->may_register, "report/runs"));
+    ck_assert(redrpc_patterns_match(&key->rights[RIGHT_CALL], "any/thing"));
+    ck_assert(redrpc_patterns_match(&key->rights[RIGHT_REGISTER], "math/add"));
+    ck_assert(redrpc_patterns_match(&key->rights[RIGHT_REGISTER], "report/run"));
+    ck_assert(!redrpc_patterns_match(&key->rights[RIGHT_REGISTER], "report/runs"));
     redrpc_keyring_free(ring);
 }
 END_TEST
@@ -118,7 +118,7 @@ START_TEST(a_long_list_is_kept_whole)
     for (int i = 0; i < 1000; i++)
         redbin_buffer_printf(&text, " service/method-%d", i);
     redrpc_keyring *ring = load(scratch_file("keys", (char *)text.data));
-    ck_assert(redrpc_patterns_match(&ring->keys->may_call, "service/method-999"));
+    ck_assert(redrpc_patterns_match(&ring->keys->rights[RIGHT_CALL], "service/method-999"));
     redrpc_keyring_free(ring);
     redbin_buffer_free(&text);
 }

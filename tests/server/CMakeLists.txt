@@ -1,6 +1,6 @@
 redrpc_add_suite(settings LIBRARIES server_objects proto_objects)
 redrpc_add_suite(auth SOURCES keyed.c LIBRARIES PkgConfig::SODIUM)
-redrpc_add_suite(lobby SOURCES keyed.c LIBRARIES PkgConfig::SODIUM)
+redrpc_add_suite(admission SOURCES keyed.c LIBRARIES PkgConfig::SODIUM)
 redrpc_add_suite(calls)
 redrpc_add_suite(costs SOURCES keyed.c LIBRARIES test_allocations redrpc-server_static PkgConfig::SODIUM)
 redrpc_add_suite(embedding LIBRARIES redrpc-server_static LABELS threads)

@@ -349,6 +349,7 @@ START_TEST(a_reload_ends_only_the_connections_of_keys_that_went)
                                                                "[key web]\nsecret = " SECRET(
                                                                    "b2") "\ncall = geo/*\n",
            "keys: 4, connections ended: 0");
+    keyed_expect(&geo, "[fail 0 denied \"the key geo may no longer register GEO/Secret; *");
     keyed_say(&web, CALL);
     keyed_expect(&web, "[fail 1 denied *");
     keyed_say(&web, "[call 1 geo/secret []]");

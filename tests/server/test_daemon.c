@@ -1,5 +1,5 @@
 /* redrpcd as a process: its command line, log, signals and talk with a service manager. */
-#include "server/settings/table.h"
+#include "server/settings/settings.h"
 #include "tests/support/daemon.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
@@ -71,7 +71,7 @@ START_TEST(flags_override_variables_which_override_the_file)
                        "127.0.0.1:3", "--insecure=no"),
                0,
                "#*in order.\nlisten = 127.0.0.1:2\nlisten = 127.0.0.1:3\nmodule = demo\n*"
-               "insecure = no\n*max-calls = 1\n*max-methods = 2\n*max-waiting = 3\n*");
+               "insecure = no\n*max-calls = 1\n*max-waiting = 3\n*max-methods = 2\n*");
 }
 END_TEST
 
@@ -107,7 +107,8 @@ START_TEST(every_setting_is_documented)
 {
     outcome help = process_run(COMMAND(redrpcd, "--help"), NULL);
     redbin_buffer manual = file_read(SOURCE_DIR "/docs/reference/settings.md");
-    for (const redrpc_setting *row = redrpc_setting_table; row->name; row++) {
+    redrpc_settings *defaults = redrpc_settings_new();
+    for (const redrpc_setting *row = defaults->schema->rows; row->name; row++) {
         char text[64];
         snprintf(text, sizeof text, "\n  --%s ", row->name);
         ck_assert_msg(strstr(help.out, text), "--help lacks %s", row->name);
@@ -115,6 +116,7 @@ START_TEST(every_setting_is_documented)
         ck_assert_msg(strstr((char *)manual.data, text), "docs/reference/settings.md lacks %s",
                       row->name);
     }
+    redrpc_settings_free(defaults);
     redbin_buffer_free(&manual);
     outcome_free(&help);
 }

@@ -21,7 +21,7 @@ static void tear_down(void)
 
 START_TEST(every_default_is_in_range_and_reads_back)
 {
-    for (const redrpc_setting *row = redrpc_setting_table; row->name; row++) {
+    for (const redrpc_setting *row = settings->schema->rows; row->name; row++) {
         redrpc_amount before = redrpc_setting_show(row, settings);
         if (!*before.text)
             continue;

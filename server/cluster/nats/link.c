@@ -1,7 +1,7 @@
 #include "server/cluster/nats/link.h"
 
 #include "server/cluster/nats/options.h"
-#include "server/transport/transport.h"
+#include "server/core/loop.h"
 
 #include <signal.h>
 #include <sodium.h>
@@ -29,6 +29,7 @@ typedef struct interest {
 
 struct redrpc_nats {
     redrpc_server *server;
+    const redrpc_nats_settings *settings;
     natsOptions *options;
     int64_t timeout_ms;
     pthread_t thread;
@@ -63,7 +64,7 @@ static void on_message(natsConnection *connection, natsSubscription *subscriptio
         redrpc_envelope_put(&nats->inbox, &envelope);
     pthread_mutex_unlock(&nats->lock);
     if (was_empty)
-        redrpc_transport_wake(nats->server);
+        redrpc_server_wake(nats->server);
     natsMsg_Destroy(message);
 }
 
@@ -184,7 +185,7 @@ static void report(redrpc_nats *nats, const char *text, bool forbidden)
     if (text)
         snprintf(state->text, sizeof state->text, "%s", text);
     pthread_mutex_unlock(&nats->lock);
-    redrpc_transport_wake(nats->server);
+    redrpc_server_wake(nats->server);
 }
 
 static void disconnect(redrpc_nats *nats, natsStatus cause)
@@ -302,7 +303,7 @@ static bool start(redrpc_nats *nats, redrpc_error *error)
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    nats->options = redrpc_nats_options(nats->server->settings, error);
+    nats->options = redrpc_nats_options(nats->settings, error);
     bool running =
         nats->options && (pthread_create(&nats->thread, NULL, run, nats) == 0 ||
                           redrpc_error_set(error, REDRPC_ERROR, "nats: cannot start a thread"));
@@ -310,7 +311,8 @@ static bool start(redrpc_nats *nats, redrpc_error *error)
     return running;
 }
 
-redrpc_nats *redrpc_nats_new(redrpc_server *server, redrpc_error *error)
+redrpc_nats *redrpc_nats_new(redrpc_server *server, const redrpc_nats_settings *settings,
+                             redrpc_error *error)
 {
     redrpc_nats *nats = calloc(1, sizeof *nats);
     if (!nats) {
@@ -318,7 +320,8 @@ redrpc_nats *redrpc_nats_new(redrpc_server *server, redrpc_error *error)
         return NULL;
     }
     nats->server = server;
-    nats->timeout_ms = (int64_t)(server->settings->nats_timeout / MILLISECOND);
+    nats->settings = settings;
+    nats->timeout_ms = (int64_t)(settings->nats_timeout / MILLISECOND);
     redrpc_table_init(&nats->interests_by_subject);
     list_init(&nats->interests);
     pthread_mutex_init(&nats->lock, NULL);

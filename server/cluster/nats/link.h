@@ -6,6 +6,7 @@
 #define SERVER_CLUSTER_NATS_LINK_H
 
 #include "server/cluster/nats/envelope.h"
+#include "server/cluster/nats/settings.h"
 #include "server/core/server.h"
 
 typedef struct redrpc_nats redrpc_nats;
@@ -20,7 +21,8 @@ typedef struct redrpc_nats_state {
 } redrpc_nats_state;
 
 /* Checks the server's settings, and does not connect yet. It will wake the server's loop. */
-redrpc_nats *redrpc_nats_new(redrpc_server *server, redrpc_error *error);
+redrpc_nats *redrpc_nats_new(redrpc_server *server, const redrpc_nats_settings *settings,
+                             redrpc_error *error);
 /* Sends what was posted, for a bounded time. Takes NULL too. */
 void redrpc_nats_free(redrpc_nats *nats);
 

@@ -102,7 +102,7 @@ static bool set_credentials(natsOptions *options, const char *path, redrpc_error
     return set;
 }
 
-static bool set_tls(natsOptions *options, const redrpc_settings *settings, bool wanted,
+static bool set_tls(natsOptions *options, const redrpc_nats_settings *settings, bool wanted,
                     redrpc_error *error)
 {
     if (!settings->nats_cert != !settings->nats_key)
@@ -125,7 +125,7 @@ static void ignore_error(natsConnection *connection, natsSubscription *subscript
     (void)connection, (void)subscription, (void)status, (void)context;
 }
 
-static bool set_behaviour(natsOptions *options, const redrpc_settings *settings,
+static bool set_behaviour(natsOptions *options, const redrpc_nats_settings *settings,
                           redrpc_error *error)
 {
     const natsStatus statuses[] = {
@@ -147,7 +147,7 @@ static bool set_behaviour(natsOptions *options, const redrpc_settings *settings,
     return true;
 }
 
-natsOptions *redrpc_nats_options(const redrpc_settings *settings, redrpc_error *error)
+natsOptions *redrpc_nats_options(const redrpc_nats_settings *settings, redrpc_error *error)
 {
     char *list = strdup(settings->nats);
     natsOptions *options = NULL;

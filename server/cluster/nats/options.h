@@ -2,12 +2,13 @@
 #ifndef SERVER_CLUSTER_NATS_OPTIONS_H
 #define SERVER_CLUSTER_NATS_OPTIONS_H
 
-#include "server/settings/settings.h"
+#include "server/cluster/nats/settings.h"
 
 #include <nats/nats.h>
+#include <redrpc/code.h>
 
 /* The caller destroys them. NULL if a setting is wrong; the error never quotes a password. */
-natsOptions *redrpc_nats_options(const redrpc_settings *settings, redrpc_error *error);
+natsOptions *redrpc_nats_options(const redrpc_nats_settings *settings, redrpc_error *error);
 
 /* Cuts the user and password out of a URL, in place. */
 void redrpc_nats_hide_password(char *url);

@@ -1,9 +1,13 @@
 #include "tests/fuzz/play/daemons.h"
 
-#include "server/transport/loop.h"
+#include "server/core/lifecycle.h"
+#include "server/core/loop.h"
+#include "server/core/report.h"
+#include "server/transport/transport.h"
 #include "tests/fuzz/play/web.h"
 
 #include <sys/socket.h>
+#include <uv.h>
 
 enum {
     MOST_DAEMONS = 2,
@@ -90,7 +94,7 @@ static const redrpc_settings *settings_for(const setup *given, unsigned options)
     if (given->keyed)
         settings->keys = strdup(input_as_file((const uint8_t *)PARTY_KEYS, strlen(PARTY_KEYS)));
     if (given->cluster_act)
-        settings->nats = strdup("in memory");
+        set(settings, (const char *[]){"nats", "in memory", NULL});
     return settings;
 }
 
@@ -101,10 +105,8 @@ static void connect_player(player *self)
     setsockopt(ends[1], SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
     line_open(&self->line, ends[0]);
     self->speaks_http = self->line.unsent.data[0] >= 0x40;
-    redrpc_transport_tick(self->daemon);
-    redrpc_socket *socket = redrpc_socket_open(self->daemon, ends[1], false, true, "player");
-    require(socket != NULL, "the daemon takes a socket");
-    redrpc_connection_open(self->daemon, socket, NULL);
+    redrpc_server_tick(self->daemon);
+    redrpc_transport_adopt(self->daemon, ends[1], "player");
 }
 
 static void hang_up(player *self, bool ends_session)
@@ -245,11 +247,12 @@ static void check_drain(world *all)
     script_wait(7);
     settle(all);
     for (redrpc_server **daemon = all->daemons; *daemon; daemon++) {
-        const redrpc_counters *left = &(*daemon)->counters;
+        static const char *const stats[] = {"connections", "workers", "waiting", "routed",
+                                            "remote"};
         require((*daemon)->phase == PHASE_STOPPED, "a drain ends");
-        require(!left->connections && !left->workers && !left->calls_waiting &&
-                    !left->calls_routed && !left->calls_remote,
-                "a stopped daemon counts nothing");
+        for (size_t i = 0; i < sizeof stats / sizeof *stats; i++)
+            require(redrpc_server_figure(*daemon, stats[i]) == 0,
+                    "a stopped daemon counts nothing");
     }
 }
 

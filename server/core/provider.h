@@ -1,0 +1,24 @@
+/* A provider takes calls: handlers in this process, workers, or other daemons. */
+#ifndef SERVER_CORE_PROVIDER_H
+#define SERVER_CORE_PROVIDER_H
+
+#include <redrpc/call.h>
+
+typedef struct redrpc_provider {
+    /* Takes a call that the key allows and the spec accepts, and owns it as a handler does. */
+    void (*take)(void *state, redrpc_call *call);
+    /* Its methods run in this process: no worker may register them, and no other daemon call them.
+     */
+    bool is_local;
+
+    /* The rest is only for the server's fallback, which takes what no method here can. */
+
+    bool (*can_take)(const void *state, const redrpc_call *call);
+    /* Takes a call of rpc/methods, and answers it with this map and the methods that it knows of.
+     */
+    void (*list)(void *state, redrpc_call *call, const redbin_value *map);
+    /* Static text on why it takes no calls now, or NULL: "NATS is away". */
+    const char *(*outage)(const void *state);
+} redrpc_provider;
+
+#endif

@@ -1,0 +1,26 @@
+#include "server/patterns/pattern.h"
+
+bool redrpc_read_name(redrpc_name *folded, const redbin_value *value, redrpc_error *error)
+{
+    redrpc_name spelt;
+    const char *fault = redrpc_name_parse(&spelt, value);
+    if (fault)
+        return redrpc_error_set(error, REDRPC_BAD_ARGS,
+                                "names follow the rules for methods, and %s", fault);
+    redrpc_name_fold(folded, spelt.text);
+    return true;
+}
+
+bool redrpc_read_pattern(redrpc_pattern *pattern, const redbin_value *value, redrpc_error *error)
+{
+    redrpc_name *start = &pattern->start;
+    if (!redrpc_read_name(start, value, error))
+        return false;
+    const char *star = strchr(start->text, '*');
+    if (star && star[1])
+        return redrpc_error_set(error, REDRPC_BAD_ARGS,
+                                "* stands for the rest of a name, so nothing can follow it");
+    if ((pattern->is_open = star != NULL))
+        start->text[--start->size] = '\0';
+    return true;
+}

@@ -1,0 +1,29 @@
+#include "server/subsystems.h"
+
+#include "server/admission/admission.h"
+#include "server/auth/keys.h"
+#include "server/builtins/builtins.h"
+#include "server/cluster/cluster.h"
+#include "server/handlers/handlers.h"
+#include "server/http/http.h"
+#include "server/metrics/metrics.h"
+#include "server/routing/router.h"
+#include "server/transport/transport.h"
+
+/* Each may use those above it. */
+const redrpc_subsystem *const redrpc_subsystems[] = {
+    &redrpc_keys_subsystem,
+    &redrpc_admission_subsystem,
+    &redrpc_handlers_subsystem,
+    &redrpc_builtins_subsystem,
+    &redrpc_router_subsystem,
+    &redrpc_transport_subsystem,
+#if REDRPC_HTTP
+    &redrpc_http_subsystem,
+    &redrpc_metrics_subsystem,
+#endif
+#if REDRPC_NATS
+    &redrpc_cluster_subsystem,
+#endif
+    NULL,
+};

@@ -1,0 +1,27 @@
+/* Listening sockets. They accept by themselves, since libuv hides running out of descriptors. */
+#ifndef SERVER_TRANSPORT_LISTENER_H
+#define SERVER_TRANSPORT_LISTENER_H
+
+#include "server/transport/endpoint.h"
+#include "server/transport/state.h"
+
+/* The rule that only loopback is open without keys. */
+bool redrpc_may_listen(const redrpc_server *server, const redrpc_endpoint *endpoint,
+                       redrpc_error *error);
+/*
+ * Listens on a bound socket, which it takes even on failure, and gives the address with its real
+ * port. With `owns_file`, it removes a Unix socket's file when it stops. NULL on failure.
+ */
+const redrpc_endpoint *redrpc_listener_add(redrpc_transport *transport, int descriptor,
+                                           bool owns_file, redrpc_error *error);
+/* As redrpc_server_address. */
+const char *redrpc_listener_address(const redrpc_transport *transport, size_t index);
+
+void redrpc_listeners_stop(redrpc_transport *transport);
+/* Once they have stopped, and the loop has settled. */
+void redrpc_listeners_free(redrpc_transport *transport);
+
+/* Sets the error, and returns false. */
+bool redrpc_cannot_listen(redrpc_error *error, const char *address, const char *cause);
+
+#endif
