@@ -4,7 +4,7 @@ ARG BASE=debian:12-slim
 FROM ${BASE} AS toolchain
 WORKDIR /src
 COPY run ./
-RUN ./run setup && command -v cmake
+RUN ./run setup ca-certificates && command -v cmake
 
 FROM toolchain AS build
 LABEL redrpc.stage=build
@@ -12,15 +12,22 @@ COPY . .
 RUN cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DREDRPC_BUILD_TESTS=OFF \
     && cmake --build build \
     && cmake --install build --strip \
-    && docker/gather.sh /image
+    && docker/gather.sh /image /libraries
 
-# The base system with redrpc's programs: for workers and test runners that need a shell.
+# A compiler, with redrpc's headers and libraries: for building C workers and modules.
+FROM toolchain AS sdk
+COPY --from=build /usr/local /usr/local
+RUN ldconfig
+WORKDIR /work
+
+# The base system with redrpc's programs and libraries: for workers and test runners.
 FROM ${BASE} AS tools
-COPY --from=build /image/usr /tmp/usr
-RUN cp -a --no-clobber /tmp/usr / && rm -r /tmp/usr
+COPY --from=build /image/usr /libraries/usr /tmp/root/usr/
+COPY --from=build /image/etc/ssl /tmp/root/etc/ssl
+RUN cp -a --no-clobber /tmp/root/usr /tmp/root/etc / && rm -r /tmp/root && ldconfig
 USER 65532:65532
 
-# The default: the three programs, the libraries that they load, and nothing else.
+# The default: the three programs, the libraries that they load, and the system's certificates.
 FROM scratch AS daemon
 COPY --from=build /image /
 USER 65532:65532

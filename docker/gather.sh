@@ -1,7 +1,13 @@
 #!/bin/sh
-# gather.sh ROOT: copies the installed programs, and each library that they load, into a new root.
+# gather.sh ROOT LIBRARIES: copies the installed programs, and all that they load, into a new root.
+# The shared libraries of redrpc, which those programs do not need, go into a second one.
 set -eu
-root=$1
+root=$1 libraries=$2
+certificates=/etc/ssl/certs/ca-certificates.crt
+
+mkdir -p "$libraries/usr/local/lib" "$root/usr/lib/ssl"
+cp -a /usr/local/lib/libred*.so.* "$libraries/usr/local/lib"
+ln -s $certificates "$root/usr/lib/ssl/cert.pem" # where OpenSSL looks
 
 mkdir -p "$root/usr/lib" "$root/usr/lib64" "$root/etc"
 ln -s usr/lib usr/lib64 "$root"
@@ -10,7 +16,7 @@ echo 'redrpc:x:65532:' >"$root/etc/group"
 
 set -- /usr/local/bin/redrpcd /usr/local/bin/redrpc /usr/local/bin/redbin /usr/local/lib/redrpc/*.so
 {
-    printf '%s\n' "$@" /usr/local/share/redrpc/redrpc.red /usr/local/share/doc/redrpc/copyright*
+    printf '%s\n' "$@" $certificates /usr/local/share/redrpc/redrpc.red /usr/local/share/doc/redrpc/copyright*
     ldd "$@" | awk '/\(0x/ && $(NF - 1) ~ "^/" { print $(NF - 1) }'
 } | sort -u | while read -r file; do
     mkdir -p "$root$(dirname "$file")"

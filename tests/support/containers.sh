@@ -54,7 +54,7 @@ take_compose_down() {
     compose down --volumes --remove-orphans --timeout 1 &>/dev/null
 }
 
-# use_compose FILE...: skips without an engine. Builds redrpc:test and redrpc-tools:test, and sets
+# use_compose FILE...: skips without an engine. Builds the images with the tag "test", and sets
 # up `compose` for these files, with a clean-up.
 use_compose() {
     docker info &>/dev/null || skip "no Docker engine can be reached"
@@ -66,7 +66,7 @@ use_compose() {
     # The host's network, since a mirror that the host reaches may be closed to a bridge.
     export REDRPC_TAG=test REDRPC_BUILD_NETWORK=${REDRPC_BUILD_NETWORK:-host}
     local stage
-    for stage in toolchain:redrpc-toolchain tools:redrpc-tools daemon:redrpc; do
+    for stage in toolchain:redrpc-toolchain sdk:redrpc-sdk tools:redrpc-tools daemon:redrpc; do
         quietly docker build --file "$SOURCE_DIR/docker/Dockerfile" --force-rm \
             --network "$REDRPC_BUILD_NETWORK" --build-arg "BASE=$REDRPC_BASE" \
             --target "${stage%:*}" --tag "${stage#*:}:$REDRPC_TAG" "$SOURCE_DIR"

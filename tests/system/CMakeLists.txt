@@ -16,7 +16,8 @@ if(REDRPC_INSTALL AND NOT REDRPC_SANITIZE)
 endif()
 
 # The suites build these against an installation. Here they only get the warnings and the linter.
-add_library(test_consumer OBJECT consumer/both.c consumer/caller.c consumer/embedder.c consumer/module.c)
+add_library(test_consumer OBJECT consumer/both.c consumer/caller.c consumer/embedder.c consumer/module.c
+            ${PROJECT_SOURCE_DIR}/docker/c/geo.c)
 target_link_libraries(test_consumer PRIVATE redrpc redrpc-server)
 
 foreach(rule headers)

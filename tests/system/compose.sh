@@ -12,7 +12,18 @@ expect 0 '*draining*stopped*' compose logs daemon
 echo 'exit 3' >"$SCRATCH/failing.sh"
 REDRPC_TESTS=$SCRATCH/failing.sh expect 3 '*' compose up --exit-code-from tests
 
-# By itself the image opens no door, and its probe can fail.
+# A user's own worker in C.
+compose down --timeout 1 &>/dev/null
+compose_files+=("--file=$SOURCE_DIR/docker/c/compose.yaml")
+expect 0 '*Area of a box*' compose up --build --exit-code-from tests
+
+# TLS can verify a server: the system's certificates are where OpenSSL looks.
+for service in daemon worker; do
+    quietly docker cp --follow-link "$(inspect $service '{{.Id}}'):/usr/lib/ssl/cert.pem" "$SCRATCH/ca"
+    expect 0 '[1-9][0-9]*' grep -c 'BEGIN CERTIFICATE' "$SCRATCH/ca"
+done
+
+# By itself the image listens to nobody, and its probe can fail.
 expect 2 '*without keys*' docker run --rm --network none redrpc:test
 expect 1 '*not healthy*' docker run --rm --network none redrpc:test --health
 size=$(docker image inspect --format '{{.Size}}' redrpc:test)
