@@ -1,4 +1,12 @@
-# The sources beside the headers are POSIX. Each system's folder holds the rest.
-target_sources(common_objects PRIVATE clock.c signals.c thread.c)
-target_sources(common_objects PRIVATE linux/alarm.c linux/children.c linux/condition.c linux/file.c linux/memory.c
-               linux/pollset.c linux/process.c linux/sigpipe.c linux/socket.c linux/wakeup.c)
+# The sources beside the headers serve every system. Each side's folder holds the rest.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    set(REDRPC_PLATFORM linux CACHE STRING "linux, or posix to use nothing that only Linux has")
+else()
+    set(REDRPC_PLATFORM posix)
+endif()
+
+target_sources(common_objects PRIVATE clock.c keepalive.c memory.c signals.c sigpipe.c thread.c)
+
+set(sided alarm.c children.c file.c pollset.c process.c socket.c wakeup.c)
+list(TRANSFORM sided PREPEND ${REDRPC_PLATFORM}/)
+target_sources(common_objects PRIVATE ${sided})

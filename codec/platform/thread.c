@@ -1,5 +1,7 @@
 #include "codec/platform/thread.h"
 
+#include "codec/platform/clock.h"
+
 #include <signal.h>
 
 int redrpc_thread_start(pthread_t *thread, void *(*run)(void *context), void *context)
@@ -10,4 +12,32 @@ int redrpc_thread_start(pthread_t *thread, void *(*run)(void *context), void *co
     int status = pthread_create(thread, NULL, run, context);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return status;
+}
+
+int redrpc_condition_init(pthread_cond_t *condition)
+{
+    pthread_condattr_t monotonic;
+    int status = pthread_condattr_init(&monotonic);
+    if (status != 0)
+        return status;
+#ifndef __APPLE__
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+#endif
+    status = pthread_cond_init(condition, &monotonic);
+    pthread_condattr_destroy(&monotonic);
+    return status;
+}
+
+bool redrpc_condition_wait_until(pthread_cond_t *condition, pthread_mutex_t *lock, redrpc_time due)
+{
+    if (due == NEVER)
+        return pthread_cond_wait(condition, lock) == 0;
+#ifdef __APPLE__ /* whose conditions know only the date */
+    redrpc_time now = redrpc_clock_now();
+    struct timespec span = redrpc_time_to_timespec(due > now ? due - now : 0);
+    return pthread_cond_timedwait_relative_np(condition, lock, &span) == 0;
+#else
+    struct timespec until = redrpc_time_to_timespec(due);
+    return pthread_cond_timedwait(condition, lock, &until) == 0;
+#endif
 }

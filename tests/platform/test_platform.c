@@ -150,7 +150,7 @@ START_TEST(a_program_and_an_open_file_know_their_paths)
 {
     char program[PATH_MAX], opened[PATH_MAX];
     ck_assert(redrpc_program_path(program));
-    ck_assert_str_eq(strrchr(program, '/'), "/test_platform_platform");
+    ck_assert(program[0] == '/' && strstr(program, "/tests/bin/test_platform_"));
     int fd = open(program, O_RDONLY);
     ck_assert(redrpc_file_path(fd, opened));
     ck_assert_str_eq(opened, program);

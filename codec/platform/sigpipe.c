@@ -23,7 +23,13 @@ void redrpc_sigpipe_restore(bool was_blocked)
     if (was_blocked)
         return;
     sigset_t set = only_sigpipe();
+#ifdef __APPLE__ /* which lacks this part of POSIX */
+    sigset_t pending;
+    for (int taken; sigpending(&pending) == 0 && sigismember(&pending, SIGPIPE);)
+        sigwait(&set, &taken);
+#else
     while (sigtimedwait(&set, NULL, &(struct timespec){0}) == SIGPIPE)
         continue;
+#endif
     pthread_sigmask(SIG_UNBLOCK, &set, NULL);
 }
