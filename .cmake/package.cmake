@@ -19,7 +19,7 @@ set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
 
 # What a static link with pkg-config's flags needs, and redrpc/uv.h.
 set(suggested libsodium-dev)
-foreach(pair JANSSON:libjansson-dev UV:libuv1-dev LLHTTP:libllhttp-dev NATS:libnats-dev
+foreach(pair UV:libuv1-dev LLHTTP:libllhttp-dev NATS:libnats-dev
         SQLITE:libsqlite3-dev OPENSSL:libssl-dev)
     string(REGEX MATCH "(.+):(.+)" pair ${pair})
     if(${CMAKE_MATCH_1}_FOUND)

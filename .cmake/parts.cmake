@@ -3,7 +3,7 @@
 
 option(REDRPC_SERVER "Build the daemon and libredrpc-server; needs libuv" ON)
 option(REDRPC_HTTP "Serve HTTP and metrics; needs llhttp" ON)
-option(REDRPC_JSON "Read and write JSON; needs jansson" ON)
+set(REDRPC_JSON ON)
 
 macro(redrpc_lacks dependency part switch)
     if(PROJECT_IS_TOP_LEVEL)
@@ -17,13 +17,6 @@ endmacro()
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
-
-if(REDRPC_JSON)
-    pkg_check_modules(JANSSON QUIET IMPORTED_TARGET GLOBAL jansson>=2.11)
-    if(NOT JANSSON_FOUND)
-        redrpc_lacks(jansson REDRPC_JSON REDRPC_JSON)
-    endif()
-endif()
 
 if(REDRPC_SERVER)
     pkg_check_modules(UV QUIET IMPORTED_TARGET libuv)

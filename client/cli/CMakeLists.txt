@@ -5,8 +5,3 @@ target_include_directories(redrpc_tool PRIVATE ${PROJECT_SOURCE_DIR})
 
 # Linked statically, since it also stands on the layers below the library: platform, config, auth.
 target_link_libraries(redrpc_tool PRIVATE redrpc_static PkgConfig::SODIUM)
-
-if(TARGET redbin-json_static)
-    target_compile_definitions(redrpc_tool PRIVATE WITH_JSON)
-    target_link_libraries(redrpc_tool PRIVATE redbin-json_static)
-endif()

@@ -30,6 +30,12 @@ static inline uint64_t redbin_load64(const uint8_t *at)
     return REDBIN_LITTLE(64, number);
 }
 
+static inline void redbin_store16(uint8_t *at, uint16_t number)
+{
+    number = REDBIN_LITTLE(16, number);
+    memcpy(at, &number, sizeof number);
+}
+
 static inline void redbin_store32(uint8_t *at, uint32_t number)
 {
     number = REDBIN_LITTLE(32, number);

@@ -3,7 +3,9 @@
 #include "codec/base/bytes.h"
 #include "codec/platform/entropy.h"
 
-/* Random bits that last as long as the process, found without a system call or any state. */
+#include <stdatomic.h>
+
+/* Random bits that last as long as the process, found without a system call. */
 static uint64_t process_secret(void)
 {
     static const char anchor;
@@ -17,7 +19,13 @@ static uint64_t process_secret(void)
 
 redbin_hasher redbin_hash_start(void)
 {
-    uint64_t secret = process_secret();
+    /* Threads that race here store the same number. */
+    static _Atomic uintptr_t known;
+    uintptr_t secret = atomic_load_explicit(&known, memory_order_relaxed);
+    if (!secret) {
+        secret = (uintptr_t)process_secret();
+        atomic_store_explicit(&known, secret, memory_order_relaxed);
+    }
     return (redbin_hasher){.state = redbin_hash_mix(secret, 0xD6E8FEB86659FD93u),
                            .secret = redbin_hash_mix(secret, 0xCA5A826395121157u) | 1};
 }

@@ -2,8 +2,6 @@
 #include "codec/cli/input.h"
 #include "codec/cli/output.h"
 
-#include <redbin/json.h>
-
 #include <string.h>
 
 /* Text only marks a cycle or a native!, and the reader refuses such a mark. */
@@ -38,8 +36,7 @@ static verdict write_value(const input *in, const invocation *call)
     redbin_buffer bytes = {0};
     redbin_error error;
     verdict result;
-    if (!(format == REDBIN_FORMAT_JSON ? redbin_json_write : redbin_write)(in->value, &call->write,
-                                                                           &bytes, &error))
+    if (!redbin_write(in->value, &call->write, &bytes, &error))
         result = complain_of(in->path, &error);
     else if (is_text && !redbin_buffer_append(&bytes, "\n", 1))
         result = complain(TROUBLE, "out of memory");

@@ -1,11 +1,8 @@
 #include "codec/cli/input.h"
 
-#include <redbin/json.h>
-
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 enum {
@@ -28,28 +25,6 @@ static int read_all(int descriptor, size_t limit, redbin_buffer *bytes)
     return 0;
 }
 
-static bool has_suffix(const char *path, const char *suffix)
-{
-    const char *dot = strrchr(path, '.');
-    return dot && strcasecmp(dot, suffix) == 0;
-}
-
-/* The content decides. Nearly any text is Red text, though, so there the name is heard too. */
-static redbin_format detect(const input *in)
-{
-    static const char magic[] = "REDBIN";
-    redbin_format format = redbin_format_detect(in->bytes.data, in->bytes.size);
-    if (format != REDBIN_FORMAT_RED && format != REDBIN_FORMAT_JSON)
-        return format;
-    if (has_suffix(in->path, ".json"))
-        return REDBIN_FORMAT_JSON;
-    if (has_suffix(in->path, ".red"))
-        return REDBIN_FORMAT_RED;
-    bool is_cut_short =
-        in->bytes.size < sizeof magic && memcmp(in->bytes.data, magic, in->bytes.size) == 0;
-    return is_cut_short || has_suffix(in->path, ".redbin") ? REDBIN_FORMAT_DEFAULT : format;
-}
-
 verdict input_read(input *in, const char *path, const invocation *call)
 {
     *in = (input){.path = path, .options = call->read};
@@ -66,10 +41,11 @@ verdict input_read(input *in, const char *path, const invocation *call)
     if (in->bytes.size > limit)
         return complain(INVALID, "%s: longer than the size limit of %zu bytes (see --max-size)",
                         name, limit);
-    if (in->bytes.size == 0 && in->options.format != REDBIN_FORMAT_RED)
-        return complain(INVALID, "%s is empty", name);
-    if (in->options.format == REDBIN_FORMAT_AUTO)
-        in->options.format = detect(in);
+    redbin_error error;
+    if (!redbin_file_prepare(&in->bytes, path, &in->options.format, &error))
+        return in->bytes.size > 0
+                   ? complain_of(path, &error)
+                   : complain(INVALID, "%s is empty; only with --from red is that []", name);
     in->options.borrow_input = true;
     return SUCCESS;
 }
@@ -81,8 +57,7 @@ bool input_decode(input *in, redbin_error *error)
         *error = *redbin_graph_error(NULL);
         return false;
     }
-    in->value = (in->options.format == REDBIN_FORMAT_JSON ? redbin_json_read : redbin_read)(
-        in->graph, in->bytes.data, in->bytes.size, &in->options, error);
+    in->value = redbin_read(in->graph, in->bytes.data, in->bytes.size, &in->options, error);
     return in->value;
 }
 

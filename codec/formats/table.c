@@ -1,10 +1,11 @@
 /* The table of formats, and reading and writing through it. */
 #include "codec/base/format.h"
 
+#include "codec/base/encoding.h"
 #include "codec/base/fail.h"
 #include "codec/graph/arena.h"
 #include "codec/graph/key.h"
-#include "codec/json/token.h"
+#include "codec/json/json.h"
 #include "codec/preserves/released.h"
 #include "codec/preserves_draft/draft.h"
 #include "codec/preserves_zc/zero_copy.h"
@@ -29,8 +30,7 @@ static const struct format {
     [REDBIN_FORMAT_V1] = {"v1", redbin_detect_v1, redbin_read_payload, redbin_write_v1},
 
     [REDBIN_FORMAT_RED] = {"red", NULL, redbin_text_read, redbin_text_write},
-
-    [REDBIN_FORMAT_JSON] = {"json", redbin_json_detect, NULL, NULL},
+    [REDBIN_FORMAT_JSON] = {"json", redbin_json_detect, redbin_json_parse, redbin_json_print},
 
     [REDBIN_FORMAT_PRESERVES] = {"preserves", redbin_preserves_detect, redbin_preserves_read,
                                  redbin_preserves_write},
@@ -68,25 +68,19 @@ redbin_format redbin_format_detect(const void *data, size_t size)
     return REDBIN_FORMAT_RED;
 }
 
-static bool fail_unhandled(redbin_format format, redbin_error *error)
+static bool fail_unknown(redbin_format format, redbin_error *error)
 {
-    if (!redbin_format_name(format))
-        return redbin_fail(error, REDBIN_MISUSE, "%u is not a format", (unsigned)format);
-    return redbin_fail(error, REDBIN_UNSUPPORTED, "the format %s is not part of libredbin itself",
-                       formats[format].name);
+    return redbin_fail(error, REDBIN_MISUSE, "%u is not a format", (unsigned)format);
 }
 
 /* Such options are used where they are: to copy them is a tenth of the work on a small message. */
 #define IS_RESOLVED(options) \
     ((options) && (options)->format && (options)->max_depth && (options)->max_size)
 
-const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t size,
-                                const redbin_read_options *options, redbin_error *error)
+REDBIN_INLINE const redbin_value *read_by_row(redbin_graph *graph, const void *data, size_t size,
+                                              const redbin_read_options *options,
+                                              redbin_error *error)
 {
-    if (!graph || (!data && size)) {
-        redbin_fail(error, REDBIN_MISUSE, "there is no %s", graph ? "input" : "graph to read into");
-        return NULL;
-    }
     redbin_read_options resolved;
     if (!IS_RESOLVED(options)) {
         resolved = redbin_resolve_read_options(options);
@@ -94,8 +88,8 @@ const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t si
             resolved.format = redbin_format_detect(data, size);
         options = &resolved;
     }
-    if ((unsigned)options->format >= FORMAT_END || !formats[options->format].read) {
-        fail_unhandled(options->format, error);
+    if ((unsigned)options->format >= FORMAT_END) {
+        fail_unknown(options->format, error);
         return NULL;
     }
     /* A reader that uses the constructors must see its own failures, and leave none behind. */
@@ -114,6 +108,38 @@ const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t si
     if (earlier.status != REDBIN_OK)
         graph->error = earlier;
     return value;
+}
+
+static bool may_be_text(const redbin_read_options *options)
+{
+    return !options || options->format == REDBIN_FORMAT_AUTO ||
+           options->format == REDBIN_FORMAT_RED || options->format == REDBIN_FORMAT_JSON;
+}
+
+static REDBIN_COLD const redbin_value *read_utf16(redbin_graph *graph, const uint8_t *data,
+                                                  size_t size, const redbin_read_options *options,
+                                                  redbin_error *error)
+{
+    redbin_read_options own = redbin_resolve_read_options(options);
+    own.borrow_input = false;
+    redbin_buffer text = {0};
+    const redbin_value *value = redbin_from_utf16(data, size, &text, error)
+                                    ? read_by_row(graph, text.data, text.size, &own, error)
+                                    : NULL;
+    redbin_buffer_free(&text);
+    return value;
+}
+
+const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t size,
+                                const redbin_read_options *options, redbin_error *error)
+{
+    if (!graph || (!data && size)) {
+        redbin_fail(error, REDBIN_MISUSE, "there is no %s", graph ? "input" : "graph to read into");
+        return NULL;
+    }
+    if (REDBIN_UNLIKELY(redbin_has_utf16_mark(data, size)) && may_be_text(options))
+        return read_utf16(graph, data, size, options, error);
+    return read_by_row(graph, data, size, options, error);
 }
 
 const redbin_value *redbin_load(redbin_graph *graph, const char *text, redbin_error *error)
@@ -136,8 +162,8 @@ bool redbin_write(const redbin_value *value, const redbin_write_options *options
             resolved.format = REDBIN_FORMAT_DEFAULT;
         options = &resolved;
     }
-    if ((unsigned)options->format >= FORMAT_END || !formats[options->format].write)
-        return fail_unhandled(options->format, error);
+    if ((unsigned)options->format >= FORMAT_END)
+        return fail_unknown(options->format, error);
     size_t former_size = out->size;
     if (formats[options->format].write(value, options, out, error))
         return true;

@@ -12,6 +12,9 @@ const redbin_value *redbin_adopt(redbin_graph *graph, const redbin_value *value)
 bool redbin_expect(redbin_graph *graph, const redbin_value *value, uint64_t types,
                    const char *what);
 
+/* For a message about size: why this value takes more than it seems to; mostly "". */
+const char *redbin_width_note(const redbin_value *value);
+
 /* An empty node of any container type. */
 redbin_node *redbin_new_node(redbin_graph *graph, redbin_type type);
 const redbin_value *redbin_new_view(redbin_graph *graph, redbin_node *node, redbin_value header);

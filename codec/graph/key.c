@@ -121,158 +121,28 @@ bool redbin_ascii_names_match(const char *a, const char *b)
     return *a == *b;
 }
 
-static size_t hash_key(const redbin_key *key, redbin_match precision)
+/* Several characters go in at a time, whatever the width of their units. */
+uint64_t redbin_key_hash(const redbin_key *key, redbin_match precision)
 {
     if (key->width == KEY_RAW && redbin_type_in(key->kind, LOOSE_TYPES)) {
         key_numbers numbers = numbers_of(key);
-        return (size_t)redbin_hash_bytes(&numbers, sizeof numbers);
+        return redbin_hash_bytes(&numbers, sizeof numbers);
     }
     if (key->width == KEY_RAW)
-        return (size_t)redbin_hash_bytes(key->data, key->size);
+        return redbin_hash_bytes(key->data, key->size);
     redbin_hasher hasher = redbin_hash_start();
-    redbin_hash_add(&hasher, precision);
+    uint64_t pending = precision; /* never 0, so that leading NULs count */
     for (size_t at = 0; at < key->size;) {
-        uint32_t code_point = next_code_point(key, &at);
-        redbin_hash_add(&hasher,
-                        precision == MATCH_EXACT ? code_point : redbin_fold_case(code_point));
+        uint32_t c = next_code_point(key, &at);
+        if (precision != MATCH_EXACT)
+            c = c >= 0x80 ? redbin_fold_case(c) : c - 'a' < 26 ? c - ('a' - 'A') : c;
+        unsigned bits = c < 0x80 ? 8 : 24;
+        if (pending >> (64 - bits)) {
+            redbin_hash_add(&hasher, pending);
+            pending = 1;
+        }
+        pending = pending << bits | (c < 0x80 ? c : 0x800000 | c);
     }
-    return (size_t)redbin_hash_finish(&hasher);
-}
-
-/*
- * The index holds entry numbers from 1, by linear probing. The first key of those that differ only
- * in case is filed under its folded hash and the others under their exact ones: otherwise all the
- * spellings of one long word would collide.
- */
-typedef struct hash_index {
-    uint32_t *slots;
-    size_t size;
-} hash_index;
-
-static size_t slot_count(size_t capacity)
-{
-    return capacity <= REDBIN_MAX_UNINDEXED ? 0 : capacity + capacity / 2;
-}
-
-static hash_index index_of(const redbin_entries *entries)
-{
-    return (hash_index){(uint32_t *)(entries->keys + entries->capacity * entries->stride),
-                        slot_count(entries->capacity)};
-}
-
-static size_t first_slot(hash_index index, size_t hash)
-{
-    return (size_t)((uint64_t)(uint32_t)hash * index.size >> 32);
-}
-
-static size_t next_slot(hash_index index, size_t slot)
-{
-    return slot + 1 < index.size ? slot + 1 : 0;
-}
-
-uint64_t redbin_entries_size(size_t capacity, size_t stride)
-{
-    return (uint64_t)capacity * stride * sizeof(redbin_value *) +
-           (uint64_t)slot_count(capacity) * sizeof(uint32_t);
-}
-
-redbin_entries redbin_entries_of(const redbin_node *node)
-{
-    size_t room = node->base.unit ? (size_t)1 << node->base.unit : 0;
-    if (node->base.type == REDBIN_MAP) {
-        size_t count = node->base.length / 2;
-        return (redbin_entries){node->items, count, room ? room / 2 : count, 2};
-    }
-    const redbin_context *context = (const redbin_context *)node;
-    return (redbin_entries){context->names, context->name_count, room ? room : context->name_count,
-                            1};
-}
-
-/* Keeps the better match in `found`; true once it is exact. */
-static bool try_entry(const redbin_entries *entries, size_t entry, const redbin_key *wanted,
-                      redbin_found *found)
-{
-    redbin_key key = redbin_key_of(entries->keys[entry * entries->stride]);
-    redbin_match match = redbin_key_match(wanted, &key);
-    if (match > found->match)
-        *found = (redbin_found){match, entry};
-    return match == MATCH_EXACT;
-}
-
-/* Returns the free slot where the key would be filed. */
-static uint32_t *search_index(const redbin_entries *entries, const redbin_key *key,
-                              redbin_found *found)
-{
-    hash_index index = index_of(entries);
-    size_t i = first_slot(index, hash_key(key, MATCH_BUT_CASE));
-    for (; index.slots[i]; i = next_slot(index, i))
-        try_entry(entries, index.slots[i] - 1, key, found);
-    if (found->match == MATCH_BUT_CASE) {
-        i = first_slot(index, hash_key(key, MATCH_EXACT));
-        for (; index.slots[i]; i = next_slot(index, i))
-            try_entry(entries, index.slots[i] - 1, key, found);
-    }
-    return &index.slots[i];
-}
-
-redbin_found redbin_entries_find(const redbin_entries *entries, const redbin_key *key)
-{
-    redbin_found found = {MATCH_NONE, 0};
-    if (entries->capacity > REDBIN_MAX_UNINDEXED) {
-        search_index(entries, key, &found);
-        return found;
-    }
-    for (size_t i = 0; i < entries->count && !try_entry(entries, i, key, &found); i++)
-        continue;
-    return found;
-}
-
-redbin_found redbin_entries_find_first(const redbin_entries *entries, const redbin_key *key)
-{
-    redbin_found found = {MATCH_NONE, 0};
-    if (entries->capacity <= REDBIN_MAX_UNINDEXED) {
-        for (size_t i = 0; i < entries->count && !found.match; i++)
-            try_entry(entries, i, key, &found);
-        return found;
-    }
-    hash_index index = index_of(entries);
-    size_t i = first_slot(index, hash_key(key, MATCH_BUT_CASE));
-    for (; index.slots[i] && !found.match; i = next_slot(index, i))
-        try_entry(entries, index.slots[i] - 1, key, &found);
-    return found;
-}
-
-const uint32_t *redbin_entries_free_slot(const redbin_entries *entries, const redbin_key *key)
-{
-    redbin_found found = {MATCH_NONE, 0};
-    return entries->capacity > REDBIN_MAX_UNINDEXED ? search_index(entries, key, &found) : NULL;
-}
-
-static redbin_match file_entry(const redbin_entries *entries, size_t entry)
-{
-    redbin_key key = redbin_key_of(entries->keys[entry * entries->stride]);
-    redbin_found found = {MATCH_NONE, 0};
-    *search_index(entries, &key, &found) = (uint32_t)entry + 1;
-    return found.match;
-}
-
-void redbin_entries_add_last(const redbin_entries *entries)
-{
-    if (entries->capacity > REDBIN_MAX_UNINDEXED)
-        file_entry(entries, entries->count - 1);
-}
-
-size_t redbin_entries_index(const redbin_entries *entries, redbin_match clash)
-{
-    bool indexed = entries->capacity > REDBIN_MAX_UNINDEXED;
-    if (indexed)
-        memset(index_of(entries).slots, 0, slot_count(entries->capacity) * sizeof(uint32_t));
-    for (size_t i = 0; i < entries->count; i++) {
-        redbin_entries earlier = *entries;
-        earlier.count = i;
-        redbin_key key = redbin_key_of(entries->keys[i * entries->stride]);
-        if ((indexed ? file_entry(entries, i) : redbin_entries_find(&earlier, &key).match) >= clash)
-            return i;
-    }
-    return entries->count;
+    redbin_hash_add(&hasher, pending);
+    return redbin_hash_finish(&hasher);
 }

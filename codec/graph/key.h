@@ -13,7 +13,8 @@ enum {
     KEY_UTF8 = 0, /* widths beside a string's 1, 2 and 4 */
     KEY_RAW = 8,
     KEY_ANY_TEXT = 0, /* the kind that matches every word and string */
-    REDBIN_MAX_UNINDEXED = 16
+    REDBIN_MAX_UNINDEXED = 16,
+    REDBIN_SHORT_KEY = 64 /* text up to this size is compared without counting the work */
 };
 
 typedef struct redbin_key {
@@ -45,6 +46,8 @@ typedef struct redbin_found {
 redbin_key redbin_key_of(const redbin_value *value);
 redbin_key redbin_text_key(const char *text);
 redbin_match redbin_key_match(const redbin_key *wanted, const redbin_key *key);
+/* The same for keys that match at least so well. */
+uint64_t redbin_key_hash(const redbin_key *key, redbin_match precision);
 bool redbin_names_match(const redbin_value *a, const redbin_value *b);
 bool redbin_ascii_names_match(const char *a, const char *b);
 
@@ -65,5 +68,7 @@ void redbin_entries_add_last(const redbin_entries *entries);
  * `clash`, or the count if none does.
  */
 size_t redbin_entries_index(const redbin_entries *entries, redbin_match clash);
+/* A quick look at a map! that needs no index: true only if its keys are valid, short and differ. */
+bool redbin_keys_plainly_differ(const redbin_node *map);
 
 #endif

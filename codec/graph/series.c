@@ -143,6 +143,20 @@ static const redbin_value *widen(redbin_graph *graph, redbin_type type, const ui
     return &node->base;
 }
 
+const char *redbin_width_note(const redbin_value *value)
+{
+    enum {
+        LONG_STRING = 256
+    };
+    redbin_units text = redbin_get_units(value);
+    if (!redbin_is(value, STRING_TYPES) || text.width == 1 || text.count < LONG_STRING)
+        return "";
+    return text.width == 4 ? "; a string with an emoji, or any character above U+FFFF, takes "
+                             "four bytes a character in Redbin"
+                           : "; a string with a character above U+00FF takes two bytes a "
+                             "character in Redbin";
+}
+
 const redbin_value *redbin_new_text(redbin_graph *graph, redbin_type type, const char *text,
                                     size_t size)
 {

@@ -2,9 +2,7 @@
 #ifndef CODEC_JSON_MAPPING_H
 #define CODEC_JSON_MAPPING_H
 
-#include <redbin/json.h>
-
-#include <string.h>
+#include "codec/graph/key.h"
 
 /* Whole numbers past Red's 32 bits are floats up to here, where a float still holds them all. */
 #define JSON_MAX_WHOLE_FLOAT (INT64_C(1) << 53)
@@ -13,15 +11,58 @@
  * {"$red": "3x4"} holds Red text. Where that key or one with more dollar signs is the only key of
  * ordinary data, and has a string, it is written with one sign more. Returns the number of signs.
  */
-static inline size_t json_escape_signs(const char *key)
+static inline size_t json_escape_signs(const redbin_value *word_or_string)
 {
-    size_t signs = strspn(key, "$");
-    return strcmp(key + signs, "red") == 0 ? signs : 0;
+    redbin_key key = redbin_key_of(word_or_string);
+    size_t width = key.width == KEY_UTF8 ? 1 : key.width, count = key.size / width;
+    if (count < 4)
+        return 0;
+    size_t signs = count - 3;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t wanted = i < signs ? '$' : (uint8_t) "red"[i - signs];
+        if (redbin_load_unit(key.data + i * width, (unsigned)width) != wanted)
+            return 0;
+    }
+    return signs;
 }
 
-static inline size_t json_limit(size_t option, size_t fallback)
+#define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
+
+/*
+ * How many of 8 bytes, loaded little-endian, come before the first that a string does not hold as
+ * it is: a quote, a backslash, a control character, or what is not ASCII.
+ */
+static inline size_t json_plain_run(uint64_t bytes)
 {
-    return option ? option : fallback;
+    uint64_t quotes = bytes ^ EACH_BYTE('"'), backslashes = bytes ^ EACH_BYTE('\\');
+    uint64_t marks = (quotes - EACH_BYTE(1)) | (backslashes - EACH_BYTE(1)) |
+                     (bytes - EACH_BYTE(' ')) | (bytes + EACH_BYTE(1)) | bytes;
+    marks &= EACH_BYTE(0x80);
+    return marks ? (size_t)__builtin_ctzll(marks) / 8 : 8;
+}
+
+static inline bool json_is_plain(uint32_t c)
+{
+    return c - ' ' < 0x7F - ' ' && c != '"' && c != '\\';
+}
+
+/* How many leading bytes are plain. */
+static inline size_t json_plain_size(const uint8_t *text, size_t size)
+{
+    size_t done = 0;
+    for (; size - done >= 8; done += 8) {
+        size_t run = json_plain_run(redbin_load64(text + done));
+        if (run < 8)
+            return done + run;
+    }
+    while (done < size && json_is_plain(text[done]))
+        done++;
+    return done;
+}
+
+static inline bool json_is_space(uint8_t c)
+{
+    return c <= ' ' && (c == ' ' || c == '\n' || c == '\r' || c == '\t');
 }
 
 #endif

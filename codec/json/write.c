@@ -1,103 +1,107 @@
-/*
- * Writing JSON. Jansson quotes the strings. Its tree is not used, since it holds no integer above
- * 64 bits, prints 0.1 with 17 digits, and would be built before any limit on the output applied.
- */
-#include "codec/json/mapping.h"
+/* Writing JSON. What it has no type for goes out as Red text, in {"$red": "..."}. */
+#include "codec/json/json.h"
 
+#include "codec/base/decimal.h"
 #include "codec/base/fail.h"
 #include "codec/base/utf8.h"
+#include "codec/json/mapping.h"
+#include "codec/json/quote.h"
 #include "codec/mapping/growth.h"
 #include "codec/mapping/marker.h"
 #include "codec/mapping/walk.h"
+#include "codec/text/codec.h"
 
-#include <jansson.h>
-
-#include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 
+enum {
+    TOKEN_ROOM = 64 /* for a number, and the punctuation around it */
+};
+
+/* The buffer's own size stays at the text's start until the end. */
 typedef struct writer {
-    redbin_write_options options;
-    redbin_error *error;
+    uint8_t *at, *limit;
     redbin_buffer *out;
-    size_t start;
-    bool refused; /* whether Jansson stopped because `put` failed */
-    redbin_graph *scratch;
+    const redbin_write_options *options;
+    redbin_error *error;
     redbin_buffer red_text;
     value_walk walk;
 } writer;
 
-static size_t room_left(const writer *w)
+typedef enum quoted {
+    QUOTE_FAILED,
+    QUOTED,
+    NOT_UNICODE /* and nothing was written */
+} quoted;
+
+static size_t size_written(const writer *w)
 {
-    return w->options.max_size - (w->out->size - w->start);
+    return (size_t)(w->at - w->out->data) - w->out->size;
 }
 
-static bool put(writer *w, const void *text, size_t size)
+static bool is_within_limit(const writer *w, size_t written)
 {
-    if (size > room_left(w))
-        return redbin_fail(w->error, REDBIN_OVER_LIMIT, OVER_MAX_SIZE, w->options.max_size);
-    return redbin_buffer_append(w->out, text, size) || redbin_fail_no_memory(w->error);
+    return written <= w->options->max_size ||
+           redbin_fail(w->error, REDBIN_OVER_LIMIT, OVER_MAX_SIZE, w->options->max_size);
 }
 
-static bool put_text(writer *w, const char *text)
+static bool grow(writer *w, size_t written, size_t extra)
 {
-    return put(w, text, strlen(text));
+    redbin_buffer *out = w->out;
+    if (!is_within_limit(w, written))
+        return false;
+    if (!redbin_buffer_reserve(out, written + extra + TOKEN_ROOM))
+        return redbin_fail_no_memory(w->error);
+    w->at = out->data + out->size + written;
+    w->limit = out->data + out->capacity - TOKEN_ROOM;
+    return true;
 }
 
-/* Jansson escapes only what JSON must. DEL, C1 and changes of direction would reach a terminal. */
-static bool put_disarmed(writer *w, const char *text, size_t size)
+/* For so many bytes and one token more. The functions that cannot fail rely on that. */
+REDBIN_INLINE bool make_room(writer *w, size_t size)
 {
-    size_t start = 0;
-    for (size_t at = 0, length; at < size; at += length ? length : 1) {
-        uint32_t c = (uint8_t)text[at];
-        length = c < 0x80 ? 1 : redbin_utf8_decode((const uint8_t *)text + at, size - at, &c);
-        if (length == 0 || !redbin_is_unsafe(c))
-            continue;
-        char escape[16];
-        snprintf(escape, sizeof escape, "\\u%04X", (unsigned)c);
-        if (!put(w, text + start, at - start) || !put_text(w, escape))
-            return false;
-        start = at + length;
-    }
-    return put(w, text + start, size - start);
+    return (ptrdiff_t)size <= w->limit - w->at || grow(w, size_written(w), size);
 }
 
-static int put_for_jansson(const char *text, size_t size, void *context)
+REDBIN_INLINE bool put_text(writer *w, const char *text)
 {
-    writer *w = context;
-    w->refused = !put_disarmed(w, text, size);
-    return w->refused ? -1 : 0;
+    size_t size = strlen(text);
+    memcpy(w->at, text, size); /* NOLINT(bugprone-not-null-terminated-result) */
+    w->at += size;
+    return true;
 }
 
-static bool put_string(writer *w, const char *text, size_t size)
+REDBIN_INLINE bool put_colon(writer *w)
 {
-    json_t *string = json_stringn_nocheck(text, size);
-    bool ok = string && json_dump_callback(string, put_for_jansson, w, JSON_ENCODE_ANY) == 0;
-    json_decref(string);
-    return ok || (!w->refused && redbin_fail_no_memory(w->error));
+    return w->options->flat ? put_text(w, ":") : put_text(w, ": ");
 }
 
-static bool put_line_break(writer *w)
+REDBIN_INLINE bool put_line_break(writer *w)
 {
-    bool ok = w->options.flat || put_text(w, "\n");
-    for (size_t i = 0; ok && !w->options.flat && i < w->walk.steps.count; i++)
-        ok = put_text(w, "  ");
-    return ok;
+    size_t indent = 2 * w->walk.steps.count;
+    if (w->options->flat)
+        return true;
+    if (!make_room(w, indent + 1))
+        return false;
+    *w->at++ = '\n';
+    memset(w->at, ' ', indent);
+    w->at += indent;
+    return true;
 }
 
-static bool put_colon(writer *w)
+REDBIN_INLINE quoted put_quoted(writer *w, const char *opening, redbin_key text)
 {
-    return put_text(w, w->options.flat ? ":" : ": ");
-}
-
-static bool mold(writer *w, const redbin_value *value)
-{
-    redbin_write_options options = w->options;
-    options.format = REDBIN_FORMAT_RED;
-    options.flat = true;
-    options.max_depth = json_limit(options.max_depth - w->walk.steps.count, 1);
-    w->red_text.size = 0;
-    return redbin_write(value, &options, &w->red_text, w->error);
+    size_t start = size_written(w);
+    put_text(w, opening);
+    do {
+        if (!make_room(w, text.size < QUOTE_STRETCH ? 6 * text.size : QUOTE_ROOM))
+            return QUOTE_FAILED;
+        uint8_t *end = redbin_json_quote(w->at, &text);
+        w->at = end ? end : w->out->data + w->out->size + start;
+        if (!end)
+            return NOT_UNICODE;
+    } while (text.size > 0);
+    put_text(w, "\"");
+    return QUOTED;
 }
 
 static bool enter_if_container(writer *w, const redbin_value *value)
@@ -124,100 +128,106 @@ static bool check_inside(writer *w, const redbin_value *value)
 
 static bool put_red_text(writer *w, const redbin_value *value)
 {
-    if (w->walk.steps.count == w->options.max_depth)
-        return redbin_fail(w->error, REDBIN_OVER_LIMIT, OVER_MAX_DEPTH, w->options.max_depth);
-    return check_inside(w, value) && mold(w, value) && put_text(w, "{\"$red\"") && put_colon(w) &&
-           put_string(w, (const char *)w->red_text.data, w->red_text.size) && put_text(w, "}");
+    redbin_write_options options = *w->options;
+    if (w->walk.steps.count == options.max_depth)
+        return redbin_fail(w->error, REDBIN_OVER_LIMIT, OVER_MAX_DEPTH, options.max_depth);
+    options.flat = true;
+    options.max_depth -= w->walk.steps.count;
+    w->red_text.size = 0;
+    if (!check_inside(w, value) || !redbin_text_write(value, &options, &w->red_text, w->error))
+        return false;
+    redbin_key text = {w->red_text.data, w->red_text.size, KEY_UTF8, KEY_ANY_TEXT};
+    return put_text(w, "{\"$red\"") && put_colon(w) && put_quoted(w, "\"", text) &&
+           put_text(w, "}");
 }
 
-static bool put_whole(writer *w, int64_t number)
+REDBIN_INLINE bool put_whole(writer *w, int64_t number)
 {
-    char digits[24];
-    snprintf(digits, sizeof digits, "%" PRId64, number);
-    return put_text(w, digits);
+    *w->at = '-';
+    w->at += number < 0;
+    w->at += redbin_spell_whole((uint64_t)(number < 0 ? -number : number), (char *)w->at);
+    return true;
 }
 
 /* Red's text of a finite float has the fewest digits, and is a number to JSON too. */
 static bool put_float(writer *w, const redbin_value *value)
 {
-    double number = redbin_get_float(value);
+    double number = redbin_scalar_of(value)->number, magnitude = fabs(number);
     if (!isfinite(number))
         return put_red_text(w, value);
-    if ((number < INT32_MIN || number > INT32_MAX) &&
-        fabs(number) <= (double)JSON_MAX_WHOLE_FLOAT && number == (double)(int64_t)number)
+    if ((number < INT32_MIN || number > INT32_MAX) && magnitude <= (double)JSON_MAX_WHOLE_FLOAT &&
+        number == (double)(int64_t)number)
         return put_whole(w, (int64_t)number);
-    return mold(w, value) && put(w, w->red_text.data, w->red_text.size);
+    *w->at = '-';
+    w->at += signbit(number) != 0;
+    decimal digits = redbin_decimal_of_double(magnitude);
+    w->at += redbin_decimal_spell(&digits, false, (char *)w->at);
+    return true;
 }
 
-/* Lasts until the next call. NULL for a string that is not Unicode, or with `ok` false. */
-static const char *text_of(writer *w, const redbin_value *value, size_t *size, bool *ok)
+static bool is_unicode(redbin_key text)
 {
-    redbin_graph_reset(w->scratch);
-    const char *text = redbin_get_text(w->scratch, value, size);
-    *ok = text || redbin_graph_error(w->scratch)->status != REDBIN_NO_MEMORY ||
-          redbin_fail_no_memory(w->error);
-    return text;
-}
-
-/* Whether the keys are words and strings whose texts differ; `ok` is false when out of memory. */
-static bool has_names_for_keys(writer *w, const redbin_value *map, bool *ok)
-{
-    size_t count = redbin_length(map), words = 0;
-    for (size_t i = 0; i < count; i++)
-        words += redbin_is_word_key(redbin_type_of(redbin_key_at(map, i)));
-    if (words == count)
-        return true;
-
-    redbin_graph *graph = w->scratch;
-    redbin_graph_reset(graph);
-    const redbin_value *names = redbin_new_map(graph), *none = redbin_new_none(graph);
-    for (size_t i = 0; names && i < count; i++) {
-        const redbin_value *key = redbin_key_at(map, i);
-        if (redbin_type_of(key) != REDBIN_STRING && !redbin_is_word_key(redbin_type_of(key)))
+    for (size_t at = 0; text.width > 1 && at < text.size; at += text.width) {
+        if (redbin_is_surrogate(redbin_load_unit(text.data + at, text.width)))
             return false;
-        size_t size = 0;
-        const char *text = redbin_get_text(graph, key, &size);
-        if (text && strlen(text) < size) /* Jansson would not read it back */
-            return false;
-        names = text ? redbin_put(graph, names, redbin_new_string(graph, text), none) : NULL;
     }
-    *ok = names || redbin_graph_error(graph)->status != REDBIN_NO_MEMORY ||
-          redbin_fail_no_memory(w->error);
-    return redbin_length(names) == count;
+    return true;
+}
+
+/* Whether the keys are words and strings whose texts differ. */
+static bool has_names_for_keys(const redbin_node *map)
+{
+    size_t words = 0;
+    for (size_t i = 0; i < map->base.length; i += 2)
+        words += redbin_is(map->items[i], ANY_WORD_TYPES);
+    redbin_entries entries = redbin_entries_of(map);
+    for (size_t i = 0; words < entries.count && i < map->base.length; i += 2) {
+        if (redbin_is(map->items[i], ANY_WORD_TYPES))
+            continue;
+        redbin_key as_word = redbin_key_of(map->items[i]);
+        as_word.kind = REDBIN_WORD;
+        if (map->items[i]->type != REDBIN_STRING || !is_unicode(as_word) ||
+            (words > 0 && redbin_entries_find(&entries, &as_word).match == MATCH_EXACT))
+            return false;
+    }
+    return true;
 }
 
 static bool open_container(writer *w, const redbin_value *container)
 {
-    return redbin_walk_enter(&w->walk, (walk_step){container, 0, redbin_length(container), 1}) &&
-           put_text(w, redbin_type_of(container) == REDBIN_BLOCK ? "[" : "{");
+    *w->at++ = container->type == REDBIN_BLOCK ? '[' : '{';
+    return redbin_walk_enter(&w->walk, (walk_step){container, 0, redbin_length(container), 1});
 }
 
-static bool put_value(writer *w, const redbin_value *value)
+static bool put_block(writer *w, const redbin_value *block)
 {
-    bool ok = true;
-    size_t size;
     decimal_text digits;
-    switch (redbin_type_of(value)) {
+    if (redbin_length(block) == 2 && redbin_marker_of(block) == MARKER_INTEGER &&
+        redbin_get_decimal(redbin_at(block, 1), &digits))
+        return make_room(w, sizeof digits.text) && put_text(w, digits.text);
+    return open_container(w, block);
+}
+
+REDBIN_INLINE bool put_value(writer *w, const redbin_value *value)
+{
+    switch (value->type) {
     case REDBIN_NONE:
         return put_text(w, "null");
     case REDBIN_LOGIC:
-        return put_text(w, redbin_get_logic(value) ? "true" : "false");
+        return value->bits ? put_text(w, "true") : put_text(w, "false");
     case REDBIN_INTEGER:
-        return put_whole(w, redbin_get_integer(value));
+        return put_whole(w, (int32_t)value->bits);
     case REDBIN_FLOAT:
         return put_float(w, value);
     case REDBIN_STRING: {
-        const char *text = text_of(w, value, &size, &ok);
-        return text ? put_string(w, text, size) : ok && put_red_text(w, value);
+        quoted result = put_quoted(w, "\"", redbin_key_of(value));
+        return result == NOT_UNICODE ? put_red_text(w, value) : result;
     }
     case REDBIN_BLOCK:
-        if (redbin_marker_of(value) == MARKER_INTEGER &&
-            redbin_get_decimal(redbin_at(value, 1), &digits))
-            return put_text(w, digits.text);
-        return open_container(w, value);
+        return put_block(w, value);
     case REDBIN_MAP:
-        return has_names_for_keys(w, value, &ok) ? open_container(w, value)
-                                                 : ok && put_red_text(w, value);
+        return has_names_for_keys(redbin_node_of(value)) ? open_container(w, value)
+                                                         : put_red_text(w, value);
     case REDBIN_OBJECT:
         return open_container(w, value);
     default:
@@ -225,60 +235,56 @@ static bool put_value(writer *w, const redbin_value *value)
     }
 }
 
-static bool put_key(writer *w, const redbin_value *container, size_t entry)
+REDBIN_INLINE bool put_entry(writer *w, const redbin_node *node, size_t entry)
 {
-    const redbin_value *key = redbin_key_at(container, entry);
-    const redbin_value *value = redbin_at(container, entry);
-    bool ok = redbin_walk_admit(&w->walk, key);
-    size_t size;
-    bool may_clash = ok && redbin_length(container) == 1 &&
-                     redbin_type_of(value) == REDBIN_STRING && text_of(w, value, &size, &ok);
-    if (!ok)
+    bool is_map = node->base.type == REDBIN_MAP;
+    const redbin_value *key =
+        is_map ? node->items[entry * 2] : ((const redbin_context *)node)->names[entry];
+    const redbin_value *value = node->items[is_map ? entry * 2 + 1 : entry];
+    if ((key->flags & CELL_BOUND) && !redbin_walk_admit(&w->walk, key))
         return false;
-    const char *name = key ? text_of(w, key, &size, &ok) : redbin_field_at(container, entry);
-    if (!name)
-        return false;
-    if (may_clash && json_escape_signs(name) > 0)
-        return put_text(w, "\"$") && put_text(w, name) && put_text(w, "\"") && put_colon(w);
-    return put_string(w, name, strlen(name)) && put_colon(w);
+    bool looks_like_escape = node->base.length == 1u + is_map && value->type == REDBIN_STRING &&
+                             json_escape_signs(key) > 0 && is_unicode(redbin_key_of(value));
+    quoted result = looks_like_escape ? put_quoted(w, "\"$", redbin_key_of(key))
+                                      : put_quoted(w, "\"", redbin_key_of(key));
+    return result && put_colon(w) && make_room(w, 0) && put_value(w, value);
 }
 
 static bool take_step(writer *w, walk_step *step)
 {
     const redbin_value *container = step->container;
-    bool is_array = redbin_type_of(container) == REDBIN_BLOCK;
+    bool is_array = container->type == REDBIN_BLOCK;
     size_t entry = step->next;
+    if (!make_room(w, 0))
+        return false;
     if (entry == step->end) {
         redbin_walk_leave(&w->walk);
-        return (entry == 0 || put_line_break(w)) && put_text(w, is_array ? "]" : "}");
+        return (entry == 0 || put_line_break(w)) &&
+               (is_array ? put_text(w, "]") : put_text(w, "}"));
     }
     step->next++;
-    return (entry == 0 || put_text(w, ",")) && put_line_break(w) &&
-           (is_array || put_key(w, container, entry)) && put_value(w, redbin_at(container, entry));
+    *w->at = ',';
+    w->at += entry > 0;
+    if (!put_line_break(w))
+        return false;
+    const redbin_node *node = redbin_node_of(container);
+    return is_array ? put_value(w, node->items[redbin_head_of(container) + entry])
+                    : put_entry(w, node, entry);
 }
 
-bool redbin_json_write(const redbin_value *value, const redbin_write_options *options,
+bool redbin_json_print(const redbin_value *value, const redbin_write_options *options,
                        redbin_buffer *out, redbin_error *error)
 {
-    if (!value || !out)
-        return redbin_fail(error, REDBIN_MISUSE, "there is no %s",
-                           out ? "value to write" : "buffer to write to");
-    writer w = {.options = options ? *options : (redbin_write_options){0},
-                .error = error,
-                .out = out,
-                .start = out->size,
-                .scratch = redbin_graph_new()};
-    w.options.max_depth = json_limit(w.options.max_depth, REDBIN_DEFAULT_MAX_DEPTH);
-    w.options.max_size = json_limit(w.options.max_size, REDBIN_DEFAULT_MAX_SIZE);
-    redbin_walk_init(&w.walk, &w.options, error);
-
-    bool ok = w.scratch ? redbin_check_growth(value, &w.options, error) && put_value(&w, value)
-                        : redbin_fail_no_memory(error);
+    if (!redbin_check_growth(value, options, error))
+        return false;
+    writer w = {.out = out, .options = options, .error = error};
+    redbin_walk_init(&w.walk, options, error);
+    bool ok = grow(&w, 0, 0) && put_value(&w, value);
     while (ok && walk_top(&w.walk))
         ok = take_step(&w, walk_top(&w.walk));
-    if (!ok)
-        out->size = w.start;
-    redbin_graph_free(w.scratch);
+    ok = ok && is_within_limit(&w, size_written(&w));
+    if (ok)
+        out->size += size_written(&w);
     redbin_buffer_free(&w.red_text);
     return redbin_walk_finish(&w.walk, ok);
 }

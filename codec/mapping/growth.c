@@ -1,11 +1,8 @@
 #include "codec/mapping/growth.h"
 
 #include "codec/base/fail.h"
+#include "codec/graph/cell.h"
 #include "codec/mapping/walk.h"
-
-#include <redbin/value.h>
-
-#include <string.h>
 
 /* Sizes are in values; so many elements of text or bytes count as one. */
 enum {
@@ -19,10 +16,17 @@ typedef struct growth_count {
     uint64_t fresh, repeated;
 } growth_count;
 
-/* A buffer is fresh as a whole, and repeats from its head on. */
-static bool count_values(growth_count *s, const void *identity, size_t whole, size_t from_head)
+/* What tells whether a series or container was met before, if the walk itself does not. */
+static const void *mark_of(const growth_count *s, const redbin_value *value)
 {
-    uintptr_t *seen = redbin_memo_slot(&s->seen, identity, 0);
+    return redbin_walk_may_recur(&s->walk, value) ? redbin_identity(value) : NULL;
+}
+
+/* A buffer is fresh as a whole, and repeats from its head on. */
+static bool count_values(growth_count *s, const void *mark, size_t whole, size_t from_head)
+{
+    uintptr_t is_repeat = walk_is_repeating(&s->walk);
+    uintptr_t *seen = mark ? redbin_memo_slot(&s->seen, mark, 0) : &is_repeat;
     if (!seen)
         return redbin_fail_no_memory(s->walk.error);
     if (!*seen) {
@@ -38,35 +42,40 @@ static bool count_values(growth_count *s, const void *identity, size_t whole, si
                        "shared values repeat past the growth limit of %zu times", growth);
 }
 
-static bool count_text(growth_count *s, const void *identity, size_t whole, size_t from_head)
+static bool count_text(growth_count *s, const void *mark, size_t whole, size_t from_head)
 {
-    return !identity || from_head < SHORT_TEXT ||
-           count_values(s, identity, whole / ELEMENTS_A_VALUE, from_head / ELEMENTS_A_VALUE);
+    return from_head < SHORT_TEXT ||
+           count_values(s, mark, whole / ELEMENTS_A_VALUE, from_head / ELEMENTS_A_VALUE);
 }
 
 static bool visit(growth_count *s, const redbin_value *value)
 {
-    size_t size, head = redbin_head(value), count = redbin_entry_count(value);
-    if (count > 0)
-        return count_values(s, redbin_identity(value), head + count, count) &&
-               redbin_walk_enter(&s->walk, (walk_step){value, 0, count, 1});
-    const char *name = redbin_get_name(value, &size);
-    if (name)
-        return count_text(s, name, size, size);
-    if (!redbin_get_bytes(value, &size))
-        size = redbin_length(value);
-    bool is_written_whole = redbin_type_of(value) == REDBIN_IMAGE;
-    return count_text(s, redbin_identity(value), head + size,
-                      is_written_whole ? head + size : size);
+    if (redbin_is(value, WORD_TYPES))
+        return count_text(s, redbin_name_of(value), value->length, value->length);
+    if (!redbin_is(value, NODE_TYPES))
+        return true;
+    size_t head = redbin_head_of(value);
+    if (redbin_is(value, CONTAINER_TYPES)) {
+        size_t count = redbin_entry_count(value);
+        return count == 0 || (count_values(s, mark_of(s, value), head + count, count) &&
+                              redbin_walk_enter(&s->walk, (walk_step){value, 0, count, 1}));
+    }
+    size_t size = redbin_node_of(value)->base.length - head;
+    bool is_image = value->type == REDBIN_IMAGE; /* which is written whole, in bytes */
+    size_t whole = head + (is_image ? size * 4 : size);
+    return whole < SHORT_TEXT || count_text(s, mark_of(s, value), whole, is_image ? whole : size);
 }
 
 static bool visit_entry(growth_count *s, const redbin_value *container, size_t entry)
 {
-    const redbin_value *key = redbin_key_at(container, entry);
-    const char *field = redbin_field_at(container, entry);
-    size_t size = field ? strlen(field) : 0;
-    return (key ? visit(s, key) : count_text(s, field, size, size)) &&
-           visit(s, redbin_entry_value(container, entry));
+    const redbin_node *node = redbin_node_of(container);
+    if (container->type == REDBIN_MAP)
+        return visit(s, node->items[entry * 2]) && visit(s, node->items[entry * 2 + 1]);
+    if (redbin_is(container, OBJECT_TYPES) && !visit(s, redbin_context_of(container)->names[entry]))
+        return false;
+    return visit(s, redbin_is(container, CODE_TYPES)
+                        ? redbin_entry_value(container, entry)
+                        : node->items[redbin_head_of(container) + entry]);
 }
 
 bool redbin_check_growth(const redbin_value *value, const redbin_write_options *options,

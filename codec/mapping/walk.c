@@ -1,6 +1,7 @@
 #include "codec/mapping/walk.h"
 
 #include "codec/base/fail.h"
+#include "codec/graph/cell.h"
 
 #include <redbin/value.h>
 
@@ -17,21 +18,28 @@ void redbin_walk_init(value_walk *walk, const redbin_write_options *options, red
     walk->error = error;
     walk->steps = REDBIN_STACK_ON(walk->first_steps);
     walk->repeats = 0;
+    walk->start_filter = 0;
+    walk->repeat_depth = SIZE_MAX;
     redbin_memo_init(&walk->visits);
 }
 
-/* Counts what lies in a buffer that was entered before, at whatever head. */
-static bool count_repeats(value_walk *walk, const walk_step *step)
+bool redbin_walk_may_recur(const value_walk *walk, const redbin_value *value)
 {
-    uintptr_t *seen = redbin_memo_slot(&walk->visits, redbin_identity(step->container), 0);
+    return walk->steps.count == 0 || redbin_is(value, CODE_TYPES) ||
+           redbin_may_recur(redbin_node_of(value), walk->start_filter);
+}
+
+/* Notes whether this buffer was entered before, at whatever head. */
+static bool note_visit(value_walk *walk, const redbin_value *container)
+{
+    uintptr_t *seen = redbin_memo_slot(&walk->visits, redbin_identity(container), 0);
     if (!seen)
         return redbin_fail_no_memory(walk->error);
-    if (*seen)
-        walk->repeats += step->end - step->next;
-    else
+    if (!*seen)
         *seen = UINTPTR_MAX;
-    return walk->repeats <= MAX_REPEATED_VALUES ||
-           redbin_fail(walk->error, REDBIN_OVER_LIMIT, OVER_MAX_REPEATS, MAX_REPEATED_VALUES);
+    else if (!walk_is_repeating(walk))
+        walk->repeat_depth = walk->steps.count;
+    return true;
 }
 
 /*
@@ -56,8 +64,14 @@ static bool check_cycle(value_walk *walk, const redbin_value *container)
 
 bool redbin_walk_enter(value_walk *walk, walk_step step)
 {
-    if (!count_repeats(walk, &step) || !check_cycle(walk, step.container))
+    if (walk->steps.count == 0)
+        walk->start_filter |= redbin_start_filter(step.container);
+    if (redbin_walk_may_recur(walk, step.container) &&
+        !(note_visit(walk, step.container) && check_cycle(walk, step.container)))
         return false;
+    walk->repeats += walk_is_repeating(walk) ? step.end - step.next : 0;
+    if (walk->repeats > MAX_REPEATED_VALUES)
+        return redbin_fail(walk->error, REDBIN_OVER_LIMIT, OVER_MAX_REPEATS, MAX_REPEATED_VALUES);
     if (walk->steps.count == walk->options->max_depth)
         return redbin_fail(walk->error, REDBIN_OVER_LIMIT, OVER_MAX_DEPTH,
                            walk->options->max_depth);
@@ -70,7 +84,8 @@ bool redbin_walk_enter(value_walk *walk, walk_step step)
 
 void redbin_walk_leave(value_walk *walk)
 {
-    redbin_stack_pop(&walk->steps);
+    if (--walk->steps.count == walk->repeat_depth)
+        walk->repeat_depth = SIZE_MAX;
 }
 
 bool redbin_walk_admit(const value_walk *walk, const redbin_value *value)

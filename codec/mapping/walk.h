@@ -32,7 +32,9 @@ typedef struct value_walk {
     redbin_error *error;
     redbin_stack steps;
     redbin_memo visits;
+    uint64_t start_filter; /* see redbin_may_recur */
     size_t repeats;
+    size_t repeat_depth; /* of the outermost step that was taken before, or SIZE_MAX */
     walk_step first_steps[16];
 } value_walk;
 
@@ -43,6 +45,8 @@ bool redbin_walk_finish(value_walk *walk, bool ok);
 
 bool redbin_walk_enter(value_walk *walk, walk_step step);
 void redbin_walk_leave(value_walk *walk);
+/* False for a series or container that is met again only when what holds it is. */
+bool redbin_walk_may_recur(const value_walk *walk, const redbin_value *value);
 /* False if the options refuse code and this is a function, or a word bound to one. */
 bool redbin_walk_admit(const value_walk *walk, const redbin_value *value);
 
@@ -52,6 +56,12 @@ const redbin_value *redbin_entry_value(const redbin_value *container, size_t ent
 
 /* Copies the failure that a constructor or redbin_get_text left in the graph. Returns false. */
 bool redbin_fail_as_graph(redbin_error *error, const redbin_graph *graph);
+
+/* Whether the walk is within a container that it has been through before. */
+static inline bool walk_is_repeating(const value_walk *walk)
+{
+    return walk->repeat_depth != SIZE_MAX;
+}
 
 /* NULL at the root. The caller counts `next` up as it takes each child. */
 static inline walk_step *walk_top(const value_walk *walk)

@@ -6,13 +6,13 @@
 
 #include <inttypes.h>
 
-#define DEFINE_TRY(name, c_type, fits)                                \
-    bool redbin_try_##name(const redbin_value *value, c_type *result) \
-    {                                                                 \
-        if (!(fits))                                                  \
-            return false;                                             \
-        *result = redbin_get_##name(value);                           \
-        return true;                                                  \
+#define DEFINE_TRY(name, c_type, fits)                                 \
+    bool redbin_try_##name(const redbin_value *value, c_type(*result)) \
+    {                                                                  \
+        if (!(fits))                                                   \
+            return false;                                              \
+        *result = redbin_get_##name(value);                            \
+        return true;                                                   \
     }
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */

@@ -7,6 +7,8 @@
 #include <stdint.h>
 
 #define REDBIN_MAGIC "REDBIN"
+#define REDBIN_MAGIC_BASE64 "UkVEQklO"
+#define REDBIN_MAGIC_HEX "52454442494E"
 
 enum {
     MAGIC_SIZE = 6,

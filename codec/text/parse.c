@@ -3,6 +3,7 @@
 
 #include "codec/base/fail.h"
 #include "codec/base/utf8.h"
+#include "codec/graph/build.h"
 #include "codec/text/construct.h"
 
 enum {
@@ -60,7 +61,8 @@ static void push(parser *p, const redbin_value *value, const char *where, bool s
                          "%s", refusal->message);
     else if (redbin_graph_size(s->graph) - p->former_size > p->max_size)
         redbin_scan_fail(s, where, REDBIN_OVER_LIMIT,
-                         "the values take more than the size limit of %zu bytes", p->max_size);
+                         "the values take more than the size limit of %zu bytes%s", p->max_size,
+                         redbin_width_note(value));
     else if (!redbin_buffer_append(&p->items, &entry, sizeof entry))
         redbin_scan_fail(s, where, REDBIN_NO_MEMORY, "out of memory");
 }
@@ -268,8 +270,6 @@ static void parse_all(parser *p)
 /* The scanner trusts the encoding, so it is checked first. */
 static void check_encoding(scanner *s)
 {
-    if ((peek(s, 0) == 0xFF && peek(s, 1) == 0xFE) || (peek(s, 0) == 0xFE && peek(s, 1) == 0xFF))
-        redbin_scan_fail(s, s->at, REDBIN_MALFORMED, "this is UTF-16, and Red text is UTF-8");
     size_t valid = redbin_utf8_valid_size((const uint8_t *)s->at, (size_t)(s->end - s->at));
     const char *fault = s->at + strnlen(s->at, valid);
     if (fault < s->end)

@@ -1,15 +1,12 @@
 /* Writing floats, money, times and dates, each with the fewest digits that read back exactly. */
 #include "codec/text/print.h"
 
-#include "codec/text/decimal.h"
+#include "codec/base/decimal.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    /* Beyond these places of the point, a float has an exponent. */
-    LOWEST_POINT = -6,
-    HIGHEST_POINT = 17,
     LAST_YEAR = 9999
 };
 
@@ -37,19 +34,8 @@ static bool print_special(printer *p, double number)
 
 static void put_decimal(printer *p, decimal number, bool terse)
 {
-    int exponent = 0;
-    if (number.point < LOWEST_POINT || number.point > HIGHEST_POINT) {
-        exponent = number.point - 1;
-        number.point = 1;
-    }
-    char text[DECIMAL_PLAIN_SIZE];
-    redbin_put_bytes(p, text, redbin_decimal_plain(&number, text));
-    if (number.count <= number.point && (!terse || exponent))
-        put_text(p, ".0");
-    if (exponent) {
-        put_char(p, 'e');
-        redbin_put_integer(p, exponent);
-    }
+    char text[DECIMAL_SPELLING_SIZE];
+    redbin_put_bytes(p, text, redbin_decimal_spell(&number, terse, text));
 }
 
 void redbin_print_float(printer *p, double number)

@@ -1,8 +1,8 @@
 /* Reading times, and dates in Red's and in ISO 8601's spellings. */
 #include "codec/text/scan.h"
 
+#include "codec/base/decimal.h"
 #include "codec/text/cursor.h"
-#include "codec/text/decimal.h"
 
 #include <stdio.h>
 

@@ -1,8 +1,8 @@
 /* Reading numbers, and the literals that start as they do. */
 #include "codec/text/scan.h"
 
+#include "codec/base/decimal.h"
 #include "codec/text/cursor.h"
-#include "codec/text/decimal.h"
 
 #include <math.h>
 

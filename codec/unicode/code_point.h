@@ -20,32 +20,48 @@ static inline bool redbin_is_surrogate(uint32_t code_point)
     return code_point >= 0xD800 && code_point <= 0xDFFF;
 }
 
+static inline bool redbin_utf8_continues(uint8_t byte)
+{
+    return (byte & 0xC0) == 0x80;
+}
+
 /*
  * Reads the first code point of `size` bytes, and no byte after one that is wrong. Returns the
  * bytes it took, or 0 if it is broken.
  */
 static inline size_t redbin_utf8_decode(const uint8_t *text, size_t size, uint32_t *code_point)
 {
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
     if (size == 0)
         return 0;
-    if (text[0] < 0x80) {
-        *code_point = text[0];
+    uint32_t c = text[0];
+    if (c < 0x80) {
+        *code_point = c;
         return 1;
     }
-    size_t length = text[0] >= 0xF0 ? 4 : text[0] >= 0xE0 ? 3 : 2;
-    if (text[0] < 0xC0 || text[0] > 0xF4 || length > size)
+    if (c < 0xC2 || size < 2 || !redbin_utf8_continues(text[1]))
         return 0;
-    uint32_t decoded = text[0] & (0x7Fu >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((text[i] & 0xC0) != 0x80)
-            return 0;
-        decoded = decoded << 6 | (text[i] & 0x3Fu);
+    c = c << 6 | (text[1] & 0x3Fu);
+    if (text[0] < 0xE0) {
+        *code_point = c & 0x7FF;
+        return 2;
     }
-    if (decoded < least[length] || decoded > REDBIN_MAX_CODE_POINT || redbin_is_surrogate(decoded))
+    if (size < 3 || !redbin_utf8_continues(text[2]))
         return 0;
-    *code_point = decoded;
-    return length;
+    c = c << 6 | (text[2] & 0x3Fu);
+    if (text[0] < 0xF0) {
+        c &= 0xFFFF;
+        if (c < 0x800 || redbin_is_surrogate(c))
+            return 0;
+        *code_point = c;
+        return 3;
+    }
+    if (size < 4 || !redbin_utf8_continues(text[3]))
+        return 0;
+    c = (c << 6 | (text[3] & 0x3Fu)) & 0x3FFFFF;
+    if (c < 0x10000 || c > REDBIN_MAX_CODE_POINT)
+        return 0;
+    *code_point = c;
+    return 4;
 }
 
 /* Writes at most REDBIN_UTF8_MAX bytes, and returns how many. */
@@ -55,13 +71,17 @@ static inline size_t redbin_utf8_encode(uint32_t code_point, uint8_t *out)
         out[0] = (uint8_t)code_point;
         return 1;
     }
-    size_t length = code_point >= 0x10000 ? 4 : code_point >= 0x800 ? 3 : 2;
-    for (size_t i = length - 1; i > 0; i--) {
-        out[i] = (uint8_t)(0x80 | (code_point & 0x3F));
-        code_point >>= 6;
+    if (code_point < 0x800) {
+        out[0] = (uint8_t)(0xC0 | code_point >> 6);
+        out[1] = (uint8_t)(0x80 | (code_point & 0x3F));
+        return 2;
     }
-    out[0] = (uint8_t)(0xF00u >> length | code_point);
-    return length;
+    size_t extra = code_point >= 0x10000;
+    out[0] = (uint8_t)(extra ? 0xF0 | code_point >> 18 : 0xE0 | code_point >> 12);
+    out[1] = (uint8_t)(0x80 | (code_point >> 12 & 0x3F));
+    out[1 + extra] = (uint8_t)(0x80 | (code_point >> 6 & 0x3F));
+    out[2 + extra] = (uint8_t)(0x80 | (code_point & 0x3F));
+    return 3 + extra;
 }
 
 #endif

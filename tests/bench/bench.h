@@ -25,6 +25,7 @@ void bench_large(void);
 void bench_idle(void);
 void bench_red(void);
 void bench_msgpack(void);
+void bench_json(void);
 void bench_growth(void);
 
 /* What this program does as a child of itself. None returns. */

@@ -26,6 +26,7 @@ static const struct row {
     {"large", "calls of 1 MiB, beside a byte echo", bench_large},
     {"red", "the codec, beside the Red console in $RED", bench_red},
     {"msgpack", "the codec, beside msgpack-c", bench_msgpack},
+    {"json", "JSON, beside Python's json", bench_json},
     {"idle", "memory for idle connections", bench_idle},
     {"growth", "cost at ten times the size", bench_growth},
     {0},

@@ -39,12 +39,10 @@ static const struct {
     {2, "", "redrpc: --size must be less*", {"--size=2GiB"}},
     {2, "", "redrpc: --connections is at most 1024\n", {"--connections=1025"}},
     {2, "", "redrpc: --in-flight must be more than 0\n", {"--in-flight=0"}},
-#ifdef WITH_JSON
     {0,
      "{\"answered\":*4,*\"failed\":*0,*\"p99.9\":*\"histogram\":*[{\"below\":*",
      "*",
      {"--json", "--count=4"}},
-#endif
 };
 
 START_TEST(each_example_ends_as_it_should)

@@ -73,7 +73,6 @@ static const example examples[] = {
     {2, "", "*usage: redrpc ping*", {"ping", "twice"}},
     {2, "", "*a command is missing*", {NULL}},
 
-#ifdef WITH_JSON
     {0, "5\n", "", {"--json", "call", "math/add", "2", "3"}},
     {0,
      "[{\"a\":[1,null]},{\"$red\":\"3x4\"},\"a\\nb\",true]\n",
@@ -91,7 +90,6 @@ static const example examples[] = {
      "{\"code\":\"no-method\",\"message\":*\"nearest\":\"math/add\"}\n",
      {"--json", "call", "math/ad"}},
     {2, "", "*argument 1: *", {"--json", "call", "rpc/echo", "{\"a\": 1,}"}},
-#endif
 };
 
 START_TEST(each_command_line_gives_its_output_and_status)
@@ -124,10 +122,8 @@ START_TEST(a_file_gives_its_value)
     expect_run(TOOL("call", "rpc/echo", "@-"), 1, "", "redrpc: the input is empty\n");
     expect_run(TOOL("call", "rpc/echo", at(scratch_file("b.red", "\n[1"))), 1, "",
                "*b.red: line 2*");
-#ifdef WITH_JSON
     expect_run(TOOL("call", "rpc/echo", at(scratch_file("c.json", "[null]"))), 0, "[[#(none)]]\n",
                "");
-#endif
 }
 END_TEST
 

@@ -53,9 +53,7 @@ static const struct {
     {{SHELL("kill -9 $$")}, "0", 1, "", "redrpc: error: sh was ended by signal 9\n"},
     {{"--max-output", "64KiB", "--", "yes"}, "0", 1, "", "redrpc: too-large: *64KiB*"},
     {{"--spec", "n [integer!]", "--", "cat"}, "1.5", 1, "", "redrpc: bad-args: *integer!*"},
-#ifdef WITH_JSON
     {{"--json", "--", "cat"}, "#[a: 1]", 0, "[#[*a*1*]]\n", ""},
-#endif
 };
 
 START_TEST(a_run_of_the_program_answers_the_call)

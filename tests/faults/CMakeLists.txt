@@ -1,12 +1,8 @@
 add_library(faults_fixture STATIC fixture.c)
 target_link_libraries(faults_fixture PUBLIC test_support)
-target_compile_definitions(faults_fixture PUBLIC WITH_HTTP=$<BOOL:${REDRPC_HTTP}>
-                           WITH_JSON=$<BOOL:${REDRPC_JSON}>)
+target_compile_definitions(faults_fixture PUBLIC WITH_HTTP=$<BOOL:${REDRPC_HTTP}>)
 if(REDRPC_HTTP)
     target_link_libraries(faults_fixture PUBLIC test_web)
-endif()
-if(REDRPC_JSON)
-    target_link_libraries(faults_fixture PUBLIC redbin-json_static)
 endif()
 
 redrpc_add_suite(codec_memory LIBRARIES faults_fixture test_allocations)

@@ -6,7 +6,6 @@
 
 #include <redbin/diff.h>
 #include <redbin/explain.h>
-#include <redbin/json.h>
 #include <redbin/preserves.h>
 #include <stdio.h>
 #include <string.h>
@@ -101,10 +100,6 @@ static bool write_subject(redbin_graph *graph, const redbin_value **value, redbi
 {
     (void)graph, (void)value;
     redbin_write_options options = {.format = format, .max_growth = 64};
-#if WITH_JSON
-    if (format == REDBIN_FORMAT_JSON)
-        return redbin_json_write(subject, &options, bytes, error);
-#endif
     return redbin_write(subject, &options, bytes, error);
 }
 
@@ -113,10 +108,6 @@ static bool read_encoded(redbin_graph *graph, const redbin_value **value, redbin
 {
     (void)bytes;
     redbin_read_options options = {.format = format};
-#if WITH_JSON
-    if (format == REDBIN_FORMAT_JSON)
-        return (*value = redbin_json_read(graph, encoded.data, encoded.size, &options, error));
-#endif
     return (*value = redbin_read(graph, encoded.data, encoded.size, &options, error));
 }
 
@@ -162,10 +153,6 @@ static const char *const samples[] = {
 START_TEST(every_format_is_written_and_read)
 {
     format = (redbin_format)_i;
-    if (format == REDBIN_FORMAT_JSON && !WITH_JSON) {
-        puts("SKIPPED: JSON, which this build lacks");
-        return;
-    }
     size_t failures = 0, count;
     const corpus_case *cases = corpus_cases(RED_0_6_6, &count);
     for (size_t i = 0; i < count; i++) {

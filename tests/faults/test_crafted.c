@@ -102,7 +102,7 @@ END_TEST
 
 START_TEST(shared_values_are_not_expanded_for_json)
 {
-#if WITH_HTTP && WITH_JSON
+#if WITH_HTTP
     start(NULL);
     wire *worker = wire_worker(server.address, "source", "");
     wire *client = wire_connect(server.address);

@@ -260,7 +260,7 @@ static bool call_over_http(void)
                        "HTTP/1.1 200 *pong*") &&
                  fetch(NULL, "GET /metrics", "none", text_body(""), "HTTP/1.1 200 *my/echo*") &&
                  fetch(NULL, "GET /nothing", "none", text_body(""), "HTTP/1.1 404 *");
-    if (right && WITH_JSON)
+    if (right)
         right = fetch(worker, "POST /call/my/echo", "json", text_body("[{\"a\":[1.5,\"b\"]}]"),
                       "HTTP/1.1 200 *{\"item\":1}*{\"result\":[{\"a\":[1.5,\"b\"]}]}*") &&
                 fetch(NULL, "POST /call/pool/refuse", "json", text_body("[7]"),

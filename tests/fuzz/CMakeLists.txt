@@ -35,10 +35,8 @@ endforeach()
 foreach(name text preserves preserves_draft preserves_zc ron)
     redrpc_add_fuzzer(${name})
 endforeach()
-if(REDRPC_JSON)
-    redrpc_add_fuzzer(json redbin-json_static)
-    redrpc_add_fuzzer(convert fuzz_mutator redbin-json_static)
-endif()
+redrpc_add_fuzzer(json redbin-json_static)
+redrpc_add_fuzzer(convert fuzz_mutator)
 
 redrpc_add_fuzzer(settings redrpc-server_static)
 redrpc_add_fuzzer(keys redrpc_static)
@@ -53,11 +51,11 @@ target_link_libraries(fuzz_step_mutator PRIVATE fuzz_play)
 redrpc_add_fuzzer(client fuzz_step_mutator fuzz_play redrpc_static)
 target_link_options(fuzz_client PRIVATE LINKER:--wrap=clock_gettime,--wrap=epoll_wait)
 
-if(REDRPC_HTTP AND REDRPC_JSON)
+if(REDRPC_HTTP)
     pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
     add_library(fuzz_daemons STATIC play/daemons.c play/web.c
                 ${PROJECT_SOURCE_DIR}/server/modules/demo.c)
-    target_link_libraries(fuzz_daemons PUBLIC fuzz_play redrpc-server_static http_parser
+    target_link_libraries(fuzz_daemons PUBLIC fuzz_play redrpc-server_static redbin-json_static http_parser
                           PkgConfig::UV)
     target_link_options(fuzz_daemons INTERFACE LINKER:--wrap=uv_hrtime)
     foreach(name session keyed http)

@@ -3,8 +3,6 @@
 #include "tests/fuzz/payload.h"
 #include "tests/support/sameness.h"
 
-#include <redbin/json.h>
-
 const struct fuzzed_form fuzzed_form = {
     .version = 2, .flags = PAYLOAD_COMPACT, .free_flags = PAYLOAD_SYMBOLS};
 
@@ -36,14 +34,12 @@ static void check_copy(const redbin_value *value)
 
 static void check_format(redbin_graph *graph, const redbin_value *value, redbin_format format)
 {
-    bool is_json = format == REDBIN_FORMAT_JSON;
     redbin_buffer out = {0};
     redbin_error error;
     redbin_write_options writing = {.format = format, .max_size = FUZZ_MAX_SIZE / 16};
     redbin_read_options reading = {.format = format};
-    if ((is_json ? redbin_json_write : redbin_write)(value, &writing, &out, &error)) {
-        const redbin_value *back =
-            (is_json ? redbin_json_read : redbin_read)(graph, out.data, out.size, &reading, &error);
+    if (redbin_write(value, &writing, &out, &error)) {
+        const redbin_value *back = redbin_read(graph, out.data, out.size, &reading, &error);
         /* Red text shows a cycle, a native! or a function with a broken spec, but reads none. */
         require(back || redbin_graph_holds_code(graph) || strstr(error.message, "cycle"),
                 error.message);

@@ -35,7 +35,7 @@ quietly cmake --build build --parallel 2
 expect 0 5 build/caller "$REDRPC_SERVER"
 expect 0 5 build/static_caller "$REDRPC_SERVER"
 expect 0 '' find build -name '*.o' \( -path '*/cli/*' -o -path '*/server/*' \)
-expect 1 '' grep -rlE --include '*.o.d' '/(uv|llhttp|jansson|nats)\.h' build
+expect 1 '' grep -rlE --include '*.o.d' '/(uv|llhttp|nats)\.h' build
 
 # With libuv too it gets a server, without any optional part.
 only_with libuv
@@ -51,7 +51,7 @@ expect 0 '*' build/_deps/redrpc-build/bin/redrpcd --module demo --check
 
 # On its own it stops for what is missing, and can be told to do without the server.
 rm modules/libuv.pc
-expect 1 '*libuv was not found*-DREDRPC_SERVER=OFF*' cmake -S origin -B alone -DREDRPC_JSON=OFF
+expect 1 '*libuv was not found*-DREDRPC_SERVER=OFF*' cmake -S origin -B alone
 quietly cmake -S origin -B alone -DREDRPC_SERVER=OFF -DCMAKE_BUILD_TYPE=None
 quietly cmake --build alone --parallel 2
 quietly cmake --install alone --prefix "$SCRATCH/prefix"

@@ -123,7 +123,7 @@ static void reply_with_output(program_run *self)
     bool json = self->options->json;
     redbin_read_options options = {.format = json ? REDBIN_FORMAT_JSON : REDBIN_FORMAT_RED};
     redbin_error error;
-    const redbin_value *result = notation_read(graph, text, size, &options, &error);
+    const redbin_value *result = redbin_read(graph, text, size, &options, &error);
     if (result)
         redrpc_reply(self->call, notation_resolve(graph, result));
     else

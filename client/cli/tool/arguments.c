@@ -26,15 +26,11 @@ static int read_stream(FILE *stream, redbin_buffer *content)
     return 0;
 }
 
-static redbin_format format_of_file(const char *path, const redbin_buffer *content, bool json)
+/* With --json, text is JSON unless its name says Red. */
+static const char *telling_name(const char *path, bool json)
 {
-    redbin_format detected = redbin_format_detect(content->data, content->size);
-    if (detected != REDBIN_FORMAT_RED && detected != REDBIN_FORMAT_JSON)
-        return detected;
     const char *suffix = strrchr(path, '.');
-    if (suffix && strcasecmp(suffix, ".red") == 0)
-        return REDBIN_FORMAT_RED;
-    return json || (suffix && strcasecmp(suffix, ".json") == 0) ? REDBIN_FORMAT_JSON : detected;
+    return json && !(suffix && strcasecmp(suffix, ".red") == 0) ? ".json" : path;
 }
 
 static tool_status read_file(redbin_graph *graph, const char *path, bool json,
@@ -51,19 +47,20 @@ static tool_status read_file(redbin_graph *graph, const char *path, bool json,
         return STATUS_TROUBLE;
     }
 
-    if (content.size == 0) { /* as when the program that was to write it has failed */
-        redbin_buffer_free(&content);
-        complain("%s is empty", strcmp(path, "-") == 0 ? "the input" : path);
-        return STATUS_FAILED;
-    }
-
-    redbin_read_options options = {.format = format_of_file(path, &content, json)};
+    redbin_read_options options = {0};
     redbin_error error;
-    *value = notation_read(graph, content.data, content.size, &options, &error);
+    *value = redbin_file_prepare(&content, telling_name(path, json), &options.format, &error)
+                 ? redbin_read(graph, content.data, content.size, &options, &error)
+                 : NULL;
+    bool is_empty = content.size == 0;
     redbin_buffer_free(&content);
     if (*value)
         return STATUS_OK;
-    complain("%s: %s", path, error.message);
+    if (is_empty) /* as when the program that was to write it has failed */
+        complain("%s is empty", strcmp(path, "-") == 0 ? "the input" : path);
+    else
+        complain("%s: %s%s", path, error.message,
+                 error.status == REDBIN_AMBIGUOUS ? "; add --json, or name the file .red" : "");
     return STATUS_FAILED;
 }
 
@@ -79,12 +76,12 @@ static const redbin_value *read_word(redbin_graph *graph, const char *word, bool
 {
     redbin_read_options options = {.format = REDBIN_FORMAT_JSON, .one_root = true};
     if (json) {
-        const redbin_value *value = notation_read(graph, word, strlen(word), &options, error);
+        const redbin_value *value = redbin_read(graph, word, strlen(word), &options, error);
         if (value || error->status != REDBIN_MALFORMED || is_meant_as_json(word))
             return value;
     }
     options.format = REDBIN_FORMAT_RED;
-    return notation_resolve(graph, notation_read(graph, word, strlen(word), &options, error));
+    return notation_resolve(graph, redbin_read(graph, word, strlen(word), &options, error));
 }
 
 static tool_status read_argument(redbin_graph *graph, const char *word, size_t number, bool json,

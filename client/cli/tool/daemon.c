@@ -31,8 +31,6 @@ bool tool_configure(tool *self)
         .allow_code = tool_option_value(self, "allow-code") != NULL,
     };
     self->json = tool_option_value(self, "json") != NULL;
-    if (self->json && !notation_has_json())
-        return complain("this redrpc was built without JSON");
     return tool_option_seconds(self, "timeout", &self->client_options.timeout);
 }
 

@@ -4,15 +4,10 @@
 
 #include <redbin.h>
 
-bool notation_has_json(void);
-
 /* Appends the value, with nothing in it that a terminal would act on. */
 bool notation_write(bool json, const redbin_value *value, bool flat, redbin_buffer *out,
                     redbin_error *error);
 
-/* As redbin_read, for REDBIN_FORMAT_JSON too. */
-const redbin_value *notation_read(redbin_graph *graph, const void *data, size_t size,
-                                  const redbin_read_options *options, redbin_error *error);
 /* What the words true, false and none stand for; any other value is returned as it is. */
 const redbin_value *notation_resolve(redbin_graph *graph, const redbin_value *value);
 

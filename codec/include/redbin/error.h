@@ -15,7 +15,8 @@ typedef enum redbin_status {
     REDBIN_HOLDS_CODE,  /* a function, where the options forbid code */
     REDBIN_MISMATCH,    /* a value does not fit an unpack format, a path or a patch */
     REDBIN_MISUSE,      /* a bad argument, such as text that is not UTF-8 */
-    REDBIN_TEST_FAILED  /* a patch's `test` step */
+    REDBIN_TEST_FAILED, /* a patch's `test` step */
+    REDBIN_AMBIGUOUS    /* the content does not tell its format; only from redbin_file_prepare */
 } redbin_status;
 
 /* Filled only on failure. Wherever a function takes one, NULL is allowed. */

@@ -13,7 +13,7 @@ typedef enum redbin_format {
     REDBIN_FORMAT_COMPACT,  /* "compact": version 2 */
     REDBIN_FORMAT_V1,       /* "v1": read in both forms, written in the default one */
     REDBIN_FORMAT_RED,      /* "red": Red text */
-    REDBIN_FORMAT_JSON,     /* "json": read and written by libredbin-json, see redbin/json.h */
+    REDBIN_FORMAT_JSON,     /* "json": one value, or JSON lines */
     REDBIN_FORMAT_PRESERVES,
     REDBIN_FORMAT_PRESERVES_DRAFT,
     REDBIN_FORMAT_PRESERVES_ZC,
@@ -65,6 +65,15 @@ REDBIN_API const char *redbin_format_name(redbin_format format);
 REDBIN_API redbin_format redbin_format_named(const char *name);
 /* The format that the first bytes announce. Input that announces none is taken for Red text. */
 REDBIN_API redbin_format redbin_format_detect(const void *data, size_t size);
+
+/*
+ * Makes the content of a file that a person saved ready for redbin_read, replacing it if need be:
+ * UTF-16 and Windows-1252 become UTF-8, and Redbin as base64 or hex text becomes its bytes. If
+ * `*format` is REDBIN_FORMAT_AUTO, it is settled by the content and by `name`, which may be NULL.
+ * Fails with REDBIN_AMBIGUOUS where the user has to name the format. Safe from any thread.
+ */
+REDBIN_API bool redbin_file_prepare(redbin_buffer *content, const char *name, redbin_format *format,
+                                    redbin_error *error);
 
 /*
  * Validates and decodes into `graph`, which owns the result. As with Red's `load`, one root comes

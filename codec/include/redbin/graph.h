@@ -6,7 +6,7 @@
  * every function takes it, so lookups and constructors can be chained and checked once.
  *
  * Threads: a function that takes the graph changes it, and one thread at a time may do that. Any
- * number of threads may read values while none changes their graph. There is no global state.
+ * number of threads may read values while none changes their graph. Graphs share no state.
  */
 #ifndef REDBIN_GRAPH_H
 #define REDBIN_GRAPH_H

@@ -1,6 +1,6 @@
 /*
- * libredbin-json: JSON to and from Red values. It is a library of its own, so that libredbin needs
- * libc only. docs/reference/formats.md has the mapping; graph.h has the rules for threads.
+ * libredbin-json: shorthands for redbin_read and redbin_write with REDBIN_FORMAT_JSON. A program
+ * that calls those needs only libredbin. graph.h has the rules for threads.
  */
 #ifndef REDBIN_JSON_H
 #define REDBIN_JSON_H

@@ -4,7 +4,7 @@
 
 static bool charge(reader *r, size_t text_size)
 {
-    if (text_size <= LONG_TEXT)
+    if (text_size <= REDBIN_SHORT_KEY)
         return true;
     if (text_size > r->work_left)
         return FAIL(r, r->record, REDBIN_OVER_LIMIT,
@@ -89,52 +89,6 @@ void redbin_check_handlers(reader *r, redbin_context *object)
     words[1] = index[1] << 16 | (locals & 0xFFFF);
 }
 
-/* Equal for equal keys, and cheap. `size` gets how much a full comparison may have to read. */
-static uint32_t sketch(const redbin_value *key, size_t *size)
-{
-    if (redbin_is(key, WORD_TYPES)) {
-        const uint8_t *name = (const uint8_t *)redbin_name_of(key);
-        *size = key->length;
-        return key->length << 24 ^
-               (uint32_t)(name[*size / 2] << 16 | name[*size - (*size > 0)] << 8) ^ name[0];
-    }
-    *size = 0;
-    if (!redbin_is(key, NODE_TYPES))
-        return key->type == REDBIN_TUPLE ? redbin_payload_of(key)[2] : key->bits;
-    const redbin_node *node = redbin_node_of(key);
-    size_t unit = node->base.unit, head = redbin_head_of(key), length = node->base.length;
-    *size = length - head;
-    if (head == length)
-        return 0;
-    return (uint32_t)*size << 24 ^ (uint32_t)node->bytes[(length - 1) * unit] << 8 ^
-           node->bytes[head * unit];
-}
-
-bool redbin_keys_plainly_differ(const redbin_node *map)
-{
-    size_t count = map->base.length / 2;
-    if (count > REDBIN_MAX_UNINDEXED)
-        return false;
-    uint32_t sketches[REDBIN_MAX_UNINDEXED];
-    uint64_t seen = 0;
-    for (size_t i = 0; i < count; i++) {
-        const redbin_value *key = map->items[i * 2];
-        if (!redbin_is(key, KEY_TYPES))
-            return false;
-        size_t size;
-        uint32_t own = sketch(key, &size);
-        uint64_t bit = (uint64_t)1 << (own * 0x9E3779B1u >> 26);
-        for (size_t j = 0; (seen & bit) && j < i; j++)
-            if (sketches[j] == own)
-                return false;
-        if (size > LONG_TEXT)
-            return false;
-        seen |= bit;
-        sketches[i] = own;
-    }
-    return true;
-}
-
 static void check_keys(reader *r, const redbin_node *map)
 {
     if (redbin_keys_plainly_differ(map))
@@ -146,9 +100,7 @@ static void check_keys(reader *r, const redbin_node *map)
             OUT_OF_STEP(r, "a map! has a key of type %s", redbin_type_name((redbin_type)key->type));
             return;
         }
-        size_t size;
-        sketch(key, &size);
-        if (!charge(r, size))
+        if (!charge(r, redbin_is(key, WORD_TYPES) ? key->length : redbin_length(key)))
             return;
     }
     redbin_entries entries = redbin_entries_of(map);

@@ -14,8 +14,7 @@
 #include "codec/redbin/wire.h"
 
 enum {
-    RECENT_NAME_LISTS = 4,
-    LONG_TEXT = 64 /* text up to this size is compared without counting the work */
+    RECENT_NAME_LISTS = 4
 };
 
 /* What is left to do when a frame is full. */
@@ -129,8 +128,6 @@ bool redbin_index_fits(reader *r, const redbin_value *word, const redbin_context
 /* The index of the word in the context, or INT32_MIN. */
 int32_t redbin_index_by_name(reader *r, const redbin_value *word, const redbin_context *context);
 void redbin_check_handlers(reader *r, redbin_context *object);
-/* True only of a small map! that is valid; false says nothing. */
-bool redbin_keys_plainly_differ(const redbin_node *map);
 void redbin_check_map(reader *r, const redbin_node *map);
 void redbin_check_function(reader *r, redbin_context *function);
 

@@ -53,9 +53,7 @@ const redbin_value *try_read(bytes input, redbin_read_options options)
 {
     /* A copy of the exact size, so that AddressSanitizer sees any read past its end. */
     uint8_t *copy = memcpy(malloc(input.size + !input.size), input.data, input.size);
-    const redbin_value *value = (options.format == REDBIN_FORMAT_JSON
-                                     ? redbin_json_read
-                                     : redbin_read)(test_graph, copy, input.size, &options, &error);
+    const redbin_value *value = redbin_read(test_graph, copy, input.size, &options, &error);
     free(copy);
     return value;
 }
@@ -63,8 +61,7 @@ const redbin_value *try_read(bytes input, redbin_read_options options)
 bytes try_write(const redbin_value *value, redbin_write_options options)
 {
     redbin_buffer out = {0};
-    if ((options.format == REDBIN_FORMAT_JSON ? redbin_json_write : redbin_write)(value, &options,
-                                                                                  &out, &error))
+    if (redbin_write(value, &options, &out, &error))
         return keep(&out);
     if (out.size != 0)
         ck_abort_msg("a failed write left %zu bytes", out.size);

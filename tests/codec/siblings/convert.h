@@ -1,4 +1,4 @@
-/* Short ways to read and write any format, JSON included, in the graph of a graph_case. */
+/* Short ways to read and write any format in the graph of a graph_case. */
 #ifndef TESTS_CODEC_SIBLINGS_CONVERT_H
 #define TESTS_CODEC_SIBLINGS_CONVERT_H
 

@@ -32,7 +32,13 @@ static const char *const both_ways[][2] = {
      "[#{00FF} 1.#INF (1 + 2)]"},
     {"{\"$red\":\"#[1 2]\"}", "#[1 2]"},
     {"{\"$red\":\"#[a: 1 \\\"a\\\" 2]\"}", "#[a: 1 \"a\" 2]"},
-    {"{\"$red\":\"#[\\\"^@\\\" 1]\"}", "#[\"^@\" 1]"},
+    {"{\"\\u0000\":1}", "#[\"^@\" 1]"},
+    {"[\"\\u001F\\u007F\\u0085\\u202E\\b\\f\\r\\t\"]",
+     "[\"^(1F)^(7F)^(85)^(202E)^(08)^(0C)^M^-\"]"},
+    {"{\"$red\":{\"$red\":\"\\\"^(D800)\\\"\"}}", "#[\"$red\" \"^(D800)\"]"},
+    /* Rows whose keys are nearly those of the row before. */
+    {"[{\"a\":1,\"b\":{\"c\":2}},{\"ab\":1,\"b\":{\"C\":2}},{\"b\":[],\"a\":3}]",
+     "[#[a: 1 b: #[c: 2]] #[ab: 1 b: #[C: 2]] #[b: [] a: 3]]"},
     {"[{\"$red\":\"#preserves-set\"},1]", "[#preserves-set 1]"},
     /* Data that looks like the escape. */
     {"[{\"$$red\":\"3x4\"},1.5]", "[#[\"$red\" \"3x4\"] 1.5]"},
@@ -80,16 +86,34 @@ START_TEST(keeps_every_bit_of_a_float)
 
 static const bad_input bad_inputs[] = {
     {JSON, "", 0, "not valid JSON"},
-    {JSON, "[1, 2", 5, "near end of file at line 1, column 6"},
-    {JSON, "[1,\n  oops]", 6, "at line 2, column 3"},
-    {JSON, "[1] 2", 4, "end of file expected"},
-    {JSON, "{\"a\": 1, \"a\": 2}", 9, "duplicate object key"},
-    {JSON, "{\"a\\u0000\": 1}", 1, "NUL byte in object key"},
-    {JSON, "[\"\\ud800\"]", 1, "invalid Unicode"},
-    {JSON, "[\"\xFF\"]", 2, "unable to decode byte"},
-    {JSON, "[1e999]", 1, "overflow"},
+    {JSON, "[1, 2", 5, "expected a comma or ], but the text ends at line 1, column 6"},
+    {JSON, "[1,\n  oops]", 6, "expected a value, not 'oops', at line 2, column 3"},
+    {JSON, "[1] 2", 4, "expected a new line or the end"},
+    {JSON, "{\"a\": 1, \"a\": 2}", 9, "the key \"a\" is repeated"},
+    {JSON, "[{\"a\":1,\"b\":2},{\"b\":1,\"b\":2}]", 22, "the key \"b\" is repeated"},
+    {JSON, "{\"a\": 1, \"\\u0061\": 2}", 9, "the key \"a\" is repeated"},
+    {JSON, "[1, // one\n 2]", 4, "no comments"},
+    {JSON, "{/* a */}", 1, "no comments"},
+    {JSON, "[1, 2, ]", 5, "trailing comma"},
+    {JSON, "{\"a\": 1,\n}", 7, "trailing comma"},
+    {JSON, "[1, NaN]", 4, "no NaN"},
+    {JSON, "[-Infinity]", 1, "no NaN or Infinity"},
+    {JSON, "[True]", 1, "lower case"},
+    {JSON, "{'a': 1}", 1, "double quotes"},
+    {JSON, "{a: 1}", 1, "a key in double quotes"},
+    {JSON, "{\"a\" 1}", 5, "a colon"},
+    {JSON, "[\"\\ud800\"]", 2, "half a surrogate pair"},
+    {JSON, "[\"\\udc00\\ud800\"]", 2, "half a surrogate pair"},
+    {JSON, "[\"C:\\users\"]", 4, "starts no escape"},
+    {JSON, "[\"a\tb\"]", 3, "control character"},
+    {JSON, "[\"a\nb\"]", 3, "does not end on its line"},
+    {JSON, "[\"abc", 1, "ends within the string"},
+    {JSON, "[\"\xFF\"]", 2, "not UTF-8"},
+    {JSON, "[1e309]", 1, "the number 1e309 is too large for a float!"},
     {JSON, "[0, 1e-999]", 4, "too near zero"},
-    {JSON, "[0123456789012345678901234]", 2, "invalid token"},
+    {JSON, "[0123456789012345678901234]", 1, "zero in front"},
+    {JSON, "[1.]", 1, "no digit after its point"},
+    {JSON, "[1e+]", 1, "no digit in its exponent"},
     {JSON, "[{\"$red\": \"[1\"}]", 10, "of the Red text in \"$red\""},
     {JSON, "{\"$red\": \"1 2\"}", 9, "of the Red text in \"$red\""},
 };
@@ -110,20 +134,59 @@ START_TEST(refuses_a_nul_byte_and_endless_digits)
     assert_error(REDBIN_OVER_LIMIT, "617 digits");
 }
 
-START_TEST(stops_at_janssons_own_depth)
+START_TEST(nests_as_deep_as_the_options_allow)
 {
     bytes deep = nested(from_text("["), from_text(""), from_text("]"), 100000);
-    ck_assert(!try_read(deep, (redbin_read_options){.format = JSON, .max_depth = 200000}));
+    ck_assert(try_read(deep, (redbin_read_options){.format = JSON, .max_depth = 100000}));
+    ck_assert(!try_read(deep, (redbin_read_options){.format = JSON, .max_depth = 99999}));
     assert_error(REDBIN_OVER_LIMIT, "depth");
 }
 
+START_TEST(reads_lines_as_a_block)
+{
+    bytes lines = from_text("\r\n{\"a\": 1}\r\n\r\n  [2,\n3]\nnull\n\"x\"\r\n\n");
+    assert_same_value(read_as(REDBIN_FORMAT_AUTO, lines), load("[#[a: 1] [2 3] #(none) \"x\"]"));
+    ck_assert(!redbin_json_read(test_graph, lines.data, lines.size, NULL, &error));
+    assert_error(REDBIN_MALFORMED, "expected the end of the text");
+}
+
+/* Each kind of character meets each place in a word of 8 bytes, and the end of a stretch. */
+START_TEST(keeps_strings_of_every_width)
+{
+    static const uint32_t odd[] = {'"', '\\', '\n', 0, 0x7F, 0xE9, 0x141, 0x2028, 0x4E22, 0x10041};
+    static uint32_t units[5000];
+    uint64_t state = (uint64_t)_i + 1;
+    for (int round = 0; round < 200; round++) {
+        size_t count = round % 20 ? random_below(&state, 40) : COUNT(units);
+        for (size_t i = 0; i < count; i++)
+            units[i] = random_below(&state, 9) ? 'a' + i % 26 : odd[random_below(&state, _i + 1)];
+        const redbin_value *string =
+            redbin_new_units(test_graph, REDBIN_STRING, (redbin_units){(uint8_t *)units, count, 4});
+        const redbin_value *back = through(JSON, string);
+        assert_same_value(back, string);
+        ck_assert_uint_eq(redbin_get_units(back).width, redbin_get_units(string).width);
+    }
+    assert_same_value(read_as(JSON, from_text("\"\\u00e9\\/\\uD834\\udd1e\"")), load("\"é/𝄞\""));
+}
+
+START_TEST(says_why_a_string_is_large)
+{
+    bytes text = nested(from_text("a"), from_text("😀"), from_text(""), 5000);
+    text = nested(from_text("\""), text, from_text("\""), 1);
+    for (redbin_format format = REDBIN_FORMAT_RED; format <= JSON; format++) {
+        ck_assert(!try_read(text, (redbin_read_options){.format = format, .max_size = 16000}));
+        assert_error(REDBIN_OVER_LIMIT, "four bytes a character");
+    }
+}
+
 static const char *const json_texts[] = {
-    "{\"a\": broken}", "{\"a\":1} {\"a\":2}",   "{\"a\":1}",      "[1,2]", " [1, 2.5e3]",
-    "[[\"a\", null]]", "\xEF\xBB\xBF{\"a\": [", "[{\"a\": true}]"};
+    "{\"a\": broken}", "{\"a\":1} {\"a\":2}",   "{\"a\":1}",       "[1,2]",         " [1, 2.5e3]",
+    "[[\"a\", null]]", "\xEF\xBB\xBF{\"a\": [", "[{\"a\": true}]", "1\n{\"a\": 2}", "true\nnull\n",
+    "[]\r\n\r\n[1,2]"};
 static const char *const red_texts[] = {
-    "[]",        "{}",         "[1]",   "[true]", "\"a\"",    "[1,5 2,5]", "[1:30]",
-    "{1, 2}",    "{\"a\" b}",  "[1 2]", "1,5",    "[(1, 2)]", "[,5]",      "{\"Hi\", she said}",
-    "[true: 1]", "[\"a\" :b]", "[1x2]"};
+    "[]",        "{}",         "[1]",   "[true]", "\"a\"",     "[1,5 2,5]", "[1:30]",
+    "{1, 2}",    "{\"a\" b}",  "[1 2]", "1,5",    "[(1, 2)]",  "[,5]",      "{\"Hi\", she said}",
+    "[true: 1]", "[\"a\" :b]", "[1x2]", "1\n2\n", "true false"};
 
 START_TEST(is_told_from_red_text)
 {
@@ -156,7 +219,10 @@ Suite *test_suite(void)
     tcase_add_test(tests, keeps_every_bit_of_a_float);
     tcase_add_loop_test(tests, refuses_with_the_place, 0, COUNT(bad_inputs));
     tcase_add_test(tests, refuses_a_nul_byte_and_endless_digits);
-    tcase_add_test(tests, stops_at_janssons_own_depth);
+    tcase_add_test(tests, nests_as_deep_as_the_options_allow);
+    tcase_add_test(tests, reads_lines_as_a_block);
+    tcase_add_loop_test(tests, keeps_strings_of_every_width, 0, 10);
+    tcase_add_test(tests, says_why_a_string_is_large);
     tcase_add_test(tests, is_told_from_red_text);
     tcase_add_test(tests, printed_red_is_never_taken_for_json);
     return suite;

@@ -1,13 +1,16 @@
 /* Exact conversions between floats and decimal digits, whatever the locale. */
-#ifndef CODEC_TEXT_DECIMAL_H
-#define CODEC_TEXT_DECIMAL_H
+#ifndef CODEC_BASE_DECIMAL_H
+#define CODEC_BASE_DECIMAL_H
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 enum {
     /* Room for any finite double without an exponent, and for padding after it. */
     DECIMAL_PLAIN_SIZE = 384,
+    DECIMAL_WHOLE_SIZE = 24,
+    DECIMAL_SPELLING_SIZE = 48,
 
     /*
      * Red rounds twice when it reads a percent! or the time of a date!, so no literal gives some
@@ -19,7 +22,7 @@ enum {
 
 /* The magnitude 0.DIGITS * 10^point. Zero has no digits. */
 typedef struct decimal {
-    char digits[24];
+    char digits[DECIMAL_WHOLE_SIZE];
     int count, point;
 } decimal;
 
@@ -29,6 +32,11 @@ decimal redbin_decimal_of_float(float magnitude);
 
 /* Writes it as 120 or 0.012, with a NUL, and returns the length. */
 size_t redbin_decimal_plain(const decimal *number, char text[DECIMAL_PLAIN_SIZE]);
+
+/* As a float of Red text and of JSON: 120.0, 0.012 or 1.2e30; if `terse`, 120. No NUL ends it. */
+size_t redbin_decimal_spell(const decimal *number, bool terse, char text[DECIMAL_SPELLING_SIZE]);
+/* Likewise a whole number. */
+size_t redbin_spell_whole(uint64_t number, char text[DECIMAL_WHOLE_SIZE]);
 
 /* The double nearest to the digits in `text` times 10^exponent. It takes a point, and skips '. */
 double redbin_decimal_read(const char *text, size_t size, long exponent);
