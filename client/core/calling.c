@@ -1,5 +1,8 @@
 /* The public ways to make a call: blocking, started, and cast. */
 #include "client/core/delivery.h"
+#include "client/core/parts.h"
+#include "client/core/sending.h"
+#include "client/core/wait.h"
 
 /* Where a call's arguments come from: a format and its values, or else the request. */
 typedef struct packing {
@@ -14,7 +17,7 @@ static const redbin_value *arguments_for(redrpc_pending *pending,
     if (packed && packed->format)
         return redbin_vpack_items(graph, packed->format, packed->values);
     if (!request->args)
-        return pending->client->no_args;
+        return pending->set->dialer->connections->no_args;
     /* Nothing tells when a cast is done with its arguments, so it never borrows them. */
     bool borrows = pending->manner == MANNER_AWAITED ||
                    (request->borrow_args && pending->manner != MANNER_CAST);
@@ -24,26 +27,26 @@ static const redbin_value *arguments_for(redrpc_pending *pending,
 static redrpc_ticket submit(redrpc_client *client, const redrpc_client_request *request,
                             packing *packed, redrpc_manner manner, redrpc_error *error)
 {
-    redrpc_loop_enter(client);
-    redrpc_pending *pending = redrpc_pending_new(client, request, manner, error);
+    redrpc_scope scope;
+    redrpc_loop_enter(&client->loop, &scope);
+    redrpc_pending *pending = redrpc_pending_new(&client->calls, request, manner, error);
     redrpc_ticket ticket = pending ? pending->ticket : 0;
-    if (pending && !redrpc_pending_launch(pending, arguments_for(pending, request, packed), error))
+    if (pending && !redrpc_sending_start(pending, arguments_for(pending, request, packed), error))
         ticket = 0;
-    redrpc_loop_leave(client);
+    redrpc_loop_leave(&scope);
     return ticket;
 }
 
-static redrpc_result *await(redrpc_pending *pending)
+static redrpc_result *await(redrpc_scope *scope, redrpc_pending *pending)
 {
-    redrpc_client *client = pending->client;
     while (!pending->ended || !list_empty(&pending->items)) {
-        if (redrpc_loop_interrupted(client) ||
-            redrpc_loop_wait(client, redrpc_delivery_is_due, pending, NEVER) != REDRPC_OK) {
+        if (redrpc_loop_report_stop(scope) ||
+            redrpc_wait_until(scope, redrpc_pending_is_due, pending, NEVER) != REDRPC_OK) {
             redrpc_delivery_cancel(pending, "interrupted");
-            redrpc_loop_send(client);
+            redrpc_loop_send(scope->loop);
         } else if (!list_empty(&pending->items)) {
             redrpc_delivery_pass_item(pending);
-            redrpc_loop_tick(client);
+            redrpc_loop_tick(scope->loop);
         }
     }
     return redrpc_pending_release(pending);
@@ -52,19 +55,21 @@ static redrpc_result *await(redrpc_pending *pending)
 static redrpc_result *call(redrpc_client *client, const redrpc_client_request *request,
                            packing *packed)
 {
-    redrpc_loop_enter(client);
+    redrpc_scope scope;
+    redrpc_loop_enter(&client->loop, &scope);
+    scope.is_told = true;
     redrpc_error error;
     redrpc_pending *pending = NULL;
-    if (!client->closing && redrpc_loop_interrupted(client))
+    if (!client->loop.closing && redrpc_loop_report_stop(&scope))
         redrpc_error_set(&error, REDRPC_CANCELLED, "interrupted");
-    else
-        pending = redrpc_pending_new(client, request, MANNER_AWAITED, &error);
+    else if ((pending = redrpc_pending_new(&client->calls, request, MANNER_AWAITED, &error)))
+        pending->waiter = &scope;
 
     redrpc_result *result =
-        pending && redrpc_pending_launch(pending, arguments_for(pending, request, packed), &error)
-            ? await(pending)
-            : redrpc_result_of_error(client->results, &error);
-    redrpc_loop_leave(client);
+        pending && redrpc_sending_start(pending, arguments_for(pending, request, packed), &error)
+            ? await(&scope, pending)
+            : redrpc_result_of_error(client->calls.results, &error);
+    redrpc_loop_leave(&scope);
     return result;
 }
 
@@ -118,22 +123,26 @@ bool redrpc_client_cast_with(redrpc_client *client, const redrpc_client_request 
 
 static redrpc_pending *find_started(const redrpc_client *client, redrpc_ticket ticket)
 {
-    redrpc_pending *pending = redrpc_pending_find(client, ticket);
+    redrpc_pending *pending = redrpc_pending_find(&client->calls, ticket);
     return pending && pending->manner == MANNER_STARTED ? pending : NULL;
 }
 
 void redrpc_client_cancel(redrpc_client *client, redrpc_ticket ticket)
 {
+    redrpc_loop_lock(&client->loop);
     redrpc_pending *pending = find_started(client, ticket);
     if (pending)
         redrpc_delivery_cancel(pending, "cancelled by the caller");
+    redrpc_loop_unlock(&client->loop);
 }
 
 void redrpc_client_pause(redrpc_client *client, redrpc_ticket ticket, bool paused)
 {
+    redrpc_loop_lock(&client->loop);
     redrpc_pending *pending = find_started(client, ticket);
-    if (!pending)
-        return;
-    pending->paused = paused;
-    redrpc_delivery_announce(pending);
+    if (pending) {
+        pending->paused = paused;
+        redrpc_pending_announce(pending);
+    }
+    redrpc_loop_unlock(&client->loop);
 }

@@ -1,32 +1,135 @@
-/* A client's life: its options, its first connection, draining and closing. */
-#include "client/core/connection.h"
-#include "client/core/delivery.h"
-#include "client/core/job.h"
-#include "client/core/offer.h"
+/* Making a client: its options, the events that connect its parts, and its first connection. */
+#include "client/core/closing.h"
+#include "client/core/sending.h"
+#include "client/core/wait.h"
 
 #include <stdlib.h>
 
 #define DEFAULT_MAX_BACKOFF (2 * SECOND)
-#define TIME_TO_CLOSE (2 * SECOND)
-#define CLOSED "the client is closed"
 
 enum {
     DEFAULT_MAX_CALLS = 1 << 16,
     MAX_SLOTS = 1 << 20
 };
 
-static void on_wake(redrpc_hub *hub)
+static redrpc_loop *loop_of(redrpc_hub *hub)
 {
-    redrpc_poller_wake(&redrpc_client_of(hub)->poller);
+    return OWNER(hub, redrpc_loop, hub);
 }
 
-/* The user may set a timer long after the last turn, and then sleep in a loop of their own. */
+static void on_wake(redrpc_hub *hub)
+{
+    redrpc_loop_wake(loop_of(hub));
+}
+
+/* The user may set a timer long after the last turn. */
 static void on_before_timer(redrpc_hub *hub)
 {
-    redrpc_client *client = redrpc_client_of(hub);
-    redrpc_loop_tick(client);
-    redrpc_loop_attend_soon(client);
+    redrpc_loop_tick(loop_of(hub));
 }
+
+static void on_lock(redrpc_hub *hub)
+{
+    redrpc_loop_lock(loop_of(hub));
+}
+
+static void on_unlock(redrpc_hub *hub)
+{
+    redrpc_loop_unlock(loop_of(hub));
+}
+
+static const redrpc_hub_events hub_events = {.wake = on_wake,
+                                             .before_timer = on_before_timer,
+                                             .lock = on_lock,
+                                             .unlock = on_unlock,
+                                             .hook_due = redrpc_served_hook_due,
+                                             .ended = redrpc_served_ended};
+
+static redrpc_client *client_of(const redrpc_connection *connection)
+{
+    return OWNER(connection->set, redrpc_client, connections);
+}
+
+static void on_ready(redrpc_connection *connection)
+{
+    redrpc_dialer_succeeded(&client_of(connection)->dialer);
+    redrpc_registrations_renew(&client_of(connection)->methods);
+}
+
+static void on_failed(redrpc_connection *connection, const redrpc_error *why)
+{
+    redrpc_dialer_failed(&client_of(connection)->dialer, why);
+}
+
+static void on_lost(redrpc_connection *connection, const redrpc_error *why)
+{
+    redrpc_dialer_move_on(&client_of(connection)->dialer, why);
+}
+
+static void on_complained(redrpc_connection *connection, const redrpc_error *why)
+{
+    redrpc_status_trouble(&client_of(connection)->status, why);
+}
+
+static void on_call(redrpc_connection *connection, redrpc_call *call)
+{
+    redrpc_served_accept(&client_of(connection)->served, call);
+}
+
+static void on_written(redrpc_connection *connection)
+{
+    redrpc_sending_note_written(&client_of(connection)->calls, connection);
+}
+
+static void on_ending(redrpc_connection *connection)
+{
+    redrpc_sending_take_back(&client_of(connection)->calls, connection);
+}
+
+static const redrpc_connection_events connection_events = {.ready = on_ready,
+                                                           .failed = on_failed,
+                                                           .lost = on_lost,
+                                                           .complained = on_complained,
+                                                           .call = on_call,
+                                                           .written = on_written,
+                                                           .ending = on_ending};
+
+/* A caller should not spend its whole timeout on a key that is wrong. */
+static void on_denied(redrpc_dialer *dialer)
+{
+    redrpc_sending_refuse_waiting(&OWNER(dialer, redrpc_client, dialer)->calls, &dialer->trouble);
+}
+
+static void on_send(redrpc_loop *loop)
+{
+    redrpc_client *client = OWNER(loop, redrpc_client, loop);
+    redrpc_sending_resume(&client->calls);
+    loop->needs_attention = false;
+    LIST_EACH (link, &client->connections.all)
+        redrpc_connection_attend(OWNER(link, redrpc_connection, link));
+}
+
+static void release(redrpc_client *client)
+{
+    redrpc_dialer_close(&client->dialer);
+    redrpc_loop_close(&client->loop);
+    redrpc_served_close(&client->served);
+    redrpc_registrations_close(&client->methods);
+    redrpc_pendings_close(&client->calls);
+    redrpc_greeting_close(&client->connections.greeting);
+    redbin_graph_free(client->constants);
+    free(client);
+}
+
+static void on_destroy(redrpc_scope *scope)
+{
+    redrpc_client *client = OWNER(scope->loop, redrpc_client, loop);
+    redrpc_closing_finish(client, scope);
+    redrpc_loop_unlock(&client->loop);
+    release(client);
+}
+
+static const redrpc_loop_events loop_events = {.send = on_send, .destroy = on_destroy};
 
 static bool options_are_sound(const redrpc_client_options *options, redrpc_error *error)
 {
@@ -49,81 +152,57 @@ static redrpc_time time_or(double seconds, redrpc_time otherwise)
 }
 
 /* Makes a client that `release` can take, or none. */
-static redrpc_client *create(const redrpc_client_options *options)
+static redrpc_client *create(const redrpc_client_options *options, redrpc_error *error)
 {
-    static const redrpc_hub_events events = {.wake = on_wake,
-                                             .hook_due = redrpc_job_hook_due,
-                                             .ended = redrpc_job_ended,
-                                             .before_timer = on_before_timer};
     redrpc_limits limits = DEFAULT_LIMITS;
     limits.allow_code = options->allow_code;
     limits.max_calls += options->slots;
     if (options->max_frame)
         limits.max_frame = options->max_frame;
     redrpc_client *client = calloc(1, sizeof *client);
-    if (!client || !redrpc_hub_init(&client->hub, ROLE_CLIENT, &limits, &events)) {
+    if (!client) {
+        redrpc_error_set(error, REDRPC_BUSY, "out of memory");
+        return NULL;
+    }
+    redrpc_loop *loop = &client->loop;
+    if (!redrpc_loop_init(loop, &limits, &hub_events, &loop_events, error)) {
         free(client);
         return NULL;
     }
 
-    client->options = (redrpc_client_options){.max_frame = options->max_frame,
-                                              .max_calls = options->max_calls ? options->max_calls
-                                                                              : DEFAULT_MAX_CALLS,
-                                              .slots = options->slots ? options->slots : 1,
-                                              .compact = options->compact,
-                                              .on_status = options->on_status,
-                                              .context = options->context};
-    client->timeout = time_or(options->timeout, limits.call_timeout);
-    client->timeout_given = options->timeout > 0;
-    client->max_backoff = time_or(options->max_backoff, DEFAULT_MAX_BACKOFF);
-    redrpc_table_init(&client->tickets);
-    redrpc_table_init(&client->offer_table);
-    list_init(&client->events);
-    list_init(&client->connections);
-    list_init(&client->pendings);
-    list_init(&client->waiting);
-    list_init(&client->spare_pendings);
-    list_init(&client->offers);
-    list_init(&client->spare_jobs);
+    loop->shared = options->shared;
+    client->constants = redbin_graph_new();
+    client->status = (redrpc_status){.loop = loop, .context = options->context};
+    redrpc_connections_init(&client->connections, loop, &connection_events, client->constants);
+    client->dialer =
+        (redrpc_dialer){.connections = &client->connections,
+                        .status = &client->status,
+                        .timeout = time_or(options->timeout, limits.call_timeout),
+                        .max_backoff = time_or(options->max_backoff, DEFAULT_MAX_BACKOFF),
+                        .on_denied = on_denied};
+    redrpc_pendings_init(&client->calls, &client->dialer);
+    client->calls.results = redrpc_result_pool_new();
+    client->calls.max_calls = options->max_calls ? options->max_calls : DEFAULT_MAX_CALLS;
+    client->calls.timeout_given = options->timeout > 0;
+    redrpc_registrations_init(&client->methods, &client->dialer,
+                              options->slots ? options->slots : 1);
+    redrpc_served_init(&client->served, loop, &client->methods);
     return client;
 }
 
-static void release(redrpc_client *client)
+static bool start(redrpc_client *client, const redrpc_client_options *options, redrpc_error *error)
 {
-    redrpc_hub_close(&client->hub);
-    redrpc_job_free_spares(client);
-    for (redrpc_link *spare; (spare = list_pop(&client->spare_pendings));)
-        free(OWNER(spare, redrpc_pending, link));
-    redrpc_table_close(&client->tickets);
-    redrpc_table_close(&client->offer_table);
-    redrpc_result_pool_close(client->results);
-    redrpc_dialer_close(&client->dialer);
-    redrpc_credential_free(client->credential);
-    redbin_graph_free(client->constants);
-    redrpc_poller_close(&client->poller);
-    free(client);
-}
-
-static bool equip(redrpc_client *client, const redrpc_client_options *options, redrpc_error *error)
-{
-    if (!redrpc_poller_init(&client->poller, error) ||
-        !redrpc_dialer_init(&client->dialer, options->address ? options->address : DEFAULT_ADDRESS,
-                            error))
+    if (!client->constants || !client->calls.results)
+        return redrpc_error_set(error, REDRPC_BUSY, "out of memory");
+    redrpc_loop_tick(&client->loop);
+    if (!redrpc_dialer_start(&client->dialer, options->address ? options->address : DEFAULT_ADDRESS,
+                             error) ||
+        !redrpc_greeting_init(&client->connections.greeting, options, client->constants, error))
         return false;
-    if (options->key_file && !(client->credential = redrpc_credential_load(
-                                   options->key_file, options->key_name, options->suite, error)))
-        return false;
-
-    redbin_graph *constants = client->constants = redbin_graph_new();
-    client->name = options->name ? redbin_new_string(constants, options->name) : NULL;
-    client->no_args = redbin_new_block(constants);
-    client->ping_method = redbin_new_string(constants, "rpc/ping");
-    client->pong = redbin_new_word(constants, "pong");
-    if (redbin_graph_error(constants))
-        return redrpc_error_set(error, REDRPC_ERROR, "cannot make the client: %s",
-                                redbin_graph_error(constants)->message);
-    client->results = redrpc_result_pool_new();
-    return client->results || redrpc_error_set(error, REDRPC_BUSY, "out of memory");
+    client->status.callback = options->on_status;
+    const redbin_error *unbuilt = redbin_graph_error(client->constants);
+    return !unbuilt ||
+           redrpc_error_set(error, REDRPC_ERROR, "cannot make the client: %s", unbuilt->message);
 }
 
 redrpc_client *redrpc_client_new(const redrpc_client_options *options, redrpc_error *error)
@@ -131,34 +210,40 @@ redrpc_client *redrpc_client_new(const redrpc_client_options *options, redrpc_er
     static const redrpc_client_options defaults;
     if (!options)
         options = &defaults;
-    if (!options_are_sound(options, error))
-        return NULL;
-    redrpc_client *client = create(options);
-    if (!client) {
-        redrpc_error_set(error, REDRPC_BUSY, "out of memory");
-        return NULL;
-    }
-    if (!equip(client, options, error)) {
-        release(client);
-        return NULL;
-    }
-    redrpc_loop_tick(client);
-    redrpc_dialer_start(client);
-    return client;
+    redrpc_client *client = options_are_sound(options, error) ? create(options, error) : NULL;
+    if (!client || start(client, options, error))
+        return client;
+    release(client);
+    return NULL;
 }
 
 static bool is_accepted_or_denied(const void *subject)
 {
     const redrpc_client *client = subject;
-    return client->current || client->dialer.trouble.code == REDRPC_DENIED;
+    return client->connections.current || client->dialer.trouble.code == REDRPC_DENIED;
 }
 
 /* A daemon that is closing may have a successor behind the same socket. */
 static bool has_tried_all(const void *subject)
 {
     const redrpc_client *client = subject;
-    return client->current ||
+    return client->connections.current ||
            (client->dialer.rounds > 0 && client->dialer.trouble.code != REDRPC_CLOSING);
+}
+
+static bool await_daemon(redrpc_client *client, redrpc_scope *scope, bool patient,
+                         redrpc_error *error)
+{
+    redrpc_dialer *dialer = &client->dialer;
+    redrpc_code code = redrpc_wait_until(scope, patient ? is_accepted_or_denied : has_tried_all,
+                                         client, redrpc_loop_now(&client->loop) + dialer->timeout);
+    if (client->connections.current)
+        return true;
+    if (code)
+        return redrpc_error_set(error, code, "no daemon in %g s: %s",
+                                redrpc_time_to_seconds(dialer->timeout),
+                                redrpc_dialer_obstacle(dialer));
+    return redrpc_error_set(error, dialer->trouble.code, "%s", dialer->trouble.message);
 }
 
 redrpc_client *redrpc_client_connect(const redrpc_client_options *options, redrpc_error *error)
@@ -166,111 +251,18 @@ redrpc_client *redrpc_client_connect(const redrpc_client_options *options, redrp
     redrpc_client *client = redrpc_client_new(options, error);
     if (!client)
         return NULL;
+    redrpc_scope scope;
+    redrpc_loop_enter(&client->loop, &scope);
     /* The user does not have the client yet, and hears of a failure through the error. */
-    void (*on_status)(const redrpc_error *, void *) = client->options.on_status;
-    client->options.on_status = NULL;
-    redrpc_loop_enter(client);
-    bool patient = options && options->wait_for_daemon;
-    redrpc_code code = redrpc_loop_wait(client, patient ? is_accepted_or_denied : has_tried_all,
-                                        client, redrpc_client_now(client) + client->timeout);
-    redrpc_loop_leave(client);
-    if (client->current) {
-        client->options.on_status = on_status;
-        redrpc_loop_notify(client, NULL);
-        return client;
+    client->status.callback = NULL;
+    bool connected = await_daemon(client, &scope, options && options->wait_for_daemon, error);
+    if (connected && options) {
+        client->status.callback = options->on_status;
+        redrpc_status_connected(&client->status);
     }
-
-    if (code)
-        redrpc_error_set(error, code, "no daemon in %g s: %s",
-                         redrpc_time_to_seconds(client->timeout), redrpc_dialer_obstacle(client));
-    else if (error)
-        *error = client->dialer.trouble;
+    redrpc_loop_leave(&scope);
+    if (connected)
+        return client;
     redrpc_client_close(client);
     return NULL;
-}
-
-/* Whether the casts have left, and the answers of a worker. */
-static bool has_sent_all(const void *subject)
-{
-    const redrpc_client *client = subject;
-    LIST_EACH (link, &client->connections) {
-        const redrpc_connection *connection = OWNER(link, redrpc_connection, link);
-        if (connection->has_offers && redrpc_session_queued(&connection->session) > 0)
-            return false;
-    }
-    return list_empty(&client->pendings);
-}
-
-static bool is_idle(const void *subject)
-{
-    const redrpc_client *client = subject;
-    return list_empty(&client->offers) && client->hub.live_count == 0 && has_sent_all(client);
-}
-
-bool redrpc_client_drain(redrpc_client *client, double seconds)
-{
-    redrpc_loop_enter(client);
-    redrpc_offer_withdraw_all(client);
-    redrpc_time deadline = redrpc_client_now(client) + redrpc_time_from_seconds(seconds);
-    bool drained = redrpc_loop_wait(client, is_idle, client, seconds < 0 ? NEVER : deadline) == 0;
-    if (!drained) {
-        redrpc_offer_drop_all(client);
-        redrpc_hub_cancel_all(&client->hub, REDRPC_LOST, "the worker is shutting down");
-        redrpc_loop_run_all(client);
-        redrpc_loop_send(client);
-    }
-    redrpc_loop_leave(client);
-    return drained;
-}
-
-void redrpc_client_close(redrpc_client *client)
-{
-    if (!client || client->closing)
-        return;
-    redrpc_loop_enter(client);
-    client->closing = client->doomed = true;
-    LIST_EACH (link, &client->pendings) {
-        redrpc_pending *pending = OWNER(link, redrpc_pending, link);
-        if (pending->manner != MANNER_CAST)
-            redrpc_delivery_cancel(pending, CLOSED);
-    }
-    redrpc_loop_leave(client);
-}
-
-static bool has_hung_up(const void *subject)
-{
-    const redrpc_client *client = subject;
-    return list_empty(&client->connections);
-}
-
-/* Only casts and answers are worth waiting for the daemon to have read. */
-static void hang_up(redrpc_client *client, redrpc_time deadline)
-{
-    LIST_EACH (link, &client->connections) {
-        redrpc_connection *connection = OWNER(link, redrpc_connection, link);
-        redrpc_connection_leave(connection);
-        if (!connection->has_cast && !connection->has_offers)
-            redrpc_connection_end(connection);
-    }
-    redrpc_timer_stop(&client->hub.timers, &client->dialer.timer);
-    redrpc_loop_wait(client, has_hung_up, client, deadline);
-    LIST_EACH (link, &client->connections)
-        redrpc_connection_end(OWNER(link, redrpc_connection, link));
-}
-
-void redrpc_client_destroy(redrpc_client *client)
-{
-    client->doomed = false;
-    redrpc_offer_drop_all(client);
-    redrpc_hub_run(&client->hub);
-    redrpc_hub_cancel_all(&client->hub, REDRPC_LOST, CLOSED);
-    redrpc_loop_run_all(client);
-
-    redrpc_time deadline = redrpc_loop_tick(client) + TIME_TO_CLOSE;
-    redrpc_loop_wait(client, has_sent_all, client, deadline);
-    hang_up(client, deadline);
-    LIST_EACH (link, &client->pendings)
-        redrpc_pending_abandon(OWNER(link, redrpc_pending, link), REDRPC_CANCELLED, CLOSED);
-    redrpc_loop_run_all(client);
-    release(client);
 }

@@ -1,244 +1,310 @@
 #include "client/core/connection.h"
 
-#include "client/core/greeting.h"
-#include "client/core/job.h"
-#include "client/core/loop.h"
-#include "client/core/pending.h"
+#include "proto/session/incoming.h"
 
-#include <errno.h>
-#include <netdb.h>
-#include <netinet/tcp.h>
+#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
+#include <strings.h>
 
-enum {
-    READS_PER_TURN = 16,
-    KEEPALIVE_IDLE_SECONDS = 60,
-    KEEPALIVE_INTERVAL_SECONDS = 10,
-    KEEPALIVE_PROBES = 3
-};
+#define PING_METHOD "rpc/ping"
+
+void redrpc_connections_init(redrpc_connections *set, redrpc_loop *loop,
+                             const redrpc_connection_events *events, redbin_graph *graph)
+{
+    set->loop = loop;
+    set->events = events;
+    set->ping_method = redbin_new_string(graph, PING_METHOD);
+    set->no_args = redbin_new_block(graph);
+    set->pong = redbin_new_word(graph, "pong");
+    list_init(&set->all);
+}
+
+static redrpc_connection *connection_of(redrpc_session *session)
+{
+    return OWNER(session, redrpc_connection, channel.session);
+}
+
+static void fail(redrpc_connection *connection, const redrpc_error *why)
+{
+    redrpc_channel_fail(&connection->channel, why->code, why->message);
+}
+
+static void fail_for_silence(redrpc_timer *timer)
+{
+    redrpc_connection *connection = OWNER(timer, redrpc_connection, timer);
+    redrpc_error why;
+    redrpc_error_set(&why, REDRPC_TIMEOUT, "no answer in %g s",
+                     redrpc_time_to_seconds(connection->patience));
+    fail(connection, &why);
+}
+
+static void become_ready(redrpc_connection *connection);
+
+static void on_pong(redrpc_request *request, const redrpc_answer *answer)
+{
+    redrpc_connection *connection = OWNER(request, redrpc_connection, ping);
+    if (connection->stage != STAGE_PROVING)
+        return;
+    /* Whatever it says, a tagged answer proves the key; the key may not be allowed to ping. */
+    if (answer->code == REDRPC_CLOSING)
+        redrpc_channel_fail(&connection->channel, answer->code, answer->text);
+    else
+        become_ready(connection);
+}
+
+static void send_ping(redrpc_connection *connection)
+{
+    static const redrpc_request_events events = {.item = on_pong, .end = on_pong};
+    redrpc_invocation ping = {.method = connection->set->ping_method,
+                              .args = connection->set->no_args};
+    redrpc_error why;
+    redrpc_request_forget(&connection->ping);
+    if (!redrpc_request_start(&connection->ping, &connection->channel.session, &ping, &events,
+                              &why))
+        fail(connection, &why);
+}
+
+/* Silence counts against the daemon only from a ping on, since we may not have been listening. */
+static void on_silence(redrpc_timer *timer)
+{
+    redrpc_connection *connection = OWNER(timer, redrpc_connection, timer);
+    redrpc_hub *hub = &connection->set->loop->hub;
+    redrpc_time now = redrpc_hub_now(hub), last_heard = connection->channel.last_heard;
+    if (last_heard + connection->patience > now) {
+        redrpc_timer_start(&hub->timers, timer, last_heard + connection->patience, on_silence);
+    } else if (connection->pinged_at > last_heard) {
+        fail_for_silence(timer);
+    } else {
+        connection->pinged_at = now;
+        send_ping(connection);
+        redrpc_hub_after(hub, timer, connection->patience, on_silence);
+    }
+}
+
+static void become_ready(redrpc_connection *connection)
+{
+    redrpc_connections *set = connection->set;
+    redrpc_hub *hub = &set->loop->hub;
+    connection->stage = STAGE_READY;
+    connection->patience = hub->limits.ping;
+    redrpc_timer_stop(&hub->timers, &connection->timer);
+    if (connection->patience)
+        redrpc_hub_after(hub, &connection->timer, connection->patience, on_silence);
+    set->current = connection;
+    set->events->ready(connection);
+    redrpc_loop_attend_soon(set->loop);
+}
+
+static void on_hello(redrpc_connection *connection, const redrpc_message *hello,
+                     const uint8_t *payload, size_t size)
+{
+    redrpc_greeting *greeting = &connection->set->greeting;
+    redrpc_error why;
+    connection->max_calls = redrpc_greeting_max_calls(hello);
+    if (!redrpc_greeting_accept(greeting, &connection->channel.session, hello, payload, size,
+                                &why)) {
+        fail(connection, &why);
+    } else if (greeting->credential) {
+        connection->stage = STAGE_PROVING;
+        send_ping(connection);
+    } else {
+        become_ready(connection);
+    }
+}
+
+static void on_bye(redrpc_connection *connection, const char *reason)
+{
+    if (connection->stage < STAGE_READY) {
+        redrpc_channel_fail(&connection->channel, REDRPC_CLOSING, reason);
+    } else if (connection->stage == STAGE_READY) {
+        redrpc_error why;
+        redrpc_error_set(&why, REDRPC_CLOSING, "%s said bye: %s", connection->address, reason);
+        redrpc_connection_leave(connection);
+        connection->set->events->lost(connection, &why);
+    }
+}
+
+static void on_complaint(redrpc_connection *connection, redrpc_code code, const char *text)
+{
+    if (connection->stage < STAGE_READY) {
+        redrpc_channel_fail(&connection->channel, code, text);
+        return;
+    }
+    redrpc_error_set(&connection->complaint, code, "%s", text);
+    connection->complaint_frame = connection->channel.session.frames_received;
+    connection->set->events->complained(connection, &connection->complaint);
+}
+
+static const char *text_of(redbin_graph *graph, const redbin_value *string)
+{
+    const char *text = redbin_get_text(graph, string, NULL);
+    return text ? text : "no reason given";
+}
+
+static void on_control(redrpc_session *session, const redrpc_message *message, redbin_graph *graph,
+                       const uint8_t *payload, size_t size)
+{
+    redrpc_connection *connection = connection_of(session);
+    if (connection->channel.fault.code)
+        return;
+    if (message->kind == KIND_HELLO && connection->stage == STAGE_GREETING)
+        on_hello(connection, message, payload, size);
+    else if (message->kind == KIND_BYE)
+        on_bye(connection, text_of(graph, message->parts[0]));
+    else if (message->kind == KIND_FAIL)
+        on_complaint(connection, redrpc_code_named(redbin_get_name(message->parts[0], NULL)),
+                     text_of(graph, message->parts[1]));
+}
+
+static void on_refused(redrpc_session *session, redrpc_code code, const char *reason)
+{
+    redrpc_connection *connection = connection_of(session);
+    if (connection->stage >= STAGE_READY)
+        return;
+    if (code == REDRPC_BUSY)
+        redrpc_channel_fail(&connection->channel, code, reason);
+    else
+        redrpc_channel_fail(&connection->channel, REDRPC_LOST, NOT_A_DAEMON);
+}
+
+static void on_call(redrpc_session *session, redrpc_call *call)
+{
+    redrpc_connection *connection = connection_of(session);
+    if (connection->stage < STAGE_READY && !session->proven)
+        redrpc_call_refuse(call, REDRPC_DENIED, "a call came before the hello");
+    else if (strcasecmp(redrpc_call_method(call), PING_METHOD) == 0)
+        redrpc_call_end(call, &(redrpc_answer){.value = connection->set->pong});
+    else
+        connection->set->events->call(connection, call);
+}
 
 static void on_wants_attention(redrpc_session *session)
 {
-    redrpc_loop_attend_soon(redrpc_connection_of(session)->client);
+    redrpc_loop_attend_soon(connection_of(session)->set->loop);
 }
 
-static const redrpc_session_events session_events = {.call = redrpc_job_arrive,
-                                                     .wants_attention = on_wants_attention,
-                                                     .control = redrpc_greeting_control,
-                                                     .refused = redrpc_greeting_refused};
-
-static void tune_tcp(int socket)
+static void greet(redrpc_connection *connection)
 {
-    static const struct {
-        int level, name, value;
-    } settings[] = {{IPPROTO_TCP, TCP_NODELAY, 1},
-                    {SOL_SOCKET, SO_KEEPALIVE, 1},
-                    {IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_SECONDS},
-                    {IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_SECONDS},
-                    {IPPROTO_TCP, TCP_KEEPCNT, KEEPALIVE_PROBES}};
-    for (size_t i = 0; i < sizeof settings / sizeof *settings; i++)
-        setsockopt(socket, settings[i].level, settings[i].name, &settings[i].value, sizeof(int));
+    redrpc_error why;
+    connection->stage = STAGE_GREETING;
+    if (!redrpc_greeting_send(&connection->set->greeting, &connection->channel.session, &why))
+        fail(connection, &why);
 }
 
-static bool start_socket(redrpc_connection *connection, const struct addrinfo *target,
-                         redrpc_error *why)
+static void on_socket_ready(redrpc_watch *watch, const redrpc_pollset_event *event)
 {
-    int family = target->ai_addr->sa_family;
-    int fd = socket(family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (fd >= 0 && family != AF_UNIX)
-        tune_tcp(fd);
-    if (fd >= 0 &&
-        (connect(fd, target->ai_addr, target->ai_addrlen) == 0 || errno == EINPROGRESS) &&
-        redrpc_poller_add(&connection->client->poller, fd, connection)) {
-        connection->socket = fd;
-        connection->wants_room = true;
-        return true;
-    }
-    redrpc_error_set(why, REDRPC_LOST, "%s", strerror(errno));
-    if (fd >= 0)
-        close(fd);
-    return false;
+    redrpc_connection *connection = OWNER(watch, redrpc_connection, channel.watch);
+    redrpc_channel *channel = &connection->channel;
+    if (connection->stage == STAGE_CONNECTING && redrpc_channel_has_connected(channel))
+        greet(connection);
+    if (event->readable || event->hung_up)
+        redrpc_channel_read(channel, connection->set->input, event->hung_up);
+    if (event->writable)
+        redrpc_loop_attend_soon(channel->loop);
+    if (redrpc_channel_is_over(channel))
+        redrpc_connection_attend(connection);
 }
 
-bool redrpc_connection_start(redrpc_client *client, const char *address,
+bool redrpc_connection_start(redrpc_connections *set, const char *address,
                              const struct addrinfo *target, redrpc_time patience, redrpc_error *why)
 {
-    redrpc_connection *connection = calloc(1, sizeof *connection);
+    static const redrpc_session_events events = {.call = on_call,
+                                                 .wants_attention = on_wants_attention,
+                                                 .control = on_control,
+                                                 .refused = on_refused};
+    redrpc_connection *connection = malloc(sizeof *connection);
     if (!connection)
         return redrpc_error_set(why, REDRPC_BUSY, "out of memory");
-    connection->client = client;
-    connection->address = address;
-    connection->patience = patience;
-    if (!start_socket(connection, target, why)) {
+    *connection = (redrpc_connection){.channel.watch.ready = on_socket_ready,
+                                      .set = set,
+                                      .address = address,
+                                      .patience = patience};
+    if (!redrpc_channel_open(&connection->channel, set->loop, target, &events, why)) {
         free(connection);
         return false;
     }
     list_init(&connection->unwritten);
-    list_append(&client->connections, &connection->link);
-    redrpc_session_init(&connection->session, &client->hub, &session_events);
-    redrpc_greeting_expect(connection);
+    list_append(&set->all, &connection->link);
+    redrpc_hub_after(&set->loop->hub, &connection->timer, patience, fail_for_silence);
     return true;
-}
-
-void redrpc_connection_fail(redrpc_connection *connection, redrpc_code code, const char *text)
-{
-    if (!connection->fault.code)
-        redrpc_error_set(&connection->fault, code, "%s", text);
-    redrpc_loop_attend_soon(connection->client);
 }
 
 void redrpc_connection_leave(redrpc_connection *connection)
 {
-    if (connection->client->current == connection)
-        connection->client->current = NULL;
+    if (connection->set->current == connection)
+        connection->set->current = NULL;
     connection->stage = STAGE_LEAVING;
-    redrpc_loop_attend_soon(connection->client);
+    redrpc_loop_attend_soon(connection->set->loop);
+}
+
+/* The best account of why the connection is over. */
+static void explain(const redrpc_connection *connection, redrpc_error *why)
+{
+    const redrpc_session *session = &connection->channel.session;
+    if (session->broken == REDRPC_DENIED && session->cipher && !session->proven)
+        redrpc_greeting_blame_key(&connection->set->greeting, why);
+    else if (connection->complaint.code && connection->complaint_frame == session->frames_received)
+        *why = connection->complaint;
+    else if (connection->channel.fault.code)
+        *why = connection->channel.fault;
+    else if (session->broken == REDRPC_TOO_LARGE && connection->stage == STAGE_GREETING)
+        redrpc_error_set(why, REDRPC_LOST, NOT_A_DAEMON);
+    else
+        redrpc_error_set(why, REDRPC_LOST, "%s",
+                         session->broken_reason ? session->broken_reason : "it was closed");
 }
 
 void redrpc_connection_end(redrpc_connection *connection)
 {
-    redrpc_client *client = connection->client;
+    redrpc_connections *set = connection->set;
     redrpc_error why;
-    redrpc_greeting_explain(connection, &why);
+    explain(connection, &why);
     if (connection->stage < STAGE_READY) {
-        redrpc_dialer_failed(client, &why);
+        set->events->failed(connection, &why);
     } else {
         redrpc_error_set(&why, REDRPC_LOST, "lost the connection to %s: %s", connection->address,
                          why.message);
         if (connection->stage == STAGE_READY)
-            redrpc_dialer_move_on(client, &why);
+            set->events->lost(connection, &why);
     }
 
     redrpc_connection_leave(connection);
-    redrpc_pending_take_back(connection);
-    redrpc_session_end(&connection->session, why.message);
-    redrpc_timer_stop(&client->hub.timers, &connection->timer);
-    redrpc_hub_give_buffer(&client->hub, &connection->sending);
-    redrpc_poller_remove(&client->poller, connection->socket);
-    close(connection->socket);
+    set->events->ending(connection);
+    redrpc_channel_close(&connection->channel, why.message);
+    redrpc_timer_stop(&set->loop->hub.timers, &connection->timer);
     list_remove(&connection->link);
     free(connection);
-}
-
-static bool is_over(const redrpc_connection *connection)
-{
-    return connection->fault.code || connection->session.broken;
-}
-
-/* `to_the_end` is for a socket that has ended, whose last answers must still be delivered. */
-static void read_input(redrpc_connection *connection, bool to_the_end)
-{
-    redrpc_session *session = &connection->session;
-    for (int reads = 0; (to_the_end || reads < READS_PER_TURN) && !is_over(connection); reads++) {
-        size_t room = 0;
-        uint8_t *space = redrpc_session_input_space(session, &room);
-        if (!space) {
-            space = connection->client->input;
-            room = READ_SIZE;
-        }
-        ssize_t size = recv(connection->socket, space, room, 0);
-        if (size < 0 && errno == EAGAIN)
-            return;
-        if (size <= 0) {
-            redrpc_connection_fail(connection, REDRPC_LOST,
-                                   size == 0 ? "it was closed by the other end" : strerror(errno));
-            return;
-        }
-        connection->last_heard = redrpc_client_now(connection->client);
-        redrpc_session_receive(session, space, (size_t)size);
-        if ((size_t)size < room && !to_the_end)
-            return;
-    }
-}
-
-/* Returns the error number, or 0 if everything is written or the socket is full. */
-static int write_output(redrpc_connection *connection)
-{
-    redrpc_session *session = &connection->session;
-    redbin_buffer *sending = &connection->sending;
-    while (redrpc_session_queued(session) > 0) {
-        if (session->unsent == 0) {
-            *sending = redrpc_session_take_output(session);
-            session->unsent = sending->size;
-        }
-        ssize_t size = send(connection->socket, sending->data + sending->size - session->unsent,
-                            session->unsent, MSG_NOSIGNAL);
-        if (size < 0)
-            return errno == EAGAIN ? 0 : errno;
-        connection->written += (size_t)size;
-        session->unsent -= (size_t)size;
-        if (session->unsent == 0)
-            redrpc_hub_give_buffer(session->hub, sending);
-    }
-    return 0;
 }
 
 /* A worker waits for the daemon to hang up, since that may still hold calls for it. */
 static bool has_finished(const redrpc_connection *connection)
 {
-    const redrpc_session *session = &connection->session;
-    return connection->stage == STAGE_LEAVING && redrpc_session_queued(session) == 0 &&
-           connection->in_flight == 0 && (!connection->has_offers || connection->client->closing);
+    return connection->stage == STAGE_LEAVING && connection->in_flight == 0 &&
+           redrpc_session_queued(&connection->channel.session) == 0 &&
+           (!connection->has_registered || connection->set->loop->closing);
 }
 
 static void flush(redrpc_connection *connection)
 {
-    redrpc_client *client = connection->client;
-    redrpc_session *session = &connection->session;
-    uint64_t before = connection->written;
-    int failure = write_output(connection);
-    redrpc_pending_note_written(connection);
+    redrpc_channel *channel = &connection->channel;
+    uint64_t before = channel->written;
+    int failure = redrpc_channel_write(channel);
+    if (channel->written != before)
+        connection->set->events->written(connection);
     if (failure) {
-        read_input(connection, true);
-        redrpc_connection_fail(connection, REDRPC_LOST, strerror(failure));
+        redrpc_channel_read(channel, connection->set->input, true);
+        redrpc_channel_fail(channel, REDRPC_LOST, strerror(failure));
         return;
     }
-
-    bool wants_room = redrpc_session_queued(session) > 0;
-    if (wants_room != connection->wants_room)
-        redrpc_poller_want_room(&client->poller, connection->socket, connection, wants_room);
-    connection->wants_room = wants_room;
-    redrpc_session_resume(session);
-    if (connection->written != before && !list_empty(&client->waiting))
-        redrpc_loop_attend_soon(client);
-
-    /* Closing at once could reset the connection, and lose what the daemon has yet to read. */
-    if (has_finished(connection) && !connection->shut_down) {
-        shutdown(connection->socket, SHUT_WR);
-        connection->shut_down = true;
-    }
+    redrpc_session_resume(&channel->session);
+    if (has_finished(connection))
+        redrpc_channel_shut_down(channel);
 }
 
 void redrpc_connection_attend(redrpc_connection *connection)
 {
-    if (connection->stage != STAGE_CONNECTING && !connection->fault.code)
+    if (connection->stage != STAGE_CONNECTING && !connection->channel.fault.code)
         flush(connection);
-    if (is_over(connection))
+    if (redrpc_channel_is_over(&connection->channel))
         redrpc_connection_end(connection);
-}
-
-static void finish_connecting(redrpc_connection *connection)
-{
-    int failure = 0;
-    socklen_t size = sizeof failure;
-    if (getsockopt(connection->socket, SOL_SOCKET, SO_ERROR, &failure, &size) != 0)
-        failure = errno;
-    if (failure)
-        redrpc_connection_fail(connection, REDRPC_LOST, strerror(failure));
-    else
-        redrpc_greeting_start(connection);
-}
-
-void redrpc_connection_ready(redrpc_connection *connection, const redrpc_readiness *readiness)
-{
-    if (connection->stage == STAGE_CONNECTING)
-        finish_connecting(connection);
-    if (readiness->readable || readiness->hung_up)
-        read_input(connection, readiness->hung_up);
-    if (readiness->writable)
-        redrpc_loop_attend_soon(connection->client);
-    if (is_over(connection))
-        redrpc_connection_attend(connection);
 }

@@ -1,59 +1,81 @@
-/* One socket to a daemon, and the session on it. A client has several while it changes daemons. */
+/* The life of a connection to a daemon: hellos, the key's proof, pings, bye, and its end. */
 #ifndef CLIENT_CORE_CONNECTION_H
 #define CLIENT_CORE_CONNECTION_H
 
-#include "client/core/client.h"
+#include "client/core/channel.h"
+#include "client/core/greeting.h"
+#include "proto/session/request.h"
+
+typedef struct redrpc_connection redrpc_connection;
+
+typedef struct redrpc_connection_events {
+    /* One of these two ends each attempt. A ready connection has become the current one. */
+    void (*ready)(redrpc_connection *connection);
+    void (*failed)(redrpc_connection *connection, const redrpc_error *why);
+    /* The current one takes no more calls. */
+    void (*lost)(redrpc_connection *connection, const redrpc_error *why);
+    /* The daemon has sent a fail with id 0. */
+    void (*complained)(redrpc_connection *connection, const redrpc_error *why);
+    /* The daemon calls a method. The receiver owns the call. */
+    void (*call)(redrpc_connection *connection, redrpc_call *call);
+    /* Some output has left. */
+    void (*written)(redrpc_connection *connection);
+    /* Its session is about to end. */
+    void (*ending)(redrpc_connection *connection);
+} redrpc_connection_events;
+
+/* A client's connections. It has several while it changes daemons. */
+typedef struct redrpc_connections {
+    redrpc_loop *loop;
+    const redrpc_connection_events *events;
+    redrpc_greeting greeting;
+    const redbin_value *ping_method, *no_args, *pong;
+    redrpc_link all;
+    redrpc_connection *current; /* the one that takes new calls, or NULL */
+    uint8_t input[READ_SIZE];
+} redrpc_connections;
 
 typedef enum redrpc_stage {
     STAGE_CONNECTING,
     STAGE_GREETING, /* our hello is out */
     STAGE_PROVING,  /* a ping is out, whose answer shows that both ends have the key */
-    STAGE_READY,    /* it is the client's current one */
+    STAGE_READY,    /* it is the current one */
     STAGE_LEAVING   /* the calls under way finish on it */
 } redrpc_stage;
 
 struct redrpc_connection {
-    redrpc_session session;
-    redrpc_client *client;
+    redrpc_channel channel;
+    redrpc_connections *set;
     redrpc_link link;
     const char *address;
     redrpc_stage stage;
 
-    int socket;
-    redbin_buffer sending; /* of which the last `session.unsent` bytes are still to be written */
-    uint64_t written;
-    bool wants_room, shut_down;
-    redrpc_link unwritten; /* pendings whose frames have not left in full, in order */
+    /* Kept by those who send on it. */
+    redrpc_link unwritten; /* calls whose frames have not left in full, in order */
     size_t in_flight, max_calls;
-    bool has_cast, has_offers;
+    bool has_cast, has_registered;
 
     redrpc_timer timer; /* the limit of the attempt, then the next look at its silence */
-    redrpc_time patience, last_heard, pinged_at;
+    redrpc_time patience, pinged_at;
     redrpc_request ping;
 
-    redrpc_error fault;     /* if it has a code, the connection ends when next attended to */
     redrpc_error complaint; /* the daemon's last frame, if that was a fail with id 0 */
     uint64_t complaint_frame;
 };
 
-/* Starts an attempt, whose outcome the dialer hears within `patience`; unless this fails. */
-bool redrpc_connection_start(redrpc_client *client, const char *address,
+/* Keeps its values in the graph. The caller sets up the greeting. */
+void redrpc_connections_init(redrpc_connections *set, redrpc_loop *loop,
+                             const redrpc_connection_events *events, redbin_graph *graph);
+
+/* Starts an attempt, which ends within `patience`; unless this fails. */
+bool redrpc_connection_start(redrpc_connections *set, const char *address,
                              const struct addrinfo *target, redrpc_time patience,
                              redrpc_error *why);
-/* Both of these may end and free it. */
-void redrpc_connection_ready(redrpc_connection *connection, const redrpc_readiness *readiness);
+/* Writes its output. Ends and frees it if it is over. */
 void redrpc_connection_attend(redrpc_connection *connection);
-/* Ends and frees it now. Not from an event of its session. */
-void redrpc_connection_end(redrpc_connection *connection);
-
-/* Has it end soon. The first fault counts. */
-void redrpc_connection_fail(redrpc_connection *connection, redrpc_code code, const char *text);
 /* Gives it no more calls, and hangs up once nothing is under way on it. */
 void redrpc_connection_leave(redrpc_connection *connection);
-
-static inline redrpc_connection *redrpc_connection_of(redrpc_session *session)
-{
-    return OWNER(session, redrpc_connection, session);
-}
+/* Ends and frees it now. Not from an event of its session. */
+void redrpc_connection_end(redrpc_connection *connection);
 
 #endif

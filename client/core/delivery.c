@@ -15,58 +15,53 @@ void redrpc_delivery_take_item(redrpc_request *request, const redrpc_answer *ans
     redrpc_pending *pending = OWNER(request, redrpc_pending, request);
     redrpc_result *item = NULL;
     pending->streamed = true;
+    pending->refusals = 0;
     if (answer->code) {
         redrpc_pending_abandon(pending, answer->code, answer->text);
     } else if (pending->unreturned++ == pending->window) {
         redrpc_pending_abandon(pending, REDRPC_ERROR, "more items came than the window allows");
     } else if (!pending->on_item) {
         make_room(pending);
-    } else if (!(item = redrpc_result_take(pending->client->results))) {
+    } else if (!(item = redrpc_result_take(pending->set->results))) {
         redrpc_pending_abandon(pending, REDRPC_ERROR, "out of memory");
     } else {
         redrpc_result_adopt(item, answer);
         list_append(&pending->items, &item->link);
-        redrpc_delivery_announce(pending);
+        redrpc_pending_announce(pending);
     }
 }
 
-bool redrpc_delivery_is_due(const void *subject)
+static void lend(redrpc_loop *loop, redrpc_result *result,
+                 void (*callback)(redrpc_result *, void *), void *context)
 {
-    const redrpc_pending *pending = subject;
-    return list_empty(&pending->items) ? pending->ended : !pending->paused;
-}
-
-void redrpc_delivery_announce(redrpc_pending *pending)
-{
-    /* One callback of a call at a time, even if that one waits for something else. */
-    if (pending->manner == MANNER_STARTED && !pending->delivering &&
-        redrpc_delivery_is_due(pending))
-        redrpc_loop_post(pending->client, &pending->event);
+    redrpc_loop_unlock(loop);
+    redrpc_result_lend(result, callback, context);
+    redrpc_loop_lock(loop);
 }
 
 void redrpc_delivery_pass_item(redrpc_pending *pending)
 {
     redrpc_result *item = OWNER(list_pop(&pending->items), redrpc_result, link);
     pending->delivering = true;
-    redrpc_result_lend(item, pending->on_item, pending->context);
+    lend(pending->set->loop, item, pending->on_item, pending->context);
     pending->delivering = false;
     make_room(pending);
 }
 
-void redrpc_delivery_run(redrpc_client *client, redrpc_event *event)
+void redrpc_delivery_run(redrpc_event *event)
 {
-    (void)client;
     redrpc_pending *pending = OWNER(event, redrpc_pending, event);
-    if (!redrpc_delivery_is_due(pending))
+    if (!redrpc_pending_is_due(pending))
         return;
     if (!list_empty(&pending->items)) {
         redrpc_delivery_pass_item(pending);
-        redrpc_delivery_announce(pending);
+        redrpc_pending_announce(pending);
         return;
     }
     void (*on_end)(redrpc_result *, void *) = pending->on_end;
     void *context = pending->context;
-    redrpc_result_lend(redrpc_pending_release(pending), on_end, context);
+    redrpc_loop *loop = pending->set->loop;
+    lend(loop, redrpc_pending_release(pending), on_end, context);
 }
 
 void redrpc_delivery_cancel(redrpc_pending *pending, const char *reason)

@@ -7,12 +7,8 @@
 /* The request's `item` event. */
 void redrpc_delivery_take_item(redrpc_request *request, const redrpc_answer *answer);
 
-/* Whether the call has an item or its result to hand over now. */
-bool redrpc_delivery_is_due(const void *pending);
-/* Posts the call's event, if it has one and something is due. */
-void redrpc_delivery_announce(redrpc_pending *pending);
-/* That event: runs one callback. */
-void redrpc_delivery_run(redrpc_client *client, redrpc_event *event);
+/* The event of a started call: runs one callback. */
+void redrpc_delivery_run(redrpc_event *event);
 /* Runs on_item for the first item that waits. */
 void redrpc_delivery_pass_item(redrpc_pending *pending);
 

@@ -1,12 +1,8 @@
 #include "client/core/dialer.h"
 
-#include "client/core/connection.h"
-#include "client/core/loop.h"
-#include "client/core/pending.h"
+#include "client/core/backoff.h"
 
 #include <errno.h>
-#include <netdb.h>
-#include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/un.h>
@@ -23,9 +19,9 @@ static char *trim(char *text)
     return text;
 }
 
-bool redrpc_dialer_init(redrpc_dialer *dialer, const char *addresses, redrpc_error *error)
+static bool parse(redrpc_dialer *dialer, const char *addresses, redrpc_error *error)
 {
-    *dialer = (redrpc_dialer){.count = 1};
+    dialer->count = 1;
     for (const char *comma = addresses; (comma = strchr(comma, ',')); comma++)
         dialer->count++;
     size_t size = strlen(addresses) + 1;
@@ -50,78 +46,111 @@ static void forget_resolved(redrpc_dialer *dialer)
     dialer->resolved = dialer->untried = NULL;
 }
 
+static redrpc_loop *loop_of(const redrpc_dialer *dialer)
+{
+    return dialer->connections->loop;
+}
+
+void redrpc_dialer_stop(redrpc_dialer *dialer)
+{
+    redrpc_timer_stop(&loop_of(dialer)->hub.timers, &dialer->timer);
+    if (dialer->lookup_watch.ready)
+        redrpc_poller_remove(&loop_of(dialer)->poller, &dialer->lookup_watch);
+    dialer->lookup_watch.ready = NULL;
+}
+
 void redrpc_dialer_close(redrpc_dialer *dialer)
 {
+    redrpc_dialer_stop(dialer);
     forget_resolved(dialer);
+    for (size_t i = 0; dialer->endpoints && i < dialer->count; i++)
+        redrpc_lookup_abandon(dialer->endpoints[i].lookup);
     free(dialer->endpoints);
     free(dialer->texts);
 }
 
-redrpc_time redrpc_backoff(redrpc_time first, redrpc_time cap, unsigned earlier_pauses)
-{
-    enum {
-        MOST_DOUBLINGS = 24,
-        SHADES = 1024
-    };
-    unsigned doublings = earlier_pauses < MOST_DOUBLINGS ? earlier_pauses : MOST_DOUBLINGS;
-    redrpc_time pause = earlier(first << doublings, cap);
-    return pause - pause / 2 * randombytes_uniform(SHADES) / SHADES;
-}
-
-/* Blocks while the system's resolver works, which it does not for a numeric host. */
-static bool resolve(redrpc_dialer *dialer, const redrpc_address *address, redrpc_error *why)
-{
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
-    int status = getaddrinfo(address->host, address->port, &hints, &dialer->resolved);
-    dialer->untried = dialer->resolved;
-    return status == 0 ||
-           redrpc_error_set(why, REDRPC_LOST, "%s",
-                            status == EAI_SYSTEM ? strerror(errno) : gai_strerror(status));
-}
-
 /* An address that stays silent must leave time for the others. */
-static redrpc_time time_for_attempt(const redrpc_client *client)
+static redrpc_time time_for_attempt(const redrpc_dialer *dialer)
 {
-    const redrpc_dialer *dialer = &client->dialer;
     size_t candidates = dialer->count + (dialer->untried != NULL);
-    return candidates == 1 ? client->timeout
-                           : earlier(client->timeout / candidates, ATTEMPT_AMONG_SEVERAL);
+    return candidates == 1 ? dialer->timeout
+                           : earlier(dialer->timeout / candidates, ATTEMPT_AMONG_SEVERAL);
 }
 
-static bool attempt(redrpc_client *client, redrpc_error *why)
+static bool connect_to_next(redrpc_dialer *dialer, redrpc_error *why)
 {
-    redrpc_dialer *dialer = &client->dialer;
     const redrpc_endpoint *endpoint = &dialer->endpoints[dialer->index];
     struct sockaddr_un path = {.sun_family = AF_UNIX};
     struct addrinfo target = {.ai_addr = (struct sockaddr *)&path, .ai_addrlen = sizeof path};
-    if (endpoint->address.is_unix) {
-        memcpy(path.sun_path, endpoint->address.host, sizeof path.sun_path);
-    } else {
-        if (!dialer->untried && !resolve(dialer, &endpoint->address, why))
-            return false;
+    if (dialer->untried) {
         target = *dialer->untried;
         dialer->untried = target.ai_next;
-        redrpc_loop_tick(client);
+    } else {
+        memcpy(path.sun_path, endpoint->address.host, sizeof path.sun_path);
     }
-    return redrpc_connection_start(client, endpoint->text, &target, time_for_attempt(client), why);
+    return redrpc_connection_start(dialer->connections, endpoint->text, &target,
+                                   time_for_attempt(dialer), why);
+}
+
+static void on_lookup_ended(redrpc_watch *watch, const redrpc_pollset_event *event)
+{
+    (void)event;
+    redrpc_dialer *dialer = OWNER(watch, redrpc_dialer, lookup_watch);
+    redrpc_endpoint *endpoint = &dialer->endpoints[dialer->index];
+    redrpc_error why;
+    redrpc_dialer_stop(dialer);
+    dialer->resolved = dialer->untried = redrpc_lookup_finish(endpoint->lookup, &why);
+    endpoint->lookup = NULL;
+    if (!dialer->resolved || !connect_to_next(dialer, &why))
+        redrpc_dialer_failed(dialer, &why);
+}
+
+static void on_lookup_late(redrpc_timer *timer)
+{
+    redrpc_dialer *dialer = OWNER(timer, redrpc_dialer, timer);
+    redrpc_error why;
+    redrpc_error_set(&why, REDRPC_TIMEOUT, "the name was not resolved in %g s",
+                     redrpc_time_to_seconds(time_for_attempt(dialer)));
+    redrpc_dialer_stop(dialer);
+    redrpc_dialer_failed(dialer, &why);
+}
+
+static bool look_up(redrpc_dialer *dialer, redrpc_endpoint *endpoint, redrpc_error *why)
+{
+    if (!endpoint->lookup && !(endpoint->lookup = redrpc_lookup_start(&endpoint->address, why)))
+        return false;
+    dialer->lookup_watch.fd = redrpc_lookup_fd(endpoint->lookup);
+    if (!redrpc_poller_add(&loop_of(dialer)->poller, &dialer->lookup_watch, false))
+        return redrpc_error_set(why, REDRPC_LOST, "%s", strerror(errno));
+    dialer->lookup_watch.ready = on_lookup_ended;
+    redrpc_hub_after(&loop_of(dialer)->hub, &dialer->timer, time_for_attempt(dialer),
+                     on_lookup_late);
+    return true;
 }
 
 static void on_dial(redrpc_timer *timer)
 {
-    redrpc_client *client = OWNER(timer, redrpc_client, dialer.timer);
+    redrpc_dialer *dialer = OWNER(timer, redrpc_dialer, timer);
+    redrpc_endpoint *endpoint = &dialer->endpoints[dialer->index];
+    if (!endpoint->address.is_unix && !dialer->untried)
+        dialer->resolved = dialer->untried = redrpc_lookup_numeric(&endpoint->address);
+    bool is_name = !endpoint->address.is_unix && !dialer->untried;
     redrpc_error why;
-    if (!attempt(client, &why))
-        redrpc_dialer_failed(client, &why);
+    if (is_name ? !look_up(dialer, endpoint, &why) : !connect_to_next(dialer, &why))
+        redrpc_dialer_failed(dialer, &why);
 }
 
-static void dial_after(redrpc_client *client, redrpc_time pause)
+static void dial_after(redrpc_dialer *dialer, redrpc_time pause)
 {
-    redrpc_hub_after(&client->hub, &client->dialer.timer, pause, on_dial);
+    redrpc_hub_after(&loop_of(dialer)->hub, &dialer->timer, pause, on_dial);
 }
 
-void redrpc_dialer_start(redrpc_client *client)
+bool redrpc_dialer_start(redrpc_dialer *dialer, const char *addresses, redrpc_error *error)
 {
-    dial_after(client, 0);
+    if (!parse(dialer, addresses, error))
+        return false;
+    dial_after(dialer, 0);
+    return true;
 }
 
 static void advance(redrpc_dialer *dialer)
@@ -141,36 +170,32 @@ static void note_failure(redrpc_dialer *dialer, const redrpc_error *why)
                          "%s; nor to %s: %s", round->message, address, why->message);
 }
 
-static void end_round(redrpc_client *client)
+static void end_round(redrpc_dialer *dialer)
 {
-    redrpc_dialer *dialer = &client->dialer;
     if (strcmp(dialer->trouble.message, dialer->round.message) != 0)
-        redrpc_loop_notify(client, &dialer->round);
+        redrpc_status_trouble(dialer->status, &dialer->round);
     dialer->trouble = dialer->round;
     dialer->failures = 0;
-    /* Waiting will not make a key right. */
     if (dialer->trouble.code == REDRPC_DENIED)
-        redrpc_pending_fail_waiting(client, &dialer->trouble);
-    dial_after(client, redrpc_backoff(FIRST_PAUSE, client->max_backoff, dialer->rounds++));
+        dialer->on_denied(dialer);
+    dial_after(dialer, redrpc_backoff(FIRST_PAUSE, dialer->max_backoff, dialer->rounds++));
 }
 
-void redrpc_dialer_failed(redrpc_client *client, const redrpc_error *why)
+void redrpc_dialer_failed(redrpc_dialer *dialer, const redrpc_error *why)
 {
-    redrpc_dialer *dialer = &client->dialer;
     if (!dialer->untried || why->code == REDRPC_DENIED) {
         note_failure(dialer, why);
         advance(dialer);
     }
     if (dialer->failures == dialer->count)
-        end_round(client);
+        end_round(dialer);
     else
-        dial_after(client, 0);
+        dial_after(dialer, 0);
 }
 
-void redrpc_dialer_succeeded(redrpc_client *client)
+void redrpc_dialer_succeeded(redrpc_dialer *dialer)
 {
-    redrpc_dialer *dialer = &client->dialer;
-    redrpc_time now = redrpc_client_now(client);
+    redrpc_time now = redrpc_loop_now(loop_of(dialer));
     forget_resolved(dialer);
     dialer->failures = dialer->rounds = 0;
     dialer->trouble = (redrpc_error){0};
@@ -178,26 +203,24 @@ void redrpc_dialer_succeeded(redrpc_client *client)
     /* The others' pauses have doubled as ours did, so none is much longer than the outage. */
     if (dialer->lost_at)
         dialer->settled_at =
-            now + earlier(2 * (now - dialer->lost_at), client->max_backoff) + TIME_TO_REGISTER;
-    redrpc_loop_notify(client, NULL);
+            now + earlier(2 * (now - dialer->lost_at), dialer->max_backoff) + TIME_TO_REGISTER;
+    redrpc_status_connected(dialer->status);
 }
 
-void redrpc_dialer_move_on(redrpc_client *client, const redrpc_error *why)
+void redrpc_dialer_move_on(redrpc_dialer *dialer, const redrpc_error *why)
 {
-    redrpc_dialer *dialer = &client->dialer;
-    dialer->lost_at = redrpc_client_now(client);
+    dialer->lost_at = redrpc_loop_now(loop_of(dialer));
     dialer->trouble = *why;
-    redrpc_loop_notify(client, why);
+    redrpc_status_trouble(dialer->status, why);
     advance(dialer);
     /* At once, unless that would make a tight loop with a daemon that accepts and hangs up. */
     bool short_lived = dialer->lost_at - dialer->connected_at < FIRST_PAUSE;
-    dial_after(client, short_lived ? redrpc_backoff(FIRST_PAUSE, client->max_backoff, 0) : 0);
+    dial_after(dialer, short_lived ? redrpc_backoff(FIRST_PAUSE, dialer->max_backoff, 0) : 0);
 }
 
-const char *redrpc_dialer_obstacle(redrpc_client *client)
+const char *redrpc_dialer_obstacle(redrpc_dialer *dialer)
 {
-    redrpc_dialer *dialer = &client->dialer;
-    if (client->current)
+    if (dialer->connections->current)
         return "the daemon is not taking more calls";
     if (!dialer->trouble.code)
         redrpc_error_set(&dialer->trouble, REDRPC_TIMEOUT, "%s has not answered",

@@ -2,23 +2,32 @@
 #ifndef CLIENT_CORE_DIALER_H
 #define CLIENT_CORE_DIALER_H
 
-#include "proto/util/address.h"
-#include "proto/util/timer.h"
-
-#include <redrpc/client.h>
+#include "client/core/connection.h"
+#include "client/core/lookup.h"
+#include "client/core/status.h"
 
 typedef struct redrpc_endpoint {
     redrpc_address address;
-    const char *text; /* as the user wrote it */
+    const char *text;      /* as the user wrote it */
+    redrpc_lookup *lookup; /* one that outlasts its attempt serves the next */
 } redrpc_endpoint;
 
-typedef struct redrpc_dialer {
+typedef struct redrpc_dialer redrpc_dialer;
+
+struct redrpc_dialer {
+    /* Set by the owner. */
+    redrpc_connections *connections;
+    redrpc_status *status;
+    redrpc_time timeout, max_backoff;
+    void (*on_denied)(redrpc_dialer *dialer); /* every address has refused the key: see `trouble` */
+
     char *texts;
     redrpc_endpoint *endpoints;
     size_t count, index;
     struct addrinfo *resolved, *untried; /* what the name at `index` stands for */
+    redrpc_watch lookup_watch;           /* has a `ready` while that name is looked up */
 
-    redrpc_timer timer;
+    redrpc_timer timer;   /* the pause, or the limit of the lookup */
     size_t failures;      /* addresses that failed in this round */
     unsigned rounds;      /* that failed since the last connection */
     redrpc_error round;   /* why this round's addresses failed */
@@ -26,23 +35,22 @@ typedef struct redrpc_dialer {
 
     redrpc_time connected_at, lost_at;
     redrpc_time settled_at; /* by when workers that lost the same daemon should be back */
-} redrpc_dialer;
+};
 
-/* Takes the comma-separated addresses. Close it even if this fails. */
-bool redrpc_dialer_init(redrpc_dialer *dialer, const char *addresses, redrpc_error *error);
+/* Takes the comma-separated addresses, and makes its first attempt at the loop's next turn. */
+bool redrpc_dialer_start(redrpc_dialer *dialer, const char *addresses, redrpc_error *error);
+/* Makes no further attempt. */
+void redrpc_dialer_stop(redrpc_dialer *dialer);
+/* Whether or not it was started. */
 void redrpc_dialer_close(redrpc_dialer *dialer);
 
-void redrpc_dialer_start(redrpc_client *client);
 /* The attempt under way has succeeded, or failed. */
-void redrpc_dialer_succeeded(redrpc_client *client);
-void redrpc_dialer_failed(redrpc_client *client, const redrpc_error *why);
+void redrpc_dialer_succeeded(redrpc_dialer *dialer);
+void redrpc_dialer_failed(redrpc_dialer *dialer, const redrpc_error *why);
 /* The current connection takes no more calls. */
-void redrpc_dialer_move_on(redrpc_client *client, const redrpc_error *why);
+void redrpc_dialer_move_on(redrpc_dialer *dialer, const redrpc_error *why);
 
 /* What keeps the client from a daemon, as text that lasts until the next turn. */
-const char *redrpc_dialer_obstacle(redrpc_client *client);
-
-/* A pause that doubles with each earlier one up to the cap, less a random part of up to half. */
-redrpc_time redrpc_backoff(redrpc_time first, redrpc_time cap, unsigned earlier_pauses);
+const char *redrpc_dialer_obstacle(redrpc_dialer *dialer);
 
 #endif

@@ -1,228 +1,248 @@
 #include "client/core/loop.h"
 
-#include "client/core/connection.h"
-#include "client/core/pending.h"
+#include "codec/platform/clock.h"
 
-#include <stdlib.h>
-
-#define SLICE MILLISECOND /* callbacks run for this long before their output is sent */
-#define FRESH (MILLISECOND / 10)
+#include <errno.h>
+#include <string.h>
 
 enum {
     /* Deeper waits serve only their own call, so a crowd of callbacks cannot fill the stack. */
-    MAX_NESTING = 64,
-    MAX_NOTICES = 64
+    MAX_NESTING = 64
 };
 
-typedef struct notice {
-    redrpc_event event;
-    redrpc_error trouble;
-} notice;
+static _Thread_local const redrpc_loop *pool_owner;
 
-static void nudge_idle_user(redrpc_client *client)
+bool redrpc_loop_init(redrpc_loop *loop, const redrpc_limits *limits,
+                      const redrpc_hub_events *hub_events, const redrpc_loop_events *owner,
+                      redrpc_error *error)
 {
-    if (client->exposed && client->depth == 0)
-        redrpc_poller_nudge(&client->poller);
+    *loop = (redrpc_loop){.owner = owner, .lock = PTHREAD_MUTEX_INITIALIZER};
+    list_init(&loop->events);
+    list_init(&loop->told_sleepers);
+    list_init(&loop->checked_sleepers);
+    list_init(&loop->roused);
+    if (!redrpc_poller_init(&loop->poller))
+        redrpc_error_set(error, REDRPC_ERROR, "cannot make the client's descriptors: %s",
+                         strerror(errno));
+    else if (!redrpc_hub_init(&loop->hub, ROLE_CLIENT, limits, hub_events))
+        redrpc_error_set(error, REDRPC_BUSY, "out of memory");
+    else
+        return true;
+    redrpc_poller_close(&loop->poller);
+    return false;
 }
 
-void redrpc_loop_post(redrpc_client *client, redrpc_event *event)
+void redrpc_loop_close(redrpc_loop *loop)
+{
+    redrpc_hub_close(&loop->hub);
+    redrpc_poller_close(&loop->poller);
+    pthread_mutex_destroy(&loop->lock);
+}
+
+void redrpc_loop_wake(redrpc_loop *loop)
+{
+    redrpc_wakeup_send(&loop->poller.wakeup);
+}
+
+void redrpc_loop_interrupt(redrpc_loop *loop)
+{
+    atomic_fetch_add(&loop->interruptions, 1);
+    redrpc_loop_wake(loop);
+}
+
+void redrpc_loop_join_pool(redrpc_loop *loop)
+{
+    pool_owner = loop;
+}
+
+void redrpc_loop_post(redrpc_loop *loop, redrpc_event *event)
 {
     if (list_empty(&event->link))
-        list_append(&client->events, &event->link);
-    nudge_idle_user(client);
+        list_append(&loop->events, &event->link);
 }
 
-void redrpc_loop_attend_soon(redrpc_client *client)
-{
-    client->needs_attention = true;
-    nudge_idle_user(client);
-}
-
-static void run_notice(redrpc_client *client, redrpc_event *event)
-{
-    notice *news = OWNER(event, notice, event);
-    client->notice_count--;
-    client->options.on_status(news->trouble.code ? &news->trouble : NULL, client->options.context);
-    free(news);
-}
-
-void redrpc_loop_notify(redrpc_client *client, const redrpc_error *trouble)
-{
-    if (!client->options.on_status || client->notice_count == MAX_NOTICES)
-        return;
-    notice *news = calloc(1, sizeof *news);
-    if (!news)
-        return;
-    if (trouble)
-        news->trouble = *trouble;
-    news->event.run = run_notice;
-    list_init(&news->event.link);
-    client->notice_count++;
-    redrpc_loop_post(client, &news->event);
-}
-
-redrpc_time redrpc_loop_tick(redrpc_client *client)
+redrpc_time redrpc_loop_tick(redrpc_loop *loop)
 {
     redrpc_time now = redrpc_clock_now();
-    redrpc_hub_set_time(&client->hub, now);
+    redrpc_hub_set_time(&loop->hub, now);
     return now;
 }
 
-static bool has_work(redrpc_client *client)
+void redrpc_loop_claim_events(redrpc_scope *scope)
 {
-    return client->needs_attention || atomic_load(&client->hub.has_handoffs) ||
-           (!list_empty(&client->events) && client->depth < MAX_NESTING) ||
-           (atomic_load(&client->interrupted) && !client->closing);
-}
-
-void redrpc_loop_enter(redrpc_client *client)
-{
-    if (client->depth++ == 0)
-        redrpc_hub_adopt_thread(&client->hub);
-    redrpc_loop_tick(client);
-}
-
-void redrpc_loop_leave(redrpc_client *client)
-{
-    if (client->depth == 1 && client->doomed) {
-        redrpc_client_destroy(client);
+    redrpc_loop *loop = scope->loop;
+    if (!scope->wants_events || loop->depth > 0)
         return;
-    }
-    if (--client->depth > 0)
-        return;
-    if (client->interruption_returned)
-        atomic_store(&client->interrupted, false);
-    client->interruption_returned = false;
-    if (!client->exposed)
-        return;
-    if (has_work(client))
-        redrpc_poller_nudge(&client->poller);
-    redrpc_poller_set_alarm(&client->poller, redrpc_timers_next(&client->hub.timers));
+    redrpc_hub_adopt_thread(&loop->hub);
+    scope->runs_events = true;
+    loop->depth = 1;
 }
 
-static void take_input(redrpc_client *client, redrpc_time span)
+bool redrpc_loop_may_run_event(const redrpc_scope *scope)
 {
-    redrpc_readiness ready[POLLER_BATCH];
-    size_t count = redrpc_poller_wait(&client->poller, span, ready);
-    client->last_poll = redrpc_loop_tick(client);
-    for (size_t i = 0; i < count; i++)
-        redrpc_connection_ready(ready[i].owner, &ready[i]);
+    const redrpc_loop *loop = scope->loop;
+    return scope->runs_events && !list_empty(&loop->events) && loop->depth < MAX_NESTING;
 }
 
-void redrpc_loop_catch_up(redrpc_client *client)
+static bool is_outermost(const redrpc_scope *scope)
 {
-    if (redrpc_client_now(client) - client->last_poll > FRESH)
-        take_input(client, 0);
+    return scope->runs_events && scope->loop->depth == 1;
 }
 
-void redrpc_loop_send(redrpc_client *client)
+bool redrpc_loop_must_stop(const redrpc_scope *scope)
 {
-    if (!client->needs_attention)
-        return;
-    redrpc_loop_catch_up(client);
-    redrpc_pending_send_waiting(client);
-    client->needs_attention = false;
-    LIST_EACH (link, &client->connections)
-        redrpc_connection_attend(OWNER(link, redrpc_connection, link));
+    const redrpc_loop *loop = scope->loop;
+    /* The last waits of a closed client are what sends its queued output. */
+    if (loop->closing)
+        return loop->doomed || !is_outermost(scope);
+    return !scope->in_pool && atomic_load(&loop->interruptions) != scope->interruptions;
 }
 
-/* Input comes before timers: an answer that has arrived beats a deadline that has passed. */
-static void sleep_until(redrpc_client *client, redrpc_time deadline)
+bool redrpc_loop_report_stop(const redrpc_scope *scope)
 {
-    redrpc_time now = redrpc_client_now(client);
-    redrpc_time due = earlier(deadline, redrpc_timers_next(&client->hub.timers));
-    if (has_work(client) || due <= now)
-        take_input(client, 0);
-    else
-        take_input(client, due == NEVER ? NEVER : due - now);
-    redrpc_hub_run(&client->hub);
-    /* Pings and other threads' answers must not wait behind a callback that blocks. */
-    redrpc_loop_send(client);
-}
-
-static bool run_one(redrpc_client *client)
-{
-    redrpc_link *link = client->depth < MAX_NESTING ? list_pop(&client->events) : NULL;
-    if (!link)
+    if (!redrpc_loop_must_stop(scope))
         return false;
-    redrpc_event *event = OWNER(link, redrpc_event, link);
-    event->run(client, event);
+    if (is_outermost(scope))
+        scope->loop->interruptions_reported = atomic_load(&scope->loop->interruptions);
     return true;
 }
 
-static void run_slice(redrpc_client *client, redrpc_condition *enough, const void *subject)
+bool redrpc_loop_has_work(const redrpc_scope *scope)
 {
-    redrpc_time end = redrpc_client_now(client) + SLICE;
-    while (run_one(client))
-        if (redrpc_loop_tick(client) >= end || (enough && enough(subject)))
-            break;
+    const redrpc_loop *loop = scope->loop;
+    if (redrpc_loop_must_stop(scope) || (scope->holds && scope->holds(scope->subject)))
+        return true;
+    if (!scope->runs_events)
+        return scope->wants_events && loop->depth == 0;
+    return redrpc_loop_may_run_event(scope) || atomic_load(&loop->hub.has_handoffs);
 }
 
-void redrpc_loop_run_all(redrpc_client *client)
+static void wake_poller(redrpc_loop *loop)
 {
-    while (run_one(client))
-        continue;
+    if (!loop->poller_woken)
+        redrpc_loop_wake(loop);
+    loop->poller_woken = true;
 }
 
-bool redrpc_loop_interrupted(redrpc_client *client)
+void redrpc_loop_rouse(redrpc_scope *scope)
 {
-    bool interrupted = atomic_load(&client->interrupted);
-    if (interrupted && client->depth == 1)
-        client->interruption_returned = true;
-    return interrupted || client->doomed;
+    if (!scope->asleep)
+        return;
+    scope->asleep = false;
+    list_remove(&scope->link);
+    list_append(&scope->loop->roused, &scope->link);
+    scope->loop->waking++;
 }
 
-static bool must_stop(redrpc_client *client)
+static void rouse_those_with_work(redrpc_link *sleepers)
 {
-    /* The last wait of a closing client is short, and is what sends its queued output. */
-    bool is_last = client->closing && !client->doomed && client->depth == 1;
-    return !is_last && (redrpc_loop_interrupted(client) || client->closing);
+    LIST_EACH (link, sleepers)
+        if (redrpc_loop_has_work(OWNER(link, redrpc_scope, link)))
+            redrpc_loop_rouse(OWNER(link, redrpc_scope, link));
 }
 
-redrpc_code redrpc_loop_wait(redrpc_client *client, redrpc_condition *holds, const void *subject,
-                             redrpc_time deadline)
+/* While threads sleep, one thread polls or is about to, and it knows of all there is to do. */
+static void share_out_work(redrpc_loop *loop)
 {
-    redrpc_code outcome = REDRPC_OK;
-    while (!outcome && !holds(subject)) {
-        run_slice(client, holds, subject);
-        redrpc_loop_send(client);
-        if (holds(subject))
-            break;
-        if (must_stop(client))
-            outcome = REDRPC_CANCELLED;
-        else if (redrpc_client_now(client) >= deadline)
-            outcome = REDRPC_TIMEOUT;
-        else
-            sleep_until(client, deadline);
+    rouse_those_with_work(&loop->checked_sleepers);
+    unsigned interruptions = atomic_load(&loop->interruptions);
+    if (interruptions != loop->interruptions_noticed || loop->closing)
+        rouse_those_with_work(&loop->told_sleepers);
+    loop->interruptions_noticed = interruptions;
+
+    if (loop->polling) {
+        if ((loop->needs_attention && loop->waking == 0) || redrpc_loop_has_work(loop->polling) ||
+            redrpc_timers_next(&loop->hub.timers) < loop->polling_until)
+            wake_poller(loop);
+    } else if (loop->waking == 0) {
+        redrpc_link *sleepers =
+            list_empty(&loop->checked_sleepers) ? &loop->told_sleepers : &loop->checked_sleepers;
+        if (!list_empty(sleepers))
+            redrpc_loop_rouse(OWNER(sleepers->next, redrpc_scope, link));
     }
-    redrpc_loop_send(client);
-    return outcome;
 }
 
-bool redrpc_client_step(redrpc_client *client, double seconds)
+static bool is_step_due(const redrpc_loop *loop)
 {
-    redrpc_loop_enter(client);
-    redrpc_time deadline = redrpc_client_now(client) + redrpc_time_from_seconds(seconds);
-    /* Sending may itself bring what the user waits for, such as room for a stream. */
-    bool sleeps = !client->needs_attention && !client->closing;
-    redrpc_loop_send(client);
-    sleep_until(client, !sleeps ? 0 : seconds < 0 ? NEVER : deadline);
-    run_slice(client, NULL, NULL);
-    redrpc_loop_send(client);
-    bool goes_on = !must_stop(client);
-    redrpc_loop_leave(client);
-    return goes_on;
+    return (loop->needs_attention && !loop->polling) || !list_empty(&loop->events) ||
+           loop->doomed || atomic_load(&loop->hub.has_handoffs) ||
+           atomic_load(&loop->interruptions) != loop->interruptions_spent;
 }
 
-int redrpc_client_fd(redrpc_client *client)
+void redrpc_loop_lock(redrpc_loop *loop)
 {
-    client->exposed = true;
-    redrpc_loop_attend_soon(client);
-    return client->poller.fd;
+    pthread_mutex_lock(&loop->lock);
 }
 
-void redrpc_client_interrupt(redrpc_client *client)
+void redrpc_loop_unlock(redrpc_loop *loop)
 {
-    atomic_store(&client->interrupted, true);
-    redrpc_poller_wake(&client->poller);
+    share_out_work(loop);
+    if (loop->poller.exposed && loop->depth == 0)
+        redrpc_poller_publish(&loop->poller, is_step_due(loop), redrpc_loop_now(loop),
+                              redrpc_timers_next(&loop->hub.timers));
+
+    /* Woken any earlier, they would only go back to sleep on the lock. */
+    redrpc_link roused;
+    list_move(&roused, &loop->roused);
+    pthread_mutex_unlock(&loop->lock);
+    for (redrpc_link *link; (link = list_pop(&roused));)
+        redrpc_semaphore_post(&OWNER(link, redrpc_scope, link)->alarm);
+}
+
+void redrpc_loop_sleep(redrpc_scope *scope)
+{
+    redrpc_loop *loop = scope->loop;
+    bool is_told = scope->is_told && !scope->wants_events;
+    redrpc_semaphore_init(&scope->alarm);
+    list_append(is_told ? &loop->told_sleepers : &loop->checked_sleepers, &scope->link);
+    scope->asleep = true;
+    redrpc_loop_unlock(loop);
+    redrpc_semaphore_wait(&scope->alarm);
+    redrpc_semaphore_close(&scope->alarm);
+    redrpc_loop_lock(loop);
+    loop->waking--;
+}
+
+static void enter(redrpc_loop *loop, redrpc_scope *scope, bool wants_events)
+{
+    redrpc_loop_lock(loop);
+    bool in_pool = pool_owner == loop;
+    bool in_event = loop->depth > 0 && redrpc_on_loop_thread(&loop->hub);
+    *scope = (redrpc_scope){.loop = loop,
+                            .in_pool = in_pool,
+                            .wants_events = in_event || (wants_events && !in_pool),
+                            .runs_events = in_event};
+    scope->interruptions =
+        scope->wants_events ? loop->interruptions_spent : atomic_load(&loop->interruptions);
+    loop->depth += in_event;
+    loop->scope_count += !in_pool;
+    redrpc_loop_claim_events(scope);
+    redrpc_loop_tick(loop);
+}
+
+void redrpc_loop_enter(redrpc_loop *loop, redrpc_scope *scope)
+{
+    enter(loop, scope, !loop->shared);
+}
+
+void redrpc_loop_enter_to_run(redrpc_loop *loop, redrpc_scope *scope)
+{
+    enter(loop, scope, true);
+}
+
+void redrpc_loop_leave(redrpc_scope *scope)
+{
+    redrpc_loop *loop = scope->loop;
+    if (loop->doomed && loop->scope_count == 1 && !scope->in_pool) {
+        loop->doomed = false;
+        scope->wants_events = true;
+        scope->is_told = false;
+        redrpc_loop_claim_events(scope);
+        loop->owner->destroy(scope);
+        return;
+    }
+    loop->scope_count -= !scope->in_pool;
+    if (scope->runs_events && --loop->depth == 0)
+        loop->interruptions_spent = loop->interruptions_reported;
+    redrpc_loop_unlock(loop);
 }

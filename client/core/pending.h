@@ -1,8 +1,25 @@
-/* A call or cast that the client has accepted: sending it, trying again, and ending it once. */
+/* A call or cast that the client has accepted: its record, from then until it has ended. */
 #ifndef CLIENT_CORE_PENDING_H
 #define CLIENT_CORE_PENDING_H
 
-#include "client/core/loop.h"
+#include "client/core/dialer.h"
+#include "client/core/result.h"
+
+/* All of a client's calls. */
+typedef struct redrpc_pendings {
+    redrpc_loop *loop;
+    redrpc_dialer *dialer;
+
+    /* Set by the owner. */
+    redrpc_result_pool *results;
+    size_t max_calls;
+    bool timeout_given; /* the dialer's timeout is the user's, and not the default */
+
+    redrpc_table tickets;
+    redrpc_ticket last_ticket;
+    redrpc_link all, waiting, spares;
+    size_t bytes, spare_count;
+} redrpc_pendings;
 
 typedef enum redrpc_manner {
     MANNER_STARTED, /* its callbacks run as events */
@@ -11,13 +28,14 @@ typedef enum redrpc_manner {
 } redrpc_manner;
 
 typedef struct redrpc_pending {
-    redrpc_client *client;
+    redrpc_pendings *set;
     redrpc_manner manner;
     redrpc_ticket ticket;
     redrpc_table_node node;
-    redrpc_link link;  /* among the client's pendings, or its spares */
+    redrpc_link link;  /* among all of the set, or its spares */
     redrpc_link place; /* among those that wait to be sent, or a connection's unwritten ones */
     redrpc_event event;
+    redrpc_scope *waiter; /* of an awaited call */
 
     /* Until the call ends, the result's graph holds the method and the arguments. */
     redrpc_result *result;
@@ -33,30 +51,36 @@ typedef struct redrpc_pending {
     redrpc_timer timer;
     redrpc_time timeout, deadline;
     bool tells_timeout; /* false leaves the daemon to assume its own */
-    unsigned refusals;  /* the last of which is in the result */
+    bool open_ended;
+    bool resumes;      /* it is made again if its daemon goes away, even after items */
+    unsigned refusals; /* the last of which is in the result */
 
     redrpc_link items;
     uint32_t window, unreturned, consumed; /* items since they were last made room for */
     bool streamed, paused, delivering, ended;
 } redrpc_pending;
 
+void redrpc_pendings_init(redrpc_pendings *set, redrpc_dialer *dialer);
+/* Every call must have been released. */
+void redrpc_pendings_close(redrpc_pendings *set);
+
 /* Takes everything from the request but its arguments; or returns NULL. */
-redrpc_pending *redrpc_pending_new(redrpc_client *client, const redrpc_client_request *request,
+redrpc_pending *redrpc_pending_new(redrpc_pendings *set, const redrpc_client_request *request,
                                    redrpc_manner manner, redrpc_error *error);
-/* Sends it, or queues it. If it can never be sent, releases it and returns false. */
-bool redrpc_pending_launch(redrpc_pending *pending, const redbin_value *args, redrpc_error *error);
 /* Forgets it, and returns its result, which the caller now owns. */
 redrpc_result *redrpc_pending_release(redrpc_pending *pending);
-redrpc_pending *redrpc_pending_find(const redrpc_client *client, redrpc_ticket ticket);
+redrpc_pending *redrpc_pending_find(const redrpc_pendings *set, redrpc_ticket ticket);
 
-/* Ends a call that has not ended with a failure that arose here, and tells the daemon. */
+/* Takes it off its connection, or out of the queue. */
+void redrpc_pending_detach(redrpc_pending *pending);
+/* Ends it with the result that it has. */
+void redrpc_pending_finish(redrpc_pending *pending);
+/* Ends it with a failure that arose here, and tells the daemon. */
 void redrpc_pending_abandon(redrpc_pending *pending, redrpc_code code, const char *text);
 
-void redrpc_pending_send_waiting(redrpc_client *client);
-void redrpc_pending_fail_waiting(redrpc_client *client, const redrpc_error *why);
-/* After the connection has written some output. */
-void redrpc_pending_note_written(redrpc_connection *connection);
-/* Before it ends: what it has not written in full cannot have run, and waits for the next. */
-void redrpc_pending_take_back(redrpc_connection *connection);
+/* Whether the call has an item or its result to hand over now. */
+bool redrpc_pending_is_due(const void *pending);
+/* If it has, posts its event, or wakes the thread that waits for it. */
+void redrpc_pending_announce(redrpc_pending *pending);
 
 #endif

@@ -1,117 +1,85 @@
 #include "client/core/poller.h"
 
 #include <errno.h>
-#include <limits.h>
-#include <string.h>
-#include <sys/epoll.h>
-#include <sys/eventfd.h>
-#include <sys/timerfd.h>
-#include <time.h>
-#include <unistd.h>
 
-enum {
-    NANOSECONDS = 1000 /* in a redrpc_time */
-};
-
-static bool watch(redrpc_poller *poller, int operation, int fd, void *owner, bool for_room)
+bool redrpc_poller_init(redrpc_poller *poller)
 {
-    struct epoll_event event = {.events = EPOLLIN | EPOLLRDHUP | (for_room ? EPOLLOUT : 0),
-                                .data.ptr = owner};
-    return epoll_ctl(poller->fd, operation, fd, &event) == 0;
+    *poller = (redrpc_poller){.wakeup.fd = -1, .work.fd = -1, .alarm.fd = -1};
+    return (poller->set = redrpc_pollset_new()) && redrpc_wakeup_open(&poller->wakeup) &&
+           redrpc_pollset_add(poller->set, poller->wakeup.fd, NULL, false);
 }
 
-bool redrpc_poller_init(redrpc_poller *poller, redrpc_error *error)
+static void close_exposed(redrpc_poller *poller)
 {
-    *poller = (redrpc_poller){.wake_fd = -1, .alarm_fd = -1, .alarm = NEVER};
-    if ((poller->fd = epoll_create1(EPOLL_CLOEXEC)) >= 0 &&
-        (poller->wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) >= 0 &&
-        (poller->alarm_fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK)) >= 0 &&
-        watch(poller, EPOLL_CTL_ADD, poller->wake_fd, &poller->wake_fd, false) &&
-        watch(poller, EPOLL_CTL_ADD, poller->alarm_fd, &poller->alarm_fd, false))
-        return true;
-    return redrpc_error_set(error, REDRPC_ERROR, "cannot make the client's descriptors: %s",
-                            strerror(errno));
+    redrpc_pollset_free(poller->exposed);
+    poller->exposed = NULL;
+    redrpc_wakeup_close(&poller->work);
+    redrpc_alarm_close(&poller->alarm);
 }
 
 void redrpc_poller_close(redrpc_poller *poller)
 {
-    const int descriptors[] = {poller->fd, poller->wake_fd, poller->alarm_fd};
-    for (size_t i = 0; i < sizeof descriptors / sizeof *descriptors; i++)
-        if (descriptors[i] >= 0)
-            close(descriptors[i]);
+    close_exposed(poller);
+    redrpc_pollset_free(poller->set);
+    redrpc_wakeup_close(&poller->wakeup);
 }
 
-bool redrpc_poller_add(redrpc_poller *poller, int socket, void *owner)
+bool redrpc_poller_add(redrpc_poller *poller, redrpc_watch *watch, bool wants_room)
 {
-    return watch(poller, EPOLL_CTL_ADD, socket, owner, true);
+    return redrpc_pollset_add(poller->set, watch->fd, watch, wants_room);
 }
 
-void redrpc_poller_want_room(redrpc_poller *poller, int socket, void *owner, bool wanted)
+void redrpc_poller_change(redrpc_poller *poller, redrpc_watch *watch, bool wants_room)
 {
-    watch(poller, EPOLL_CTL_MOD, socket, owner, wanted);
+    redrpc_pollset_change(poller->set, watch->fd, watch, wants_room);
 }
 
-/* Closing the socket would not do: a child process may hold a copy. */
-void redrpc_poller_remove(redrpc_poller *poller, int socket)
+void redrpc_poller_remove(redrpc_poller *poller, redrpc_watch *watch)
 {
-    watch(poller, EPOLL_CTL_DEL, socket, NULL, false);
+    redrpc_pollset_remove(poller->set, watch->fd);
+    poller->removals++;
 }
 
-void redrpc_poller_wake(redrpc_poller *poller)
+void redrpc_poller_dispatch(redrpc_poller *poller, const redrpc_pollset_event *events, size_t count)
 {
-    int interrupted_errno = errno;
-    eventfd_write(poller->wake_fd, 1);
-    errno = interrupted_errno;
-}
-
-void redrpc_poller_nudge(redrpc_poller *poller)
-{
-    if (!poller->woken)
-        redrpc_poller_wake(poller);
-    poller->woken = true;
-}
-
-/* Never moved later: one early ring is cheaper than a system call for each ended call. */
-void redrpc_poller_set_alarm(redrpc_poller *poller, redrpc_time due)
-{
-    if (due >= poller->alarm)
-        return;
-    struct itimerspec setting = {.it_value = {.tv_sec = (time_t)(due / SECOND),
-                                              .tv_nsec = (long)(due % SECOND * NANOSECONDS)}};
-    timerfd_settime(poller->alarm_fd, TFD_TIMER_ABSTIME, &setting, NULL);
-    poller->alarm = due;
-}
-
-static int milliseconds(redrpc_time span)
-{
-    if (span == NEVER)
-        return -1;
-    redrpc_time rounded_up = (span + MILLISECOND - 1) / MILLISECOND;
-    return rounded_up < INT_MAX ? (int)rounded_up : INT_MAX;
-}
-
-size_t redrpc_poller_wait(redrpc_poller *poller, redrpc_time span,
-                          redrpc_readiness ready[POLLER_BATCH])
-{
-    struct epoll_event events[POLLER_BATCH];
-    int found = epoll_wait(poller->fd, events, POLLER_BATCH, milliseconds(span));
-    size_t count = 0;
-    for (int i = 0; i < found; i++) {
-        void *owner = events[i].data.ptr;
-        eventfd_t rings;
-        if (owner == &poller->wake_fd) {
-            eventfd_read(poller->wake_fd, &rings);
-            poller->woken = false;
-        } else if (owner == &poller->alarm_fd) {
-            eventfd_read(poller->alarm_fd, &rings);
-            poller->alarm = NEVER;
-        } else {
-            ready[count++] = (redrpc_readiness){.owner = owner,
-                                                .readable = events[i].events & EPOLLIN,
-                                                .writable = events[i].events & EPOLLOUT,
-                                                .hung_up = events[i].events &
-                                                           (EPOLLRDHUP | EPOLLHUP | EPOLLERR)};
-        }
+    for (size_t i = 0; i < count; i++) {
+        redrpc_watch *watch = events[i].owner;
+        if (watch)
+            watch->ready(watch, &events[i]);
+        else
+            redrpc_wakeup_clear(&poller->wakeup);
     }
-    return count;
+}
+
+static bool open_exposed(redrpc_poller *poller)
+{
+    redrpc_pollset *exposed = poller->exposed = redrpc_pollset_new();
+    return exposed && redrpc_wakeup_open(&poller->work) && redrpc_alarm_open(&poller->alarm) &&
+           redrpc_pollset_add(exposed, redrpc_pollset_fd(poller->set), NULL, false) &&
+           redrpc_pollset_add(exposed, poller->work.fd, NULL, false) &&
+           redrpc_pollset_add(exposed, poller->alarm.fd, NULL, false);
+}
+
+int redrpc_poller_expose(redrpc_poller *poller)
+{
+    if (poller->exposed || open_exposed(poller))
+        return redrpc_pollset_fd(poller->exposed);
+    int cause = errno;
+    close_exposed(poller);
+    errno = cause;
+    return -1;
+}
+
+void redrpc_poller_publish(redrpc_poller *poller, bool has_work, redrpc_time now,
+                           redrpc_time next_timer)
+{
+    if (has_work && !poller->has_work)
+        redrpc_wakeup_send(&poller->work);
+    else if (!has_work && poller->has_work)
+        redrpc_wakeup_clear(&poller->work);
+    poller->has_work = has_work;
+
+    if (poller->alarm.due <= now)
+        redrpc_alarm_clear(&poller->alarm);
+    redrpc_alarm_set(&poller->alarm, next_timer);
 }

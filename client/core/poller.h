@@ -1,45 +1,48 @@
-/* One descriptor that stands for a client's sockets, its next timer, and wake-ups. */
+/* The descriptors that a client waits on, and the one that stands for them in the user's loop. */
 #ifndef CLIENT_CORE_POLLER_H
 #define CLIENT_CORE_POLLER_H
 
-#include "codec/platform/clock.h"
-#include "proto/util/timer.h"
+#include "codec/platform/alarm.h"
+#include "codec/platform/pollset.h"
+#include "codec/platform/wakeup.h"
 
-#include <redrpc/code.h>
+typedef struct redrpc_watch redrpc_watch;
 
-enum {
-    POLLER_BATCH = 8
+struct redrpc_watch {
+    int fd;
+    /* May remove and free this watch, but no other. */
+    void (*ready)(redrpc_watch *watch, const redrpc_pollset_event *event);
 };
 
 typedef struct redrpc_poller {
-    int fd, wake_fd, alarm_fd;
-    redrpc_time alarm; /* when alarm_fd is set to ring, or NEVER */
-    bool woken;        /* by redrpc_poller_nudge, since the last wait that saw it */
+    redrpc_pollset *set;
+    redrpc_wakeup wakeup; /* a member of the set */
+    unsigned removals;    /* when this changes, events found earlier may name a freed watch */
+
+    /* A set of its own, so that no waiting thread takes what is meant for the user's loop. */
+    redrpc_pollset *exposed; /* NULL until it is asked for */
+    redrpc_wakeup work;
+    bool has_work;
+    redrpc_alarm alarm;
 } redrpc_poller;
 
-typedef struct redrpc_readiness {
-    void *owner;
-    bool readable, writable, hung_up;
-} redrpc_readiness;
-
-/* Close it even if this fails. */
-bool redrpc_poller_init(redrpc_poller *poller, redrpc_error *error);
+/* Sets errno on failure. Close it either way. */
+bool redrpc_poller_init(redrpc_poller *poller);
 void redrpc_poller_close(redrpc_poller *poller);
 
-/* Watches for input, and for room to write until told otherwise. Sets errno on failure. */
-bool redrpc_poller_add(redrpc_poller *poller, int socket, void *owner);
-void redrpc_poller_want_room(redrpc_poller *poller, int socket, void *owner, bool wanted);
-void redrpc_poller_remove(redrpc_poller *poller, int socket);
+/* Watches for input, and for room to write if that is wanted. Sets errno on failure. */
+bool redrpc_poller_add(redrpc_poller *poller, redrpc_watch *watch, bool wants_room);
+void redrpc_poller_change(redrpc_poller *poller, redrpc_watch *watch, bool wants_room);
+void redrpc_poller_remove(redrpc_poller *poller, redrpc_watch *watch);
 
-/* Makes the descriptor readable. Safe from any thread, and from a signal handler. */
-void redrpc_poller_wake(redrpc_poller *poller);
-/* The same for the loop's thread, where repeating it is free. */
-void redrpc_poller_nudge(redrpc_poller *poller);
-/* Makes it readable at that moment, or earlier. */
-void redrpc_poller_set_alarm(redrpc_poller *poller, redrpc_time due);
+/* Runs the watches of events that a wait on `set` has found. */
+void redrpc_poller_dispatch(redrpc_poller *poller, const redrpc_pollset_event *events,
+                            size_t count);
 
-/* Waits at most so long, or without limit for NEVER, and returns how many sockets are ready. */
-size_t redrpc_poller_wait(redrpc_poller *poller, redrpc_time span,
-                          redrpc_readiness ready[POLLER_BATCH]);
+/* The descriptor for the user's loop, which the first call makes; or -1, with errno set. */
+int redrpc_poller_expose(redrpc_poller *poller);
+/* Keeps that descriptor readable while there is work, and makes it so at `next_timer`. */
+void redrpc_poller_publish(redrpc_poller *poller, bool has_work, redrpc_time now,
+                           redrpc_time next_timer);
 
 #endif

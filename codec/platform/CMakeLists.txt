@@ -7,6 +7,6 @@ endif()
 
 target_sources(common_objects PRIVATE clock.c keepalive.c memory.c signals.c sigpipe.c thread.c)
 
-set(sided alarm.c children.c file.c pollset.c process.c socket.c wakeup.c)
+set(sided alarm.c children.c file.c pollset.c process.c semaphore.c socket.c wakeup.c)
 list(TRANSFORM sided PREPEND ${REDRPC_PLATFORM}/)
 target_sources(common_objects PRIVATE ${sided})

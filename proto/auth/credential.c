@@ -16,6 +16,12 @@ struct redrpc_credential {
     uint8_t hello[MAX_HELLO_SIZE];
 };
 
+static void copy_key(redrpc_credential *credential, const redrpc_key *key)
+{
+    memcpy(credential->name, key->name, sizeof credential->name);
+    memcpy(credential->secret, key->secret, SECRET_SIZE);
+}
+
 static redrpc_credential *adopt_key(const redrpc_key *key, const redrpc_suite *suite,
                                     redrpc_error *error)
 {
@@ -25,8 +31,7 @@ static redrpc_credential *adopt_key(const redrpc_key *key, const redrpc_suite *s
         redrpc_error_set(error, REDRPC_ERROR, "out of memory");
         return NULL;
     }
-    memcpy(credential->name, key->name, sizeof credential->name);
-    memcpy(credential->secret, key->secret, SECRET_SIZE);
+    copy_key(credential, key);
     credential->suite = suite;
     return credential;
 }
@@ -45,6 +50,20 @@ redrpc_credential *redrpc_credential_load(const char *path, const char *key_name
     redrpc_credential *credential = key ? adopt_key(key, suite, error) : NULL;
     redrpc_keyring_free(ring);
     return credential;
+}
+
+bool redrpc_credential_reload(redrpc_credential *credential, const char *path, bool keeps_name,
+                              redrpc_error *error)
+{
+    redrpc_keyring *ring = redrpc_keyring_load(path, error);
+    if (!ring)
+        return false;
+    const char *name = keeps_name || ring->count > 1 ? credential->name : NULL;
+    const redrpc_key *key = redrpc_keyring_choose(ring, path, name, error);
+    if (key)
+        copy_key(credential, key);
+    redrpc_keyring_free(ring);
+    return key != NULL;
 }
 
 void redrpc_credential_free(redrpc_credential *credential)

@@ -13,6 +13,12 @@ typedef struct redrpc_credential redrpc_credential;
  */
 redrpc_credential *redrpc_credential_load(const char *path, const char *key_name,
                                           const char *suite_name, redrpc_error *error);
+/*
+ * Takes the key from the file again, for the next hello. Unless `keeps_name`, a file's only key
+ * may have another name. On failure the old key stays.
+ */
+bool redrpc_credential_reload(redrpc_credential *credential, const char *path, bool keeps_name,
+                              redrpc_error *error);
 /* Takes NULL too. */
 void redrpc_credential_free(redrpc_credential *credential);
 

@@ -6,6 +6,19 @@
 #include <stdio.h>
 #include <string.h>
 
+/* A client's loop may move to another thread at any moment, so it has a lock. A server has none. */
+static void lock(redrpc_hub *hub)
+{
+    if (hub->events->lock)
+        hub->events->lock(hub);
+}
+
+static void unlock(redrpc_hub *hub)
+{
+    if (hub->events->unlock)
+        hub->events->unlock(hub);
+}
+
 static const char *call_method(const redrpc_call *call)
 {
     return call->name.text;
@@ -59,10 +72,17 @@ static void end_from_other_thread(redrpc_call *call, redrpc_answer answer)
 
 static void end(redrpc_call *call, const redrpc_answer *answer)
 {
-    if (redrpc_on_loop_thread(call->hub))
-        redrpc_call_end(call, answer);
-    else
-        end_from_other_thread(call, *answer);
+    redrpc_hub *hub = call->hub;
+    if (redrpc_on_loop_thread(hub)) {
+        lock(hub);
+        bool still_on_loop = redrpc_on_loop_thread(hub);
+        if (still_on_loop)
+            redrpc_call_end(call, answer);
+        unlock(hub);
+        if (still_on_loop)
+            return;
+    }
+    end_from_other_thread(call, *answer);
 }
 
 static const char *why_no_value(const redbin_graph *graph)
@@ -149,8 +169,14 @@ static bool call_item(redrpc_call *call, const redbin_value *item)
 {
     if (call_cancelled(call))
         return false;
-    return redrpc_on_loop_thread(call->hub) ? redrpc_call_send_item(call, item)
-                                            : redrpc_handoff_item(call, item);
+    redrpc_hub *hub = call->hub;
+    lock(hub);
+    /* Under a lock, any thread can send an item for which it need not wait. */
+    bool at_once =
+        redrpc_on_loop_thread(hub) || (hub->events->lock && redrpc_call_usable_credit(call) > 0);
+    bool sent = at_once && redrpc_call_send_item(call, item);
+    unlock(hub);
+    return at_once ? sent : redrpc_handoff_item(call, item);
 }
 
 static bool call_item_pack(redrpc_call *call, const char *format, va_list arguments)
@@ -165,14 +191,31 @@ static bool call_item_pack(redrpc_call *call, const char *format, va_list argume
     return sent;
 }
 
+static size_t call_room(const redrpc_call *call)
+{
+    lock(call->hub);
+    size_t room = redrpc_call_usable_credit(call);
+    unlock(call->hub);
+    return room;
+}
+
+static void set_hook(redrpc_hub *hub, redrpc_call_hook *hook, redrpc_handler *callback,
+                     void *context)
+{
+    lock(hub);
+    hook->callback = callback;
+    hook->context = context;
+    unlock(hub);
+}
+
 static void call_on_room(redrpc_call *call, redrpc_handler *callback, void *context)
 {
-    call->on_room = (redrpc_call_hook){callback, context, call->on_room.due};
+    set_hook(call->hub, &call->on_room, callback, context);
 }
 
 static void call_on_cancel(redrpc_call *call, redrpc_handler *callback, void *context)
 {
-    call->on_cancel = (redrpc_call_hook){callback, context, call->on_cancel.due};
+    set_hook(call->hub, &call->on_cancel, callback, context);
 }
 
 static void on_time(redrpc_timer *timer)
@@ -183,12 +226,14 @@ static void on_time(redrpc_timer *timer)
 
 static void call_after(redrpc_call *call, double seconds, redrpc_handler *callback, void *context)
 {
+    redrpc_hub *hub = call->hub;
+    lock(hub);
     call->on_time = (redrpc_call_hook){.callback = callback, .context = context};
-    if (call->hub->events->before_timer)
-        call->hub->events->before_timer(call->hub);
+    if (hub->events->before_timer)
+        hub->events->before_timer(hub);
     /* Never in this turn, so that a callback which sets itself again cannot hold the loop. */
-    redrpc_hub_after(call->hub, &call->handler_timer, redrpc_time_from_seconds(seconds) + 1,
-                     on_time);
+    redrpc_hub_after(hub, &call->handler_timer, redrpc_time_from_seconds(seconds) + 1, on_time);
+    unlock(hub);
 }
 
 const redrpc_call_table *redrpc_own_call_table(void)
@@ -201,7 +246,7 @@ const redrpc_call_table *redrpc_own_call_table(void)
         .key_name = call_key_name,
         .time_left = call_time_left,
         .cancelled = call_cancelled,
-        .room = redrpc_call_usable_credit,
+        .room = call_room,
         .reply = call_reply,
         .fail_with = call_fail_with,
         .fail_as = call_fail_as,

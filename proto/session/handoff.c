@@ -34,7 +34,7 @@ bool redrpc_handoff_item(redrpc_call *call, const redbin_value *item)
 void redrpc_handoff_retry_item(redrpc_call *call)
 {
     bool cancelled = redrpc_call_cancelled(call);
-    if (!call->item_waits || (!cancelled && redrpc_call_room(call) == 0))
+    if (!call->item_waits || (!cancelled && redrpc_call_usable_credit(call) == 0))
         return;
     call->item_waits = false;
     bool sent = !cancelled && redrpc_call_send_item(call, call->handed.value);

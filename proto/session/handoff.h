@@ -4,11 +4,6 @@
 
 #include "proto/session/incoming.h"
 
-static inline bool redrpc_on_loop_thread(const redrpc_hub *hub)
-{
-    return pthread_equal(pthread_self(), atomic_load_explicit(&hub->thread, memory_order_relaxed));
-}
-
 /* From another thread. The answer's values and text must be static, or in the call's graph. */
 void redrpc_handoff_end(redrpc_call *call, const redrpc_answer *answer);
 /* From another thread: waits until the loop has sent the item, or the stream is over. */

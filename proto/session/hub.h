@@ -36,7 +36,10 @@ typedef struct redrpc_hub_events {
 
     /* These are for a client, whose users' callbacks may wait for input. Each may be NULL. */
 
-    /* A handler's callback is due, and is left for redrpc_call_run_due_hook. */
+    /* Around a handler's use of its call. The loop's thread changes only under this lock. */
+    void (*lock)(redrpc_hub *hub);
+    void (*unlock)(redrpc_hub *hub);
+    /* A handler's callback is due, and is left for redrpc_call_take_due_hook. */
     void (*hook_due)(redrpc_hub *hub, redrpc_call *call);
     /* Its owner has ended a call, which is about to be freed. */
     void (*ended)(redrpc_hub *hub, redrpc_call *call);
@@ -85,6 +88,11 @@ void redrpc_hub_close(redrpc_hub *hub);
 
 /* Makes the calling thread the loop's. */
 void redrpc_hub_adopt_thread(redrpc_hub *hub);
+
+static inline bool redrpc_on_loop_thread(const redrpc_hub *hub)
+{
+    return pthread_equal(pthread_self(), atomic_load_explicit(&hub->thread, memory_order_relaxed));
+}
 
 static inline redrpc_time redrpc_hub_now(const redrpc_hub *hub)
 {

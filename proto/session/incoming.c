@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 redrpc_call *redrpc_call_find(const redrpc_session *session, int32_t id)
 {
@@ -56,10 +57,29 @@ static void on_grace_over(redrpc_timer *timer)
     redrpc_call_detach(OWNER(timer, redrpc_call, timer));
 }
 
+/* Items prove that a handler ran. A built-in stream changes nothing, and may be asked for again. */
+static bool is_untrue(const redrpc_call *call, redrpc_code code)
+{
+    return call->streamed && redrpc_code_never_ran(code) &&
+           strncasecmp(call->name.text, "rpc/", strlen("rpc/")) != 0;
+}
+
+static const char *correct(redrpc_error *corrected, redrpc_code code, const char *text)
+{
+    redrpc_error_set(corrected, REDRPC_ERROR, "%s, after the stream had begun: %s",
+                     redrpc_code_name(code), text);
+    return corrected->message;
+}
+
 void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason)
 {
     if (call->settled)
         return;
+    redrpc_error corrected;
+    if (is_untrue(call, code)) {
+        reason = correct(&corrected, code, reason);
+        code = corrected.code;
+    }
     atomic_store(&call->cancelled, code);
     if (has_listener(call))
         redrpc_session_send_fail(call->session, call->id, code, reason);
@@ -67,16 +87,16 @@ void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason)
     redrpc_hub_after(call->hub, &call->timer, call->hub->limits.cancel_grace, on_grace_over);
 }
 
-static void run_hook_now(redrpc_call *call, const redrpc_call_hook *hook)
+static bool is_wanted(redrpc_call *call, const redrpc_call_hook *hook)
 {
-    if (hook->callback && !redrpc_handoff_has_end(call))
-        hook->callback(call, hook->context);
+    return hook->callback && !redrpc_handoff_has_end(call);
 }
 
 void redrpc_call_run_hook(redrpc_call *call, redrpc_call_hook *hook)
 {
     if (!call->hub->events->hook_due) {
-        run_hook_now(call, hook);
+        if (is_wanted(call, hook))
+            hook->callback(call, hook->context);
     } else if (hook->callback) {
         hook->due = true;
         call->hub->events->hook_due(call->hub, call);
@@ -91,14 +111,14 @@ redrpc_call_hook *redrpc_call_due_hook(redrpc_call *call)
                                : NULL;
 }
 
-void redrpc_call_run_due_hook(redrpc_call *call)
+redrpc_call_hook redrpc_call_take_due_hook(redrpc_call *call)
 {
     redrpc_call_hook *hook = redrpc_call_due_hook(call);
     if (!hook)
-        return;
+        return (redrpc_call_hook){0};
     hook->due = false;
-    if (hook != &call->on_room || redrpc_call_room(call) > 0)
-        run_hook_now(call, hook);
+    bool lacks_room = hook == &call->on_room && redrpc_call_usable_credit(call) == 0;
+    return !lacks_room && is_wanted(call, hook) ? *hook : (redrpc_call_hook){0};
 }
 
 void redrpc_call_cancel(redrpc_call *call, redrpc_code code, const char *reason)
@@ -132,6 +152,11 @@ static redrpc_code send_answer(redrpc_call *call, const redrpc_answer *answer)
 {
     redrpc_session *session = call->session;
     redrpc_error error;
+    if (is_untrue(call, answer->code))
+        return send_answer(call,
+                           &(redrpc_answer){.code = REDRPC_ERROR,
+                                            .value = answer->value,
+                                            .text = correct(&error, answer->code, answer->text)});
     if (answer->code == REDRPC_OK) {
         if (redrpc_session_send(session, KIND_REPLY, call->id, &answer->value, 1, &error))
             return REDRPC_OK;
@@ -246,7 +271,7 @@ static void reuse(redrpc_call *call, redrpc_session *session, const redrpc_messa
     call->arrived = redrpc_hub_now(call->hub);
     call->tag = NULL;
     call->arriving = true;
-    call->ended = call->settled = false;
+    call->ended = call->settled = call->streamed = false;
     atomic_store_explicit(&call->cancelled, REDRPC_OK, memory_order_relaxed);
     call->on_cancel.callback = call->on_room.callback = NULL;
     call->on_cancel.due = call->on_room.due = call->on_time.due = false;

@@ -37,6 +37,7 @@ struct redrpc_call {
     bool arriving;    /* within the session's `call` event, which frees it if it ends there */
     bool ended;       /* by its owner */
     bool settled;     /* its outcome is decided; anything more is dropped */
+    bool streamed;    /* an item was sent, so the handler has run */
     bool listed;      /* in the hub's table by id */
     _Atomic redrpc_code cancelled;
     redrpc_call_hook on_cancel, on_room, on_time;
@@ -77,7 +78,7 @@ static inline void redrpc_call_refuse(redrpc_call *call, redrpc_code code, const
 
 /* Sends an item for which there is credit. If that fails, so does the call; its owner ends it. */
 bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item);
-/* What redrpc_call_room gives. */
+/* What redrpc_call_room gives, without taking a lock. */
 size_t redrpc_call_usable_credit(const redrpc_call *call);
 /* Adds credit, which may be 0, and tells the owner if there is room. */
 void redrpc_call_offer_room(redrpc_call *call, uint32_t credit);
@@ -87,9 +88,10 @@ void redrpc_call_cancel(redrpc_call *call, redrpc_code code, const char *reason)
 void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason);
 /* Runs one of the owner's callbacks, which may end the call, unless that has happened. */
 void redrpc_call_run_hook(redrpc_call *call, redrpc_call_hook *hook);
-/* Where the hub has a `hook_due` event: the first hook that was left, or NULL; and running it. */
+/* Where the hub has a `hook_due` event: the first hook that was left, or NULL. */
 redrpc_call_hook *redrpc_call_due_hook(redrpc_call *call);
-void redrpc_call_run_due_hook(redrpc_call *call);
+/* Takes that hook for the caller to run. It has no callback if there is no longer a need. */
+redrpc_call_hook redrpc_call_take_due_hook(redrpc_call *call);
 /* Sets the timer for the deadline. */
 void redrpc_call_watch_deadline(redrpc_call *call);
 /* Cuts it loose from its session. */

@@ -18,7 +18,8 @@ static bool explain(redrpc_error *error, redrpc_kind kind, const redbin_error *c
     bool is_call = kind == KIND_CALL || kind == KIND_CAST;
     switch (cause->status) {
     case REDBIN_HOLDS_CODE:
-        return redrpc_error_set(error, REDRPC_DENIED, "it holds code, and allow-code is off");
+        return redrpc_error_set(error, is_call ? REDRPC_DENIED : REDRPC_ERROR,
+                                "it holds code, and allow-code is off");
     case REDBIN_OVER_LIMIT:
         return redrpc_error_set(error, REDRPC_TOO_LARGE,
                                 "%s (%s is %zu bytes; see also max-depth%s)", cause->message,

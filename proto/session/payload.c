@@ -26,9 +26,8 @@ static void refuse(redrpc_session *session, const redrpc_message *message, redrp
         return;
 
     /* The handler has run, so the caller must not hear a code that invites another try. */
-    bool keeps_code = why->code == REDRPC_DENIED || why->code == REDRPC_TOO_LARGE;
-    redrpc_error_set(why, keeps_code ? why->code : REDRPC_ERROR, "the answer was refused: %s",
-                     why->message);
+    redrpc_error_set(why, redrpc_code_never_ran(why->code) ? REDRPC_ERROR : why->code,
+                     "the answer was refused: %s", why->message);
     redrpc_request_deliver(session, message->kind, message->id,
                            &(redrpc_answer){.code = why->code, .text = why->message});
 }

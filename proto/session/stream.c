@@ -60,6 +60,7 @@ bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item)
         return true;
     } else if (redrpc_session_send(call->session, KIND_ITEM, call->id, &item, 1, &error)) {
         call->credit--;
+        call->streamed = true;
         return true;
     } else {
         redrpc_error_set(&error, error.code, "an item of %s cannot be sent: %s", call->name.text,

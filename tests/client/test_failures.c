@@ -1,20 +1,11 @@
 /* What a failure says: its word, its detail, and whether the handler ran. */
+#include "tests/client/failing.h"
 #include "tests/client/fixture.h"
 
 #include <string.h>
 
 static test_daemon server;
 static redrpc_client *client;
-
-/* Fails with the word and the text that it is given, and with any third argument as the detail. */
-static void fail_as_told(redrpc_call *call, void *context)
-{
-    (void)context;
-    redbin_graph *graph = redrpc_call_graph(call);
-    const redbin_value *args = redrpc_call_args(call);
-    redrpc_fail_as(call, redbin_get_text(graph, redbin_at(args, 0), NULL), redbin_at(args, 2), "%s",
-                   redbin_get_text(graph, redbin_at(args, 1), NULL));
-}
 
 static void pass_on(redrpc_call *call, void *method)
 {
@@ -24,12 +15,35 @@ static void pass_on(redrpc_call *call, void *method)
     redrpc_result_free(inner);
 }
 
-static void start(void)
+static void start_with(const char *const *flags, bool as_worker, bool allow_code)
 {
-    server = daemon_start(NULL);
-    client = must_connect(OPTIONS(.address = server.address, .slots = 2));
-    must_serve(client, "t/fail", fail_as_told, NULL);
+    server = daemon_start(flags);
+    client = must_connect(OPTIONS(.address = server.address, .slots = 2, .allow_code = allow_code));
+    for (const redrpc_method *method = failing_methods; as_worker && method->name; method++)
+        ck_assert(redrpc_client_serve(client, method, NULL));
     must_serve(client, "t/outer", pass_on, "t/fail");
+}
+
+static void start_worker(void)
+{
+    start_with(NULL, true, false);
+}
+
+static void start_module(void)
+{
+    start_with(COMMAND("--module", FAILING_MODULE), false, false);
+}
+
+/* In these two, code in an answer gets one step further before it is refused. */
+
+static void start_worker_that_allows_code(void)
+{
+    start_with(NULL, true, true);
+}
+
+static void start_module_that_allows_code(void)
+{
+    start_with(COMMAND("--module", FAILING_MODULE, "--allow-code"), false, false);
 }
 
 static void stop(void)
@@ -40,8 +54,9 @@ static void stop(void)
 
 START_TEST(an_own_word_arrives_with_its_detail)
 {
+    static const char *const methods[] = {"t/fail", "t/fail-blocking", "t/outer"};
     redrpc_result *result =
-        redrpc_client_call(client, _i ? "t/outer" : "t/fail", "s s [i]", "not-found", "no 100%", 7);
+        redrpc_client_call(client, methods[_i], "s s [i]", "not-found", "no 100%", 7);
     ck_assert_int_eq(redrpc_result_code(result), REDRPC_ERROR);
     ck_assert_str_eq(redbin_mold(redrpc_result_graph(result), redrpc_result_detail(result)), "[7]");
     EXPECT(result, "not-found: no 100%");
@@ -86,6 +101,25 @@ START_TEST(a_failure_passed_on_never_says_that_the_outer_call_did_not_run)
 }
 END_TEST
 
+START_TEST(a_failure_after_an_item_never_says_that_the_call_did_not_run)
+{
+    static const char *const words[] = {"no-method", "bad-args",    "denied",
+                                        "busy",      "bad-message", "closing"};
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        EXPECT(redrpc_client_call(client, "t/late", "s s", words[i], "why"),
+               "error: *, after the stream had begun: why");
+    EXPECT(redrpc_client_call(client, "t/late", "s s", "sold-out", "why"), "sold-out: why");
+}
+END_TEST
+
+START_TEST(an_answer_that_holds_code_is_an_error)
+{
+    static const char *const parts[] = {"reply", "item", "detail"};
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+        EXPECT(redrpc_client_call(client, "t/code", "w", parts[i]), "error: *holds code*");
+}
+END_TEST
+
 START_TEST(a_success_cannot_be_passed_on)
 {
     must_serve(client, "t/wrong", pass_on, "rpc/echo");
@@ -93,18 +127,33 @@ START_TEST(a_success_cannot_be_passed_on)
 }
 END_TEST
 
-Suite *test_suite(void)
+static TCase *add_case(Suite *suite, const char *name, void (*start)(void))
 {
-    Suite *suite = suite_create("client failures");
-    TCase *tests = suite_case(suite, "words");
+    TCase *tests = suite_case(suite, name);
     tcase_add_checked_fixture(tests, start, stop);
-    tcase_add_loop_test(tests, an_own_word_arrives_with_its_detail, 0, 2);
+    tcase_add_test(tests, an_answer_that_holds_code_is_an_error);
+    return tests;
+}
+
+static void add_words(TCase *tests)
+{
+    tcase_add_loop_test(tests, an_own_word_arrives_with_its_detail, 0, 3);
     tcase_add_test(tests, a_standard_word_has_its_code);
     tcase_add_loop_test(tests, text_that_is_no_word_is_named, 0,
                         sizeof no_words / sizeof *no_words);
     tcase_add_test(tests, a_long_text_is_passed_on_whole);
     tcase_add_loop_test(tests, a_failure_passed_on_never_says_that_the_outer_call_did_not_run, 0,
                         sizeof never_ran / sizeof *never_ran);
+    tcase_add_test(tests, a_failure_after_an_item_never_says_that_the_call_did_not_run);
     tcase_add_test(tests, a_success_cannot_be_passed_on);
+}
+
+Suite *test_suite(void)
+{
+    Suite *suite = suite_create("client failures");
+    add_words(add_case(suite, "worker", start_worker));
+    add_words(add_case(suite, "module", start_module));
+    add_case(suite, "worker with code", start_worker_that_allows_code);
+    add_case(suite, "module with code", start_module_that_allows_code);
     return suite;
 }

@@ -80,6 +80,40 @@ START_TEST(a_drain_that_runs_out_frees_a_thread_that_waits_for_room)
 }
 END_TEST
 
+static void hold(redrpc_call *call, void *context)
+{
+    *(redrpc_call **)context = call;
+}
+
+static void *step_until_interrupted(void *unused)
+{
+    while (redrpc_client_step(client, -1))
+        continue;
+    return unused;
+}
+
+START_TEST(a_thread_that_has_stepped_answers_while_another_takes_over)
+{
+    redrpc_call *held;
+    must_serve(client, "my/hold", hold, &held);
+    wire *caller = wire_connect(server.address);
+    for (int id = 1; id <= 50; id++) {
+        held = NULL;
+        wire_say(caller, "[call %d my/hold []]", id);
+        STEP_UNTIL(client, held);
+        pthread_t next;
+        pthread_create(&next, NULL, step_until_interrupted, NULL);
+        ck_assert(redrpc_item_pack(held, "i", id));
+        redrpc_reply_pack(held, "i", id);
+        wire_expect(caller, "[item %d %d]", id, id);
+        wire_expect(caller, "[reply %d %d]", id, id);
+        redrpc_client_interrupt(client);
+        pthread_join(next, NULL);
+    }
+    wire_close(caller);
+}
+END_TEST
+
 static void *free_results_and_interrupt(void *argument)
 {
     redrpc_result **results = argument;
@@ -109,6 +143,7 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, threads_stream_and_answer_while_calls_are_cancelled);
     tcase_add_test(tests, a_drain_that_runs_out_frees_a_thread_that_waits_for_room);
+    tcase_add_test(tests, a_thread_that_has_stepped_answers_while_another_takes_over);
     tcase_add_test(tests, another_thread_frees_results_and_interrupts);
     return suite;
 }

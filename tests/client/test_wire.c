@@ -1,71 +1,11 @@
-/* The client's frames, seen from a scripted daemon that does what a real one will not on cue. */
-#include "tests/client/fixture.h"
+/* The client's frames, seen from a scripted daemon. */
+#include "tests/client/scripted.h"
+
+#include "codec/platform/clock.h"
 
 #include <poll.h>
 #include <pthread.h>
-#include <signal.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/socket.h>
-#include <sys/un.h>
-#include <unistd.h>
-
-static int listener;
-static redrpc_client *client;
-static wire *peer;
-static redrpc_error last_trouble;
-
-static void on_status(const redrpc_error *trouble, void *context)
-{
-    (void)context;
-    last_trouble = trouble ? *trouble : (redrpc_error){0};
-}
-
-static const redbin_value *hear(wire *from, const char *pattern)
-{
-    STEP_UNTIL(client, wire_ready(from, 0));
-    return wire_expect(from, "%s", pattern);
-}
-
-static wire *take_connection(void)
-{
-    STEP_UNTIL(client, poll(&(struct pollfd){.fd = listener, .events = POLLIN}, 1, 0) == 1);
-    wire *accepted = wire_adopt(accept(listener, NULL, NULL));
-    hear(accepted, "[hello 0 *");
-    return accepted;
-}
-
-static void greet(wire *to, const char *limits)
-{
-    wire_say(to, "[hello 0 #[version: 1 %s]]", limits);
-    redrpc_client_step(client, 0);
-}
-
-static void set_up(void)
-{
-    const char *address = scratch_address("socket");
-    struct sockaddr_un name = {.sun_family = AF_UNIX};
-    snprintf(name.sun_path, sizeof name.sun_path, "%s", strchr(address, ':') + 1);
-    listener = socket(AF_UNIX, SOCK_STREAM, 0);
-    ck_assert(bind(listener, (struct sockaddr *)&name, sizeof name) == 0 && !listen(listener, 8));
-    signal(SIGPIPE, SIG_DFL);
-    client = redrpc_client_new(OPTIONS(.address = address, .on_status = on_status), NULL);
-    peer = take_connection();
-}
-
-static void tear_down(void)
-{
-    wire_close(peer);
-    redrpc_client_close(client);
-    close(listener);
-}
-
-static void hang_up_and_accept_again(void)
-{
-    wire_close(peer);
-    peer = take_connection();
-    greet(peer, "");
-}
 
 START_TEST(an_answer_that_came_survives_the_end_of_the_connection)
 {
@@ -132,6 +72,52 @@ START_TEST(retries_end_with_the_deadline)
     redrpc_code code = redrpc_result_code(seen.result);
     ck_assert(code == REDRPC_BUSY || code == REDRPC_TIMEOUT);
     redrpc_result_free(seen.result);
+}
+END_TEST
+
+START_TEST(a_retry_waits_as_long_as_the_daemon_asks)
+{
+    greet(peer, "");
+    record seen;
+    start_recorded(client, &seen, "a", "");
+    hear(peer, "[call 1 *");
+    redrpc_time refused_at = redrpc_clock_now();
+    wire_say(peer, "[fail 1 busy \"rate\" #[retry-after: 0:00:00.3]]");
+    hear(peer, "[call 2 *");
+    ck_assert_uint_ge(redrpc_clock_now() - refused_at, 300 * MILLISECOND);
+
+    /* A time beyond the deadline ends the call at once, and the caller can read it. */
+    wire_say(peer, "[fail 2 busy \"rate\" #[retry-after: 1:00:00]]");
+    redrpc_result *result = await_record(client, &seen);
+    ck_assert(redbin_get_float(redbin_get(redrpc_result_detail(result), "retry-after")) == 3600);
+    EXPECT(result, "busy: rate");
+}
+END_TEST
+
+START_TEST(the_descriptor_is_quiet_while_there_is_nothing_to_do)
+{
+    greet(peer, "");
+    for (int round = 0; round < 3; round++) {
+        struct pollfd watched = {.fd = redrpc_client_fd(client), .events = POLLIN};
+        STEP_UNTIL(client, poll(&watched, 1, 0) == 0);
+        ck_assert_int_eq(redrpc_client_fd(client), watched.fd);
+        ck_assert_int_eq(poll(&watched, 1, 10), 0);
+        ck_assert(redrpc_client_cast(client, "a", NULL, ""));
+        ck_assert_int_eq(poll(&watched, 1, -1), 1);
+    }
+}
+END_TEST
+
+START_TEST(the_hello_gives_the_clients_name)
+{
+    redrpc_client *named =
+        redrpc_client_new(OPTIONS(.address = scratch_address("socket"), .name = "till 4"), NULL);
+    STEP_UNTIL(named, poll(&(struct pollfd){.fd = listener, .events = POLLIN}, 1, 0) == 1);
+    wire *daemon = wire_adopt(accept(listener, NULL, NULL));
+    STEP_UNTIL(named, wire_ready(daemon, 0));
+    wire_expect(daemon, "[hello 0 #[name: \"till 4\"]]");
+    redrpc_client_close(named);
+    wire_close(daemon);
 }
 END_TEST
 
@@ -379,10 +365,13 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("client wire");
     TCase *tests = suite_case(suite, "wire");
-    tcase_add_checked_fixture(tests, set_up, tear_down);
+    tcase_add_checked_fixture(tests, scripted_start, scripted_stop);
     tcase_add_test(tests, an_answer_that_came_survives_the_end_of_the_connection);
     tcase_add_test(tests, only_what_never_started_is_tried_again);
     tcase_add_test(tests, retries_end_with_the_deadline);
+    tcase_add_test(tests, a_retry_waits_as_long_as_the_daemon_asks);
+    tcase_add_test(tests, the_descriptor_is_quiet_while_there_is_nothing_to_do);
+    tcase_add_test(tests, the_hello_gives_the_clients_name);
     tcase_add_test(tests, a_missing_method_gets_time_to_return_after_a_restart);
     tcase_add_test(tests, after_bye_old_calls_finish_and_new_ones_go_to_the_next_daemon);
     tcase_add_loop_test(tests, connecting_outlasts_a_daemon_that_is_closing, 0, 2);

@@ -73,7 +73,7 @@ START_TEST(a_broken_answer_or_one_with_code_ends_the_call)
     const redbin_buffer *bytes = &corpus_find(RED_0_6_6, "word-bound-to-function")->payload;
     const redbin_value *code = redbin_read(graph, bytes->data, bytes->size, NULL, NULL);
     wire_send(worker, redbin_pack(graph, "[w i v]", "reply", pass_call(2, ""), code));
-    wire_expect(caller, "[fail 2 denied *");
+    wire_expect(caller, "[fail 2 error *holds code*");
     wire_expect(worker, "[fail 0 denied *");
     redbin_graph_free(graph);
 }

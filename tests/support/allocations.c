@@ -1,5 +1,6 @@
 #include "tests/support/allocations.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -71,6 +72,8 @@ static bool must_fail(void)
         return false;
     bool fails = ++made == first_doomed || (has_failed && watched_kind == FAIL_FOREVER);
     has_failed = has_failed || fails;
+    if (fails)
+        errno = ENOMEM;
     return fails;
 }
 

@@ -4,8 +4,9 @@
  *     redrpc_client *client = redrpc_client_connect(NULL, &error);
  *     redrpc_result *sum = redrpc_client_call(client, "math/add", "i i", 2, 3);
  *
- * One thread at a time may use a client. It has no thread of its own: it works, and runs callbacks
- * and handlers, only inside the functions marked "waits". Those may call any function here.
+ * A client works, and runs callbacks and handlers, only inside the functions marked "waits". Those
+ * may call any function here. One thread at a time may use a client, unless it is `shared`; its
+ * blocking handlers may always use it. It keeps no thread of its own but for those handlers.
  * Strings and values that you pass are copied. Times are in seconds.
  */
 #ifndef REDRPC_CLIENT_H
@@ -36,7 +37,12 @@ typedef struct redrpc_client_options {
     /* Told of each connection made (`trouble` is NULL), and of what goes wrong outside any call. */
     void (*on_status)(const redrpc_error *trouble, void *context);
     void *context;
-    uint64_t reserved[8];
+    /*
+     * Any number of threads may use the client at once. A blocking call then runs no callback but
+     * its own on_item; the others run, one at a time, in _step, _drain, _unserve and _close.
+     */
+    bool shared;
+    uint64_t reserved[7];
 } redrpc_client_options;
 
 /* Waits until a daemon has accepted the client. From then on it reconnects by itself. */
@@ -52,7 +58,8 @@ REDRPC_API redrpc_client *redrpc_client_new(const redrpc_client_options *options
 REDRPC_API bool redrpc_client_drain(redrpc_client *client, double seconds);
 /*
  * Ends every call made as `cancelled`, sends what is queued, and frees the client, together with
- * the calls that handlers still hold; so no other thread may hold one. Takes NULL too.
+ * the calls that handlers still hold; so no thread of yours may hold one, or enter the client
+ * afterwards. It cancels the calls of blocking handlers, and waits for those. Takes NULL too.
  */
 REDRPC_API void redrpc_client_close(redrpc_client *client);
 
@@ -68,7 +75,8 @@ typedef struct redrpc_client_request {
     void (*on_item)(redrpc_result *item, void *context); /* without it, items are dropped */
     void (*on_end)(redrpc_result *result, void *context);
     void *context;
-    uint64_t reserved[8];
+    bool open_ended; /* for a stream without an end: no default timeout, and a drain cancels it */
+    uint64_t reserved[7];
 } redrpc_client_request;
 
 /* Waits for the result, which is never NULL and which the caller frees. */
@@ -110,15 +118,19 @@ REDRPC_API bool redrpc_client_unserve(redrpc_client *client, const char *name, r
 
 /*
  * Waits up to `seconds` (0: not at all; negative: without limit) for something to do, and does it.
- * False if the client was interrupted, or closed by a callback: `while (redrpc_client_step(c,
- * -1))`.
+ * False if the client was interrupted, or closed by a callback.
  */
 REDRPC_API bool redrpc_client_step(redrpc_client *client, double seconds);
-/* A descriptor that is readable whenever a step is due, timers included. It never changes. */
+/*
+ * A descriptor that is readable whenever a step is due, timers included. It never changes, and the
+ * client owns it. The first call gives -1, and sets errno, if the process is out of descriptors.
+ */
 REDRPC_API int redrpc_client_fd(redrpc_client *client);
 /*
  * From any thread, or a signal handler: ends the wait under way, or else the next. A call that was
- * waited for is cancelled. The interruption lasts until an outermost wait has returned it.
+ * waited for is cancelled. The interruption lasts until an outermost wait has returned it. In
+ * a shared client it cancels the calls that are waited for now, and ends this or the next step.
+ * The calls of blocking handlers go on.
  */
 REDRPC_API void redrpc_client_interrupt(redrpc_client *client);
 

@@ -32,7 +32,7 @@ typedef struct redrpc_method {
     void *context;
     const char *spec; /* Red text that arguments must fit: "a [number!] b [number!]"; or NULL */
     const char *doc;  /* NULL takes the spec's doc string */
-    bool blocking;    /* in a server: run the handler on the thread pool */
+    bool blocking;    /* run the handler on a thread of a pool, where it may block */
     uint64_t reserved[8];
 } redrpc_method;
 
@@ -58,6 +58,7 @@ REDRPC_API void redrpc_reply_pack(redrpc_call *call, const char *format, ...);
 /* Use a code that says "did not run" only if nothing was done: callers may try again. */
 REDRPC_API void redrpc_fail(redrpc_call *call, redrpc_code code, const char *format, ...)
     REDBIN_PRINTF(3, 4);
+/* For a word of your own, use redrpc_fail_as: a redrpc_code cannot hold one. */
 REDRPC_API void redrpc_fail_with(redrpc_call *call, redrpc_code code, const char *message,
                                  const redbin_value *detail);
 /*

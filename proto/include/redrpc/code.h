@@ -12,7 +12,7 @@ typedef enum redrpc_code {
     REDRPC_OK = 0,
     REDRPC_NO_METHOD,   /* nobody serves it */
     REDRPC_BAD_ARGS,    /* the arguments do not fit the method's spec */
-    REDRPC_DENIED,      /* the key may not do this, or the message holds code */
+    REDRPC_DENIED,      /* the key may not do this, or the call holds code */
     REDRPC_BUSY,        /* a queue is full; safe to try again */
     REDRPC_CLOSING,     /* the other end is draining; safe to try again */
     REDRPC_BAD_MESSAGE, /* not valid Redbin, or not a message */
@@ -32,7 +32,7 @@ typedef struct redrpc_error {
 
 /* The static word for a code, as on the wire: "no-method". */
 REDRPC_API const char *redrpc_code_name(redrpc_code code);
-/* The code for a word, in any letter case. A worker's own words give REDRPC_ERROR. */
+/* The code for a word, in any letter case. Other words give REDRPC_ERROR: see redrpc_fail_as. */
 REDRPC_API redrpc_code redrpc_code_named(const char *name);
 /* Whether this code, for a call, says that its handler did not run. */
 REDRPC_API bool redrpc_code_never_ran(redrpc_code code);
