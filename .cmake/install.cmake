@@ -112,6 +112,10 @@ function(redrpc_install_the_rest)
     redrpc_install_program(redbin_tool redbin 1)
 
     install(FILES client/red/redrpc.red DESTINATION ${CMAKE_INSTALL_DATADIR}/redrpc)
+    if(REDRPC_SYSTEMD AND TARGET redrpc_tool)
+        redrpc_install_template(client/cli/redrpc-pool@.service.in
+                                lib/systemd/system/redrpc-pool@.service "")
+    endif()
     install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/docs OPTIONAL)
     install(FILES README.md TYPE DOC OPTIONAL)
     install(FILES LICENSE TYPE DOC RENAME copyright)

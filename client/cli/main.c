@@ -18,6 +18,7 @@
     ROW(serve)        \
     ROW(pool)         \
     ROW(relay)        \
+    ROW(stubs)        \
     ROW(keygen)
 
 #define DECLARE(name) extern const tool_command name##_command;

@@ -11,8 +11,11 @@ services:
       args:
         TOOLS: redrpc-tools:${REDRPC_TAG:-latest}
     image: redrpc-red:${REDRPC_TAG:-latest}
-    init: true
-    command: [red, /geo.red]
+    command: [redrpc, pool, --size, "2", --drain-time, 30s, --, red, /geo.red]
+    stop_grace_period: 65s
+    environment:
+      REDRPC_SERVER: daemon:7455
+      REDRPC_KEY: /run/secrets/worker-key
     volumes:
       - ${RED:?set RED to the path of a Red console}:/usr/local/bin/red:ro
       - ./red/geo.red:/geo.red:ro

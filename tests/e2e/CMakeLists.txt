@@ -15,3 +15,10 @@ add_dependencies(test_e2e_redrpc_pool pool_worker)
 redrpc_add_suite(redrpc_pool_red SOURCES redrpc_tool.c pool_checks.c LIBRARIES test_red_players
                  TIMEOUT 600)
 set_tests_properties(e2e/redrpc_pool_red PROPERTIES FIXTURES_REQUIRED red_players)
+
+redrpc_add_script(redrpc_stubs)
+set_property(TEST e2e/redrpc_stubs APPEND PROPERTY ENVIRONMENT "CC=${CMAKE_C_COMPILER}"
+             "SANITIZE=${REDRPC_SANITIZE}")
+
+redrpc_add_suite(idle SOURCES redrpc_tool.c)
+add_dependencies(test_e2e_idle example_worker embed)

@@ -12,6 +12,26 @@ expect 0 '*draining*stopped*' compose logs daemon
 echo 'exit 3' >"$SCRATCH/failing.sh"
 REDRPC_TESTS=$SCRATCH/failing.sh expect 3 '*' compose up --exit-code-from tests
 
+# A pool: SIGHUP fails no call, and a stop is orderly.
+pool() {
+    POOL_DELAY=3 compose "--file=$SOURCE_DIR/docker/pool/compose.yaml" "$@"
+}
+pool_logged() {
+    pool logs worker | grep -- "$1"
+}
+quietly pool up --detach worker
+cat >"$SCRATCH/pooled.sh" <<'END'
+redrpc --wait call text/shout '"ready"' && redrpc bench --in-flight 1 --duration 10s text/shout a
+END
+REDRPC_TESTS=$SCRATCH/pooled.sh pool run --rm --no-deps -T tests >"$SCRATCH/pooled" 2>&1 &
+await grep READY "$SCRATCH/pooled"
+quietly pool kill -s HUP worker
+await pool_logged 'every worker has been replaced'
+wait $! || fail "a call failed: $(cat "$SCRATCH/pooled")"
+quietly pool stop worker
+expect 0 0 inspect worker '{{.State.ExitCode}}'
+await pool_logged 'stopping when the calls under way have ended'
+
 # A user's own worker in C.
 compose down --timeout 1 &>/dev/null
 compose_files+=("--file=$SOURCE_DIR/docker/c/compose.yaml")

@@ -7,7 +7,7 @@ keys=/etc/credstore/redrpcd.keys
 cd "$SCRATCH"
 
 show_journal() {
-    journalctl --unit redrpcd --lines 40 --no-pager
+    journalctl --unit redrpcd --unit 'redrpc-pool@*' --lines 40 --no-pager
 }
 at_exit show_journal
 
@@ -93,6 +93,29 @@ export REDRPC_KEY=new.key
 expect 0 pong redrpc ping
 await logged err redrpcd.keys
 cp new.key $keys
+
+# A pool, with its key as a credential. Neither a reload nor a stop fails a call.
+quietly redrpc keygen text --register 'text/*' --out /etc/credstore/redrpc-text.key
+cat /etc/credstore/redrpc-text.key >>$keys
+quietly systemctl reload redrpcd
+await redrpc --key /etc/credstore/redrpc-text.key ping
+mkdir -p /etc/redrpc/pools
+cat >/etc/redrpc/pools/text.conf <<'END'
+SIZE=2
+COMMAND=redrpc serve text/slow -- sh -c "read seconds; touch began; sleep $seconds; echo 7"
+END
+quietly systemctl start redrpc-pool@text
+expect 0 7 redrpc --wait call text/slow 0
+for verb in reload stop; do
+    rm /var/lib/redrpc-pool/text/began
+    redrpc call text/slow 2 >answer 2>&1 &
+    await test -e /var/lib/redrpc-pool/text/began
+    quietly systemctl $verb redrpc-pool@text
+    wait $! || fail "$verb: $(cat answer)"
+    await sh -c "journalctl --unit redrpc-pool@text | grep 'every worker has been replaced'"
+done
+expect 0 success systemctl show --value --property Result redrpc-pool@text
+expect 1 '*no-method*' redrpc call text/slow 0
 
 # The watchdog spares a daemon that is well, and replaces one that hangs.
 mkdir /etc/systemd/system/redrpcd.service.d

@@ -1,5 +1,6 @@
 /* redrpc help: a method's spec, laid out as Red's `help` lays out a function, to the space. */
 #include "client/cli/tool/output.h"
+#include "client/cli/tool/spec.h"
 #include "client/cli/tool/tool.h"
 
 #include <ctype.h>
@@ -14,40 +15,6 @@ enum {
     NAME_COLUMN = 12,
     LONGEST_TITLE = 256
 };
-
-/* A word of a spec, with the types and the doc string that follow it. Either may be NULL. */
-typedef struct clause {
-    const redbin_value *word, *types, *doc;
-} clause;
-
-typedef struct reader {
-    redbin_graph *graph;
-    const redbin_value *spec;
-    size_t next;
-} reader;
-
-/* False at the end of the spec, or of its public part. */
-static bool read_clause(reader *self, clause *found)
-{
-    *found = (clause){0};
-    for (const redbin_value *item; (item = redbin_at(self->spec, self->next)); self->next++) {
-        redbin_type type = redbin_type_of(item);
-        if (redbin_type_is_word(type)) {
-            if (found->word || (type == REDBIN_REFINEMENT && redbin_is_named(item, "local")))
-                break;
-            found->word = item;
-        } else if (found->word) {
-            *(type == REDBIN_STRING ? &found->doc : &found->types) = item;
-        }
-    }
-    return found->word != NULL;
-}
-
-static bool is_argument(const clause *part)
-{
-    redbin_type type = redbin_type_of(part->word);
-    return type != REDBIN_REFINEMENT && type != REDBIN_SET_WORD;
-}
 
 static const char *or_empty(const char *text)
 {
@@ -107,13 +74,14 @@ static void print_title(const char *name)
     print_escaped(stdout, title, size);
 }
 
-static void print_usage(reader spec, const char *name)
+static void print_usage(spec_reader spec, const char *name)
 {
     puts("USAGE:");
     print_title(name);
     fputs(redbin_type_of(spec.spec) == REDBIN_BLOCK ? " " : " ...", stdout);
     clause part;
-    for (const char *gap = ""; read_clause(&spec, &part) && is_argument(&part); gap = " ")
+    for (const char *gap = ""; spec_read_clause(&spec, &part) && clause_is_argument(&part);
+         gap = " ")
         printf("%s%s", gap, mold(spec.graph, part.word));
     putchar('\n');
 }
@@ -141,14 +109,14 @@ static void print_returns(redbin_graph *graph, const clause *returns)
     printf(INDENT "%s\n", mold(graph, returns->types));
 }
 
-static void print_clauses(reader spec)
+static void print_clauses(spec_reader spec)
 {
     clause part, returns = {0};
     size_t arguments = 0, refinements = 0;
-    while (read_clause(&spec, &part)) {
+    while (spec_read_clause(&spec, &part)) {
         if (redbin_type_of(part.word) == REDBIN_SET_WORD) {
             returns = part;
-        } else if (!is_argument(&part)) {
+        } else if (!clause_is_argument(&part)) {
             if (refinements++ == 0)
                 puts("\nREFINEMENTS:");
             print_name_column(spec.graph, INDENT, part.word);
@@ -180,7 +148,7 @@ static tool_status describe(tool *self, redbin_graph *graph, const redbin_value 
     if (self->json)
         return print_value(true, entry, !isatty(STDOUT_FILENO)) ? STATUS_OK : STATUS_TROUBLE;
 
-    reader spec = {.graph = graph, .spec = redbin_get(entry, "spec")};
+    spec_reader spec = {.graph = graph, .spec = redbin_get(entry, "spec")};
     print_usage(spec, name);
     print_description(graph, name, redbin_get(entry, "doc"));
     print_clauses(spec);

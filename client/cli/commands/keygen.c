@@ -18,7 +18,8 @@
 #include <unistd.h>
 
 typedef struct new_key {
-    const char *name, *may_call, *may_register;
+    const char *name;
+    const char *rights[RIGHT_COUNT]; /* lists of names, or NULL */
 } new_key;
 
 /* Not through stdio, whose buffers would keep the secret. */
@@ -46,8 +47,10 @@ static bool write_key(int file, const new_key *key)
     sodium_bin2hex(secret->digits, sizeof secret->digits, secret->bytes, sizeof secret->bytes);
     bool written = dprintf(file, "[key %s]\nsecret = ", key->name) > 0 &&
                    write_all(file, secret->digits, sizeof secret->digits - 1) &&
-                   dprintf(file, "\ncall = %s\n", key->may_call) > 0 &&
-                   (!key->may_register || dprintf(file, "register = %s\n", key->may_register) > 0);
+                   write_all(file, "\n", 1);
+    for (redrpc_right right = 0; right < RIGHT_COUNT && written; right++)
+        written = !key->rights[right] ||
+                  dprintf(file, "%s = %s\n", redrpc_right_name(right), key->rights[right]) > 0;
     int cause = errno;
     sodium_free(secret);
     errno = cause;
@@ -199,8 +202,9 @@ static bool make_key(const new_key *key, const char *path)
     const char *fault = redrpc_key_name_check(key->name);
     if (fault)
         return complain("%s", fault);
-    if (!check_list("call", key->may_call) || !check_list("register", key->may_register))
-        return false;
+    for (redrpc_right right = 0; right < RIGHT_COUNT; right++)
+        if (!check_list(redrpc_right_name(right), key->rights[right]))
+            return false;
     if (sodium_init() < 0)
         return complain("libsodium cannot start");
     if (path)
@@ -218,10 +222,11 @@ static bool make_key(const new_key *key, const char *path)
 
 static tool_status run(tool *self)
 {
-    const char *may_call = tool_option_value(self, "call");
-    new_key key = {.name = self->operands[0],
-                   .may_call = may_call ? may_call : "*",
-                   .may_register = tool_option_value(self, "register")};
+    new_key key = {.name = self->operands[0]};
+    for (redrpc_right right = 0; right < RIGHT_COUNT; right++)
+        key.rights[right] = tool_option_value(self, redrpc_right_name(right));
+    if (!key.rights[RIGHT_CALL])
+        key.rights[RIGHT_CALL] = "*";
     return make_key(&key, tool_option_value(self, "out")) ? STATUS_OK : STATUS_TROUBLE;
 }
 
@@ -240,6 +245,10 @@ const tool_command keygen_command = {
         (const redrpc_option[]){
             {"call", "LIST", .help = "the methods that it may call (*)"},
             {"register", "LIST", .help = "the methods that it may serve (none)"},
+            {"broadcast", "LIST", .help = "the topics that it may broadcast on (none)"},
+            {"subscribe", "LIST", .help = "the topics that it may subscribe to (none)"},
+            {"read", "LIST", .help = "the names in the store that it may read (none)"},
+            {"write", "LIST", .help = "the names in the store that it may change (none)"},
             {"out", "FILE", .help = "the key file, or - for stdout (NAME.key)"},
             {0},
         },

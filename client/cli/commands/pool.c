@@ -10,12 +10,10 @@
 #include <fcntl.h>
 #include <sodium.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 enum {
-    DESCRIPTORS_PER_WORKER = 8,
-    OWN_DESCRIPTORS = 64
+    DESCRIPTORS_PER_WORKER = 8
 };
 
 static bool take_time(const tool *self, const char *name, double seconds, redrpc_time *time)
@@ -53,16 +51,6 @@ static bool take_routes(const redrpc_client_options *given, route_defaults *rout
     return is_sound || complain("%s", error.message);
 }
 
-static void ask_for_descriptors(uint64_t size)
-{
-    struct rlimit limit;
-    rlim_t wanted = OWN_DESCRIPTORS + size * DESCRIPTORS_PER_WORKER;
-    if (getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < wanted) {
-        limit.rlim_cur = wanted < limit.rlim_max ? wanted : limit.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &limit);
-    }
-}
-
 static tool_status run(tool *self)
 {
     static route_defaults routes;
@@ -79,7 +67,7 @@ static tool_status run(tool *self)
         !pass_settings_on(&self->client_options))
         return STATUS_TROUBLE;
 
-    ask_for_descriptors(size);
+    spawn_make_room(size * DESCRIPTORS_PER_WORKER);
     options.nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
     if (options.nothing < 0 || sodium_init() < 0 || !guard_start(&options.guard)) {
         complain("cannot start: %s", strerror(errno));

@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-    MAX_SLOTS = 256, /* whose pipes fit the usual limit of 1,024 descriptors */
+    MAX_SLOTS = 256,
     DEFAULT_MAX_OUTPUT = 16 << 20
 };
 
@@ -95,6 +95,7 @@ static bool configure(worker *self, tool *line)
                                  .json = line->json,
                                  .text = tool_option_value(line, "text") != NULL},
                      .slots = slots};
+    spawn_make_room(slots * CHILD_PIPES);
     line->client_options.slots = (uint32_t)slots;
     line->client_options.on_status = note_status;
     line->client_options.context = self;
@@ -149,15 +150,17 @@ const tool_command serve_command = {
     .details =
         "Runs PROGRAM once for each call, never through a shell. Its stdin is one line: the\n"
         "arguments in Red text, or with --json an array. Its stdout, in the same notation, is the\n"
-        "result. A non-zero exit fails the call with the end of its stderr. If the call is\n"
-        "cancelled, the program's process group is ended. It finds REDRPC_METHOD, REDRPC_CALLER\n"
-        "(the caller's key) and REDRPC_TIME_LEFT (seconds) in its environment.\n"
+        "result. A non-zero exit fails the call with the end of its stderr. To choose the\n"
+        "failure's word, it writes that to descriptor 3, and perhaps a detail after it. If the\n"
+        "call is cancelled, the program's process group is ended. It finds REDRPC_METHOD,\n"
+        "REDRPC_CALLER (the caller's key) and REDRPC_TIME_LEFT (seconds) in its environment.\n"
         "\n"
         "Examples:\n"
         "  redrpc serve text/shout -- tr a-z A-Z\n"
         "  redrpc serve host/uptime --text --doc 'How long it has run' -- uptime\n"
         "  redrpc serve math/times --spec 'a [integer!] b [integer!]' --slots 4 \\\n"
         "      -- sh -c 'read a b; echo $((a * b))'\n"
+        "  redrpc serve shop/find -- sh -c 'echo not-found >&3; echo no such item >&2; exit 1'\n"
         "  redrpc --json serve math/sum -- jq add\n",
     .options =
         (const redrpc_option[]){

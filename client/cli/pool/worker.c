@@ -32,7 +32,7 @@ static bool launch(worker *self)
                                         {redirects ? "REDRPC_SERVER" : NULL, address},
                                         {0}};
     self->pid = spawn(&options->guard, options->command, variables,
-                      (const int[]){options->nothing, STDOUT_FILENO, STDERR_FILENO});
+                      (const int[]){options->nothing, STDOUT_FILENO, STDERR_FILENO}, 3);
     return self->pid > 0;
 }
 

@@ -3,16 +3,19 @@
 #include "codec/platform/children.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 enum {
-    CANNOT_RUN = 127
+    CANNOT_RUN = 127,
+    OWN_DESCRIPTORS = 64
 };
 
 static bool is_program(const char *path)
@@ -49,6 +52,16 @@ const char *spawn_obstacle(const char *program)
                    : "it is not on the PATH; for the file here, put ./ before its name";
 }
 
+void spawn_make_room(size_t descriptors)
+{
+    struct rlimit limit;
+    rlim_t wanted = OWN_DESCRIPTORS + descriptors;
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < wanted) {
+        limit.rlim_cur = wanted < limit.rlim_max ? wanted : limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
 static bool set_variables(const spawn_variable *variables)
 {
     for (; variables->name; variables++)
@@ -59,13 +72,16 @@ static bool set_variables(const spawn_variable *variables)
 }
 
 static _Noreturn void become(const guard *watcher, char *const *command,
-                             const spawn_variable *variables, const int *streams)
+                             const spawn_variable *variables, const int *streams, int stream_count)
 {
     setpgid(0, 0);
     redrpc_process_die_with_parent();
-    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+    bool is_enrolled = guard_enrol(watcher); /* while the guard's pipe still has its number */
+    for (int stream = 0; stream < stream_count; stream++) {
         dup2(streams[stream], stream);
-    if (guard_enrol(watcher) && set_variables(variables)) {
+        fcntl(stream, F_SETFD, 0);
+    }
+    if (is_enrolled && set_variables(variables)) {
         sigset_t none;
         sigemptyset(&none);
         sigprocmask(SIG_SETMASK, &none, NULL);
@@ -77,11 +93,11 @@ static _Noreturn void become(const guard *watcher, char *const *command,
 }
 
 pid_t spawn(const guard *watcher, char *const *command, const spawn_variable *variables,
-            const int streams[3])
+            const int *streams, int stream_count)
 {
     pid_t child = fork();
     if (child == 0)
-        become(watcher, command, variables, streams);
+        become(watcher, command, variables, streams, stream_count);
     if (child > 0)
         setpgid(child, child); /* here too, so that the group exists before any signal */
     return child;

@@ -12,11 +12,14 @@ typedef struct spawn_variable {
 /* Why `spawn` could not run a program of this name or path, or NULL. */
 const char *spawn_obstacle(const char *program);
 
+/* Raises the limit on open files, if it can, for so many beyond the tool's own. */
+void spawn_make_room(size_t descriptors);
+
 /*
- * Runs the NULL-ended command, with these descriptors as its standard streams. Gives the number of
+ * Runs the NULL-ended command, with `streams` as its descriptors from 0 up. Gives the number of
  * the child and of its group, to be passed to guard_forget in the end; or -1, with errno set.
  */
 pid_t spawn(const guard *watcher, char *const *command, const spawn_variable *variables,
-            const int streams[3]);
+            const int *streams, int stream_count);
 
 #endif

@@ -38,8 +38,9 @@ bool child_start(child *self, char *const *command, const spawn_variable *variab
     int theirs[CHILD_PIPES];
     for (int stream = 0; stream < CHILD_PIPES; stream++)
         self->pipes[stream] = theirs[stream] = -1;
-    self->pid =
-        open_pipes(self->pipes, theirs) ? spawn(self->guard, command, variables, theirs) : -1;
+    self->pid = open_pipes(self->pipes, theirs)
+                    ? spawn(self->guard, command, variables, theirs, CHILD_PIPES)
+                    : -1;
 
     int cause = errno;
     for (int stream = 0; stream < CHILD_PIPES; stream++) {
@@ -77,6 +78,13 @@ static size_t receive(int *end, char *bytes)
     return count > 0 ? (size_t)count : 0;
 }
 
+static void keep(child *self, redbin_buffer *kept, const char *bytes, size_t size)
+{
+    if (size > 0 && !self->overflowed)
+        self->overflowed =
+            size > self->max_output - kept->size || !redbin_buffer_append(kept, bytes, size);
+}
+
 static void keep_errors(child *self, const char *bytes, size_t size)
 {
     size_t added = size < KEPT_ERRORS ? size : KEPT_ERRORS;
@@ -107,10 +115,8 @@ void child_attend(child *self)
     send_input(self);
 
     char bytes[PIPE_CAPACITY];
-    size_t size = receive(&self->pipes[STDOUT_FILENO], bytes);
-    if (size > 0 && !self->overflowed)
-        self->overflowed = size > self->max_output - self->output.size ||
-                           !redbin_buffer_append(&self->output, bytes, size);
+    keep(self, &self->output, bytes, receive(&self->pipes[STDOUT_FILENO], bytes));
+    keep(self, &self->failure, bytes, receive(&self->pipes[FAILURE_STREAM], bytes));
     keep_errors(self, bytes, receive(&self->pipes[STDERR_FILENO], bytes));
 }
 
@@ -129,4 +135,5 @@ void child_close(child *self)
     waitpid(self->pid, NULL, 0);
     redbin_buffer_free(&self->input);
     redbin_buffer_free(&self->output);
+    redbin_buffer_free(&self->failure);
 }

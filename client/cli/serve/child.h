@@ -6,20 +6,21 @@
 #include "client/cli/process/spawn.h"
 
 enum {
-    CHILD_PIPES = 3,
+    FAILURE_STREAM = 3, /* follows the standard three */
+    CHILD_PIPES = 4,
     KEPT_ERRORS = 4096
 };
 
 /* Set `guard`, `input` and `max_output`, and leave the rest zero. */
 typedef struct child {
     const guard *guard;
-    redbin_buffer input; /* owned, as is the output */
+    redbin_buffer input; /* owned, as are the output and the failure */
     size_t max_output;
 
     pid_t pid;
-    int pipes[CHILD_PIPES]; /* our ends of its standard streams; -1 once closed */
+    int pipes[CHILD_PIPES]; /* our ends of its streams; -1 once closed */
     size_t input_sent;
-    redbin_buffer output;
+    redbin_buffer output, failure;
     bool overflowed;              /* it wrote more than `max_output`, or than there is memory for */
     char errors[KEPT_ERRORS + 1]; /* the end of its stderr, NUL-ended */
     size_t errors_size;

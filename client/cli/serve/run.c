@@ -10,6 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define BLANKS " \t\r\n"
+
 static const double grace_seconds = 1;
 
 /* One line: a JSON array, or the values in Red text without their block's brackets. */
@@ -108,27 +110,57 @@ static void report_exit(program_run *self)
     redrpc_fail_with(self->call, REDRPC_ERROR, message, NULL);
 }
 
+/* NULL if the call has been failed. */
+static const redbin_value *read_value(program_run *self, const char *text, size_t size,
+                                      const char *what, const char *hint)
+{
+    redbin_graph *graph = redrpc_call_graph(self->call);
+    bool json = self->options->json;
+    redbin_read_options options = {.format = json ? REDBIN_FORMAT_JSON : REDBIN_FORMAT_RED};
+    redbin_error error;
+    const redbin_value *value = redbin_read(graph, text, size, &options, &error);
+    if (value)
+        return notation_resolve(graph, value);
+    redrpc_fail(self->call, REDRPC_ERROR, "the %s of %s is not %s%s: %s", what,
+                self->options->command[0], json ? "JSON" : "Red text", hint, error.message);
+    return NULL;
+}
+
 static void reply_with_output(program_run *self)
 {
     redbin_graph *graph = redrpc_call_graph(self->call);
     const char *text = self->child.output.size ? (const char *)self->child.output.data : "";
     size_t size = without_final_breaks(text, self->child.output.size);
-    if (self->options->text || size == 0) {
-        redrpc_reply(self->call, self->options->text
-                                     ? redbin_new_text(graph, REDBIN_STRING, text, size)
-                                     : redbin_new_none(graph));
+    const redbin_value *result;
+    if (self->options->text)
+        redrpc_reply(self->call, redbin_new_text(graph, REDBIN_STRING, text, size));
+    else if (size == 0)
+        redrpc_reply(self->call, redbin_new_none(graph));
+    else if ((result = read_value(self, text, size, "output", " (see serve --text)")))
+        redrpc_reply(self->call, result);
+}
+
+/* The failure's stream holds a word, and perhaps a detail after it. Its text is the stderr. */
+static void fail_as_told(program_run *self)
+{
+    child *run = &self->child;
+    if (!redbin_buffer_printf(&run->failure, "%s", "")) {
+        redrpc_fail(self->call, REDRPC_ERROR, "out of memory");
         return;
     }
-
-    bool json = self->options->json;
-    redbin_read_options options = {.format = json ? REDBIN_FORMAT_JSON : REDBIN_FORMAT_RED};
-    redbin_error error;
-    const redbin_value *result = redbin_read(graph, text, size, &options, &error);
-    if (result)
-        redrpc_reply(self->call, notation_resolve(graph, result));
+    char *start = (char *)run->failure.data, *word = start + strspn(start, BLANKS);
+    char *end = word + strcspn(word, BLANKS), *rest = end + strspn(end, BLANKS);
+    size_t rest_size = run->failure.size - (size_t)(rest - start);
+    const redbin_value *detail = NULL;
+    if (rest_size > 0 && !(detail = read_value(self, rest, rest_size, "failure's detail", "")))
+        return;
+    *end = '\0';
+    run->errors[without_final_breaks(run->errors, run->errors_size)] = '\0';
+    redrpc_utf8_mend(run->errors);
+    if (*run->errors)
+        redrpc_fail_as(self->call, word, detail, "%s", run->errors);
     else
-        redrpc_fail(self->call, REDRPC_ERROR, "the output of %s is not %s (see serve --text): %s",
-                    self->options->command[0], json ? "JSON" : "Red text", error.message);
+        redrpc_fail_as(self->call, word, detail, "%s failed", self->options->command[0]);
 }
 
 static void end_call(program_run *self)
@@ -139,6 +171,8 @@ static void end_call(program_run *self)
                     redrpc_format_size(self->options->max_output).text);
     else if (self->stopping)
         redrpc_fail(self->call, REDRPC_CANCELLED, "%s was stopped", program);
+    else if (self->child.failure.size > 0 && !self->child.fatal_signal)
+        fail_as_told(self);
     else if (self->child.exit_status || self->child.fatal_signal)
         report_exit(self);
     else
