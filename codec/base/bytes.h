@@ -72,6 +72,12 @@ static inline uint32_t redbin_load_unit(const uint8_t *at, unsigned width)
     return width == 2 ? (uint32_t)(at[0] | at[1] << 8) : redbin_load32(at);
 }
 
+/* The same, or one of 8. */
+static inline uint64_t redbin_load_element(const uint8_t *at, unsigned width)
+{
+    return width == 8 ? redbin_load64(at) : redbin_load_unit(at, width);
+}
+
 static inline uint64_t redbin_double_bits(double number)
 {
     uint64_t bits;

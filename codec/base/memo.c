@@ -62,3 +62,14 @@ uintptr_t *redbin_memo_slot(redbin_memo *memo, const void *address, uintptr_t qu
     memo->first[memo->count] = (redbin_memo_entry){address, qualifier, 0};
     return &memo->first[memo->count++].value;
 }
+
+uintptr_t redbin_memo_find(const redbin_memo *memo, const void *address, uintptr_t qualifier)
+{
+    if (memo->table)
+        return probe(memo->table, memo->capacity, address, qualifier)->value;
+    for (size_t i = 0; i < memo->count; i++) {
+        if (memo->first[i].address == address && memo->first[i].qualifier == qualifier)
+            return memo->first[i].value;
+    }
+    return 0;
+}

@@ -42,5 +42,7 @@ static inline void redbin_memo_free(redbin_memo *memo)
  * NULL when out of memory. `address` must not be NULL.
  */
 uintptr_t *redbin_memo_slot(redbin_memo *memo, const void *address, uintptr_t qualifier);
+/* The value under this key, or 0. It adds nothing. */
+uintptr_t redbin_memo_find(const redbin_memo *memo, const void *address, uintptr_t qualifier);
 
 #endif

@@ -14,6 +14,8 @@ enum {
     UNITS_AN_ITEM = 64, /* of text or bytes, which are cheaper to compare than items */
     STEPS_AN_ITEM = 16, /* of a path that is reported */
 
+    SHARED_SHIFTS = 64, /* how often redbin_equal may walk what could be the whole graph */
+
     BEFORE = 0,
     AFTER = 1
 };
@@ -21,6 +23,7 @@ enum {
 typedef struct frame {
     const redbin_value *sides[2];
     bool met_before[2];
+    bool alike;       /* hashes say that they are equal */
     bool by_position; /* or else by the pairings from first_pairing on */
     size_t first_pairing, next, count;
     pairing current;
@@ -32,6 +35,8 @@ typedef struct differ {
     redbin_error *error;
     bool stopped;
     redbin_stack frames, pairings;
+    pairer pairer;
+    unsigned shared_shifts;
     redbin_memo met;
     redbin_buffer path;
     uint64_t start_filter, work, fresh;
@@ -142,19 +147,42 @@ static bool is_reordering(const differ *d, const frame *pair)
     return moved;
 }
 
+/* Hashes can shift equal blocks, as they do [a A a] and [A a A], so a shift must be confirmed. */
+static bool is_false_shift(differ *d, const frame *pair)
+{
+    size_t length = count_of(pair->sides[BEFORE]);
+    if (length != count_of(pair->sides[AFTER]) || pair->count == length)
+        return false;
+    return (d->pairer.met_sharing && d->shared_shifts++ >= SHARED_SHIFTS) ||
+           redbin_equal(pair->sides[BEFORE], pair->sides[AFTER]);
+}
+
+static bool pair_up(differ *d, frame *pair)
+{
+    const redbin_value *before = pair->sides[BEFORE];
+    const redbin_value *after = pair->sides[AFTER];
+    bool by_key = before->type == REDBIN_MAP || before->type == REDBIN_OBJECT;
+    pair->first_pairing = d->pairings.count;
+    pair->by_position = !by_key && count_of(before) == count_of(after) &&
+                        (pair->alike || !redbin_is(before, BLOCK_TYPES));
+    if (!pair->by_position) {
+        if (by_key ? !redbin_pair_entries(before, after, &d->pairings)
+                   : !redbin_pair_items(&d->pairer, before, after, &d->pairings))
+            return redbin_fail_no_memory(d->error);
+        pair->count = d->pairings.count - pair->first_pairing;
+        pair->by_position = !by_key && is_false_shift(d, pair);
+    }
+    if (pair->by_position)
+        pair->count = count_of(before);
+    return true;
+}
+
 static bool open_pair(differ *d, frame pair)
 {
     const redbin_value *before = pair.sides[BEFORE];
     const redbin_value *after = pair.sides[AFTER];
-    bool by_key = before->type == REDBIN_MAP || before->type == REDBIN_OBJECT;
-    pair.first_pairing = d->pairings.count;
-    pair.count = count_of(before);
-    pair.by_position = !by_key && pair.count == count_of(after);
-    if (!pair.by_position) {
-        if (!(by_key ? redbin_pair_entries : redbin_pair_items)(before, after, &d->pairings))
-            return redbin_fail_no_memory(d->error);
-        pair.count = d->pairings.count - pair.first_pairing;
-    }
+    if (!pair_up(d, &pair))
+        return false;
     if (before->type == REDBIN_OBJECT && is_reordering(d, &pair)) {
         d->pairings.count = pair.first_pairing;
         return report_change(d, before, after);
@@ -166,12 +194,12 @@ static bool open_pair(differ *d, frame pair)
     return true;
 }
 
-static bool compare(differ *d, const redbin_value *before, const redbin_value *after)
+static bool compare(differ *d, const redbin_value *before, const redbin_value *after, bool alike)
 {
     if (!before || !after || before->type != after->type)
         return report_change(d, before, after);
     if (redbin_is(before, NODE_TYPES)) {
-        frame pair = {.sides = {before, after}};
+        frame pair = {.sides = {before, after}, .alike = alike};
         bool done;
         if (!meet(d, &pair, &done))
             return false;
@@ -193,10 +221,10 @@ static bool advance(differ *d, frame *f)
     }
     uint32_t index = (uint32_t)f->next++;
     f->current = f->by_position
-                     ? (pairing){index, index}
+                     ? (pairing){index, index, false}
                      : *(pairing *)redbin_stack_at(&d->pairings, f->first_pairing + index);
     return compare(d, item_of(f->sides[BEFORE], f->current.before),
-                   item_of(f->sides[AFTER], f->current.after));
+                   item_of(f->sides[AFTER], f->current.after), f->alike || f->current.alike);
 }
 
 bool redbin_diff(const redbin_value *before, const redbin_value *after, redbin_change_fn *report,
@@ -212,11 +240,13 @@ bool redbin_diff(const redbin_value *before, const redbin_value *after, redbin_c
         .pairings = REDBIN_STACK_OF(pairing),
         .start_filter = redbin_start_filter(before) | redbin_start_filter(after),
     };
-    bool ok = compare(&d, before, after);
+    redbin_pairer_init(&d.pairer, before, after);
+    bool ok = compare(&d, before, after, false);
     for (frame *f; ok && !d.stopped && (f = redbin_stack_top(&d.frames));)
         ok = advance(&d, f);
     redbin_stack_free(&d.frames);
     redbin_stack_free(&d.pairings);
+    redbin_pairer_free(&d.pairer);
     redbin_memo_free(&d.met);
     redbin_buffer_free(&d.path);
     return ok;

@@ -1,19 +1,39 @@
 #include "codec/diff/pairing.h"
 
-#include "codec/base/hash.h"
+#include "codec/diff/align.h"
 #include "codec/graph/key.h"
-#include "codec/text/codec.h"
 
 enum {
-    SKETCH_SIZE = 256,
-    MAX_EDITS = 256 /* keeps the search linear; past it, items are paired by position */
+    LABELS_SKIPPED = 4 /* in search of a record's first field */
 };
 
-static bool add(redbin_stack *pairings, uint32_t before, uint32_t after)
+/* The items of both sides that a round is to pair. */
+typedef struct stretch {
+    const redbin_value *const *old, *const *new;
+    uint32_t old_at, old_end, new_at, new_end;
+} stretch;
+
+void redbin_pairer_init(pairer *p, const redbin_value *before, const redbin_value *after)
+{
+    redbin_digester_init(&p->digester, before, after);
+    p->hashes = REDBIN_STACK_OF(uint64_t);
+    for (size_t i = 0; i < PAIRING_ROUNDS; i++)
+        p->runs[i] = REDBIN_STACK_OF(common_run);
+}
+
+void redbin_pairer_free(pairer *p)
+{
+    redbin_digester_free(&p->digester);
+    redbin_stack_free(&p->hashes);
+    for (size_t i = 0; i < PAIRING_ROUNDS; i++)
+        redbin_stack_free(&p->runs[i]);
+}
+
+static bool add(redbin_stack *pairings, uint32_t before, uint32_t after, bool alike)
 {
     pairing *added = redbin_stack_push(pairings);
     if (added)
-        *added = (pairing){before, after};
+        *added = (pairing){before, after, alike};
     return added;
 }
 
@@ -22,7 +42,7 @@ static uint32_t partner_of(const redbin_entries *own, size_t entry, const redbin
 {
     const redbin_value *name = own->keys[entry * own->stride];
     redbin_key key = redbin_key_of(name);
-    redbin_found found = redbin_entries_find(others, &key);
+    redbin_found found = redbin_entries_find_near(others, &key, entry);
     if (found.match == MATCH_BUT_CASE && redbin_is(name, WORD_TYPES)) {
         redbin_key other = redbin_key_of(others->keys[found.entry * others->stride]);
         if (redbin_entries_find(own, &other).entry == entry)
@@ -36,124 +56,156 @@ bool redbin_pair_entries(const redbin_value *before, const redbin_value *after,
 {
     redbin_entries old = redbin_entries_of(redbin_node_of(before));
     redbin_entries new = redbin_entries_of(redbin_node_of(after));
-    bool ok = true;
-    for (uint32_t i = 0; ok && i < old.count; i++)
-        ok = add(pairings, i, partner_of(&old, i, &new));
+    bool few[REDBIN_MAX_UNINDEXED] = {false};
+    bool *taken = new.count <= sizeof few ? few : calloc(new.count, sizeof *taken);
+    bool ok = taken;
+    for (uint32_t i = 0; ok && i < old.count; i++) {
+        uint32_t partner = partner_of(&old, i, &new);
+        if (partner != NO_ITEM)
+            taken[partner] = true;
+        ok = add(pairings, i, partner, false);
+    }
     for (uint32_t i = 0; ok && i < new.count; i++)
-        ok = partner_of(&new, i, &old) != NO_ITEM || add(pairings, NO_ITEM, i);
+        ok = taken[i] || add(pairings, NO_ITEM, i, false);
+    if (taken != few)
+        free(taken);
     return ok;
 }
 
-/* Items are aligned by a hash of the start of their text. That only guides the comparison. */
-typedef struct side {
-    uint64_t *sketches;
-    bool *kept; /* whether the item has a like one on the other side */
-    int64_t count;
-} side;
-
-static bool sketch(const redbin_value *block, side *s)
+/* What most likely says which record this is, as the 7 does in [id 7 name "Ada"]. */
+static const redbin_value *first_field(const redbin_value *record)
 {
-    const redbin_write_options options = {
-        .max_depth = SKETCH_SIZE, .max_size = SKETCH_SIZE, .flat = true};
-    s->count = (int64_t)redbin_length(block);
-    s->sketches = calloc((size_t)s->count + 1, sizeof *s->sketches);
-    s->kept = calloc((size_t)s->count + 1, sizeof *s->kept);
-    redbin_buffer text = {0};
-    bool ok = s->sketches && s->kept && redbin_buffer_reserve(&text, SKETCH_SIZE);
-    for (int64_t i = 0; ok && i < s->count; i++) {
-        text.size = 0;
-        redbin_text_write(redbin_at(block, (size_t)i), &options, &text, NULL);
-        s->sketches[i] = redbin_hash_bytes(text.data, text.size);
+    size_t i = 0;
+    while (i < LABELS_SKIPPED && redbin_is(record, BLOCK_TYPES) &&
+           redbin_is(redbin_at(record, i), ANY_WORD_TYPES) && redbin_at(record, i + 1))
+        i++;
+    return redbin_at(record, i) ? redbin_at(record, i) : record;
+}
+
+static bool hash_items(pairer *p, pairing_round round, const redbin_value *const *items,
+                       uint32_t from, uint32_t end)
+{
+    for (uint32_t i = from; i < end; i++) {
+        const redbin_value *item = round == BY_FIRST_FIELD ? first_field(items[i]) : items[i];
+        uint64_t *hash = redbin_stack_push(&p->hashes);
+        digest sum;
+        if (!hash || !redbin_digest(&p->digester, item, &sum))
+            return false;
+        *hash = round == BY_ALL ? sum.deep : sum.own + (item != items[i]);
+        p->met_sharing |= sum.shares;
     }
-    redbin_buffer_free(&text);
-    return ok;
+    return true;
 }
 
-/* Row d holds, for each diagonal k = x - y from -d to d by twos, the furthest x after d edits. */
-static int64_t *reach(int64_t *rows, int64_t edits, int64_t diagonal)
+/* How many changes a list of them would have, were the items between runs paired by position. */
+static size_t changes_around(const redbin_stack *runs)
 {
-    return &rows[edits * (edits + 1) / 2 + (diagonal + edits) / 2];
-}
-
-/* The diagonal from which the last edit comes, and in `x` the place where that edit ends. */
-static int64_t step_back(int64_t *rows, int64_t edits, int64_t diagonal, int64_t *x)
-{
-    *x = 0;
-    if (edits == 0)
-        return 0;
-    bool inserts = diagonal == -edits ||
-                   (diagonal != edits &&
-                    *reach(rows, edits - 1, diagonal - 1) < *reach(rows, edits - 1, diagonal + 1));
-    int64_t from = inserts ? diagonal + 1 : diagonal - 1;
-    *x = *reach(rows, edits - 1, from) + !inserts;
-    return from;
-}
-
-static void keep_path(side a, side b, int64_t *rows, int64_t edits, int64_t diagonal)
-{
-    for (; edits >= 0; edits--) {
-        int64_t x;
-        int64_t from = step_back(rows, edits, diagonal, &x);
-        for (; x < *reach(rows, edits, diagonal); x++)
-            a.kept[x] = b.kept[x - diagonal] = true;
-        diagonal = from;
+    size_t changes = 0, before = 0, after = 0;
+    for (size_t i = 0; i < runs->count; i++) {
+        const common_run *run = redbin_stack_at(runs, i);
+        size_t removed = run->before - before, added = run->after - after;
+        changes += removed > added ? removed : added;
+        before = run->before + run->length;
+        after = run->after + run->length;
     }
+    return changes;
 }
 
-/* Myers's search for the fewest insertions and removals. */
-static bool keep_common_items(side a, side b)
+static bool runs_in_place(const uint64_t *old, const uint64_t *new, uint32_t count,
+                          redbin_stack *runs)
 {
-    int64_t most = a.count + b.count < MAX_EDITS ? a.count + b.count : MAX_EDITS;
-    int64_t *rows = malloc((size_t)((most + 1) * (most + 2) / 2) * sizeof *rows);
-    bool found = false;
-    for (int64_t edits = 0; rows && !found && edits <= most; edits++) {
-        for (int64_t diagonal = -edits; !found && diagonal <= edits; diagonal += 2) {
-            int64_t x;
-            step_back(rows, edits, diagonal, &x);
-            while (x < a.count && x - diagonal < b.count &&
-                   a.sketches[x] == b.sketches[x - diagonal])
-                x++;
-            *reach(rows, edits, diagonal) = x;
-            found = x >= a.count && x - diagonal >= b.count;
-            if (found)
-                keep_path(a, b, rows, edits, diagonal);
+    runs->count = 0;
+    for (uint32_t start = 0, i = 0; i <= count; i++) {
+        if (i < count && old[i] == new[i])
+            continue;
+        if (i > start || i == count) {
+            common_run *run = redbin_stack_push(runs);
+            if (!run)
+                return false;
+            *run = (common_run){start, start, i - start};
         }
+        start = i + 1;
     }
-    bool ok = rows;
-    free(rows);
+    return true;
+}
+
+/* Stretches of one length stay in place, unless shifting them makes for fewer changes. */
+static bool find_runs(pairer *p, pairing_round round, stretch s)
+{
+    uint32_t old_count = s.old_end - s.old_at, new_count = s.new_end - s.new_at;
+    p->hashes.count = 0;
+    if (!hash_items(p, round, s.old, s.old_at, s.old_end) ||
+        !hash_items(p, round, s.new, s.new_at, s.new_end))
+        return false;
+    const uint64_t *old = p->hashes.items, *new = old + old_count;
+    size_t in_place = old_count == new_count ? 0 : SIZE_MAX;
+    for (size_t i = 0; old_count == new_count && i < old_count; i++)
+        in_place += old[i] != new[i];
+
+    const size_t least_with_a_shift = 2;
+    redbin_stack *runs = &p->runs[round];
+    if (in_place > least_with_a_shift) {
+        if (!redbin_align((redbin_units){(const uint8_t *)old, old_count, sizeof *old},
+                          (redbin_units){(const uint8_t *)new, new_count, sizeof *new}, false,
+                          runs))
+            return false;
+        if (changes_around(runs) < in_place)
+            return true;
+    }
+    return runs_in_place(old, new, old_count, runs);
+}
+
+static bool pair_by_position(stretch s, bool alike, redbin_stack *pairings)
+{
+    bool ok = true;
+    while (ok && (s.old_at < s.old_end || s.new_at < s.new_end)) {
+        uint32_t before = s.old_at < s.old_end ? s.old_at++ : NO_ITEM;
+        uint32_t after = s.new_at < s.new_end ? s.new_at++ : NO_ITEM;
+        ok = add(pairings, before, after, alike);
+    }
     return ok;
 }
 
-static void keep_common_tail(side *a, side *b)
+static bool holds_containers(stretch s)
 {
-    while (a->count > 0 && b->count > 0 && a->sketches[a->count - 1] == b->sketches[b->count - 1])
-        a->kept[--a->count] = b->kept[--b->count] = true;
+    while (s.old_at < s.old_end && !redbin_is(s.old[s.old_at], CONTAINER_TYPES))
+        s.old_at++;
+    return s.old_at < s.old_end;
 }
 
-bool redbin_pair_items(const redbin_value *before, const redbin_value *after,
+static bool pair_stretch(pairer *p, pairing_round round, stretch s, redbin_stack *pairings)
+{
+    uint32_t old_count = s.old_end - s.old_at, new_count = s.new_end - s.new_at;
+    if (round == BY_OWN_PARTS && !p->met_sharing)
+        round++;
+    if (round == PAIRING_ROUNDS || !old_count || !new_count ||
+        (old_count == new_count && old_count <= 2) || (round > BY_ALL && !holds_containers(s)))
+        return pair_by_position(s, false, pairings);
+
+    bool ok = find_runs(p, round, s);
+    stretch part = s;
+    for (size_t i = 0; ok && i < p->runs[round].count; i++) {
+        const common_run *run = redbin_stack_at(&p->runs[round], i);
+        part.old_end = s.old_at + run->before;
+        part.new_end = s.new_at + run->after;
+        ok = pair_stretch(p, round + 1, part, pairings);
+        part = (stretch){s.old,        s.new,
+                         part.old_end, part.old_end + run->length,
+                         part.new_end, part.new_end + run->length};
+        ok = ok && pair_by_position(part, round == BY_ALL, pairings);
+        part.old_at = part.old_end;
+        part.new_at = part.new_end;
+    }
+    return ok;
+}
+
+bool redbin_pair_items(pairer *p, const redbin_value *before, const redbin_value *after,
                        redbin_stack *pairings)
 {
-    side a = {0};
-    side b = {0};
-    bool ok = sketch(before, &a) && sketch(after, &b);
-    int64_t old_count = a.count;
-    int64_t new_count = b.count;
-    if (ok) {
-        keep_common_tail(&a, &b);
-        ok = keep_common_items(a, b);
-    }
-
-    /* Between kept items, the others are paired by position. */
-    for (uint32_t i = 0, j = 0; ok && (i < old_count || j < new_count);) {
-        bool old_is_loose = i < old_count && !a.kept[i];
-        bool new_is_loose = j < new_count && !b.kept[j];
-        uint32_t old_item = old_is_loose || !new_is_loose ? i++ : NO_ITEM;
-        uint32_t new_item = new_is_loose || !old_is_loose ? j++ : NO_ITEM;
-        ok = add(pairings, old_item, new_item);
-    }
-    free(a.sketches);
-    free(a.kept);
-    free(b.sketches);
-    free(b.kept);
-    return ok;
+    stretch whole = {.old = redbin_get_items(before, NULL),
+                     .new = redbin_get_items(after, NULL),
+                     .old_end = (uint32_t)redbin_length(before),
+                     .new_end = (uint32_t)redbin_length(after)};
+    p->met_sharing = false;
+    return pair_stretch(p, BY_ALL, whole, pairings);
 }

@@ -155,6 +155,14 @@ static inline redbin_context *redbin_context_of(const redbin_value *value)
     return (redbin_context *)redbin_node_of(value);
 }
 
+/* The node that a value shows, the context of a bound word, or NULL. */
+static inline redbin_node *redbin_target_of(const redbin_value *value)
+{
+    if (redbin_type_in(value->type, NODE_TYPES))
+        return redbin_node_of(value);
+    return value->flags & CELL_BOUND ? &((const redbin_bound_word *)value)->context->node : NULL;
+}
+
 static inline uint32_t redbin_head_of(const redbin_value *value)
 {
     return value->flags & CELL_VIEW ? value->head : 0;

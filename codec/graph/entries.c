@@ -104,6 +104,15 @@ redbin_found redbin_entries_find(const redbin_entries *entries, const redbin_key
     return found;
 }
 
+redbin_found redbin_entries_find_near(const redbin_entries *entries, const redbin_key *key,
+                                      size_t guess)
+{
+    redbin_found found = {MATCH_NONE, 0};
+    if (guess < entries->count && try_entry(entries, guess, key, &found))
+        return found;
+    return redbin_entries_find(entries, key);
+}
+
 redbin_found redbin_entries_find_first(const redbin_entries *entries, const redbin_key *key)
 {
     redbin_found found = {MATCH_NONE, 0};

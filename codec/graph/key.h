@@ -57,6 +57,9 @@ redbin_entries redbin_entries_of(const redbin_node *node);
 uint64_t redbin_entries_size(size_t capacity, size_t stride);
 /* The entry that matches exactly, or else the first that matches but for letter case. */
 redbin_found redbin_entries_find(const redbin_entries *entries, const redbin_key *key);
+/* The same, but faster if the key is that of entry `guess`, which need not exist. */
+redbin_found redbin_entries_find_near(const redbin_entries *entries, const redbin_key *key,
+                                      size_t guess);
 /* The first entry that matches, in whatever letter case. */
 redbin_found redbin_entries_find_first(const redbin_entries *entries, const redbin_key *key);
 /* Where the index would file this key; NULL if there is no index. */

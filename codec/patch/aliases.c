@@ -2,7 +2,6 @@
 
 #include "codec/graph/build.h"
 #include "codec/graph/key.h"
-#include "codec/patch/identical.h"
 
 /* A view with a head; or, with `map`, a key. */
 typedef struct alias {

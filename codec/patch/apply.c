@@ -279,7 +279,7 @@ static bool take_in(editor *e, const redbin_value *patch)
     if (!redbin_is(patch, LIST_TYPES))
         return redbin_fail(&e->failure, REDBIN_MALFORMED,
                            "a patch is a block of steps, such as [[set [total] 7]]");
-    const redbin_value *first_values[16];
+    const void *first_values[16];
     redbin_stack values = REDBIN_STACK_ON(first_values);
     bool ok = true;
     for (size_t i = 0; ok && i < redbin_length(patch); i++) {

@@ -13,11 +13,6 @@ const redbin_value *redbin_element_at(redbin_graph *graph, const redbin_value *s
 /* The bits that the series would store for `value`. False if it cannot hold that. */
 bool redbin_element_bits(const redbin_value *series, const redbin_value *value, uint64_t *bits);
 
-static inline uint64_t redbin_load_element(const uint8_t *at, unsigned width)
-{
-    return width == 8 ? redbin_load64(at) : redbin_load_unit(at, width);
-}
-
 static inline void redbin_store_element(uint8_t *at, unsigned width, uint64_t bits)
 {
     for (unsigned i = 0; i < width; i++)

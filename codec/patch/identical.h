@@ -7,14 +7,6 @@
 /* Redbin writes these again wherever they stand, so only what they hold can be shared. */
 #define REPEATED_TYPES (NATIVE_TYPES | TYPE_BIT(OP))
 
-/* The node that a value shows, the context of a bound word, or NULL. */
-static inline redbin_node *redbin_target_of(const redbin_value *value)
-{
-    if (redbin_type_in(value->type, NODE_TYPES))
-        return redbin_node_of(value);
-    return value->flags & CELL_BOUND ? &((const redbin_bound_word *)value)->context->node : NULL;
-}
-
 /* Whether two values are the same but for their targets and their new-line flags. */
 bool redbin_same_cell(const redbin_value *a, const redbin_value *b);
 

@@ -1,7 +1,5 @@
 #include "codec/patch/incoming.h"
 
-#include "codec/patch/identical.h"
-
 typedef struct level {
     const redbin_node *node;
     size_t next;

@@ -60,6 +60,11 @@ static const char *const examples[][3] = {
     {"#[\"^[\" 1]", "#[\"^[\" 2]", "\"^[\": 1 > 2; "},
     {"[1 2 3 4 5]", "[0 1 2 4 6 7]", "1:  > 0; 3: 3 > ; 5: 5 > 6; 6:  > 7; "},
     {"[[1 1] [2 2] [3 3]]", "[[2 2] [3 4]]", "1: [1 1] > ; 3/2: 3 > 4; "},
+    {"[1 2 3 4 5]", "[0 1 2 3 4]", "1:  > 0; 5: 5 > ; "},
+    {"[1 2 3]", "[2 2 2]", "1: 1 > 2; 3: 3 > 2; "},
+    {"[a A a A a A]", "[A a A a A a]", ""},
+    {"[[id 1 t 0] [id 2 t 0] [id 3 t 0]]", "[[id 0 t 1] [id 1 t 1] [id 2 t 1]]",
+     "1:  > [id 0 t 1]; 1/t: 0 > 1; 2/t: 0 > 1; 3: [id 3 t 0] > ; "},
     {"[]", "[1]", "1:  > 1; "},
     {"make object! [a: 1 b: 2]", "make object! [b: 3 c: 4]", "a: 1 > ; b: 2 > 3; c:  > 4; "},
     {"make object! [a: 1 b: 2]", "make object! [b: 2 a: 1]",
@@ -145,10 +150,65 @@ START_TEST(removals_from_a_long_block_do_not_shift_the_rest)
     ck_assert(redbin_diff(whole, numbers(100001, 1000), count_change, NULL, &error));
     ck_assert_uint_eq(change_count, 100);
 
-    /* With more edits than are searched for, it still ends, and the callback can stop it. */
+    change_count = 0;
+    ck_assert(redbin_diff(whole, numbers(100001, 2), count_change, NULL, &error));
+    ck_assert_uint_eq(change_count, 50000);
+
     change_count = 0;
     ck_assert(redbin_diff(whole, numbers(100001, 2), count_change, &change_count, &error));
     ck_assert_uint_eq(change_count, 1);
+}
+
+/* How many different items the blocks are made of. */
+static const uint32_t alphabets[] = {UINT32_MAX, 1000, 10, 2};
+
+START_TEST(the_list_follows_the_size_of_scattered_edits)
+{
+    const redbin_value *before = redbin_new_block(graph), *after = redbin_new_block(graph);
+    uint64_t seed = 1;
+    size_t edits = 0;
+    for (int i = 0; i < 100000; i++) {
+        const redbin_value *item = redbin_pack(graph, "i", (int)random_below(&seed, alphabets[_i]));
+        uint32_t fate = i / 1000 == 40 ? 0 : random_below(&seed, 60);
+        if (fate != 0)
+            redbin_append(graph, before, item);
+        if (fate != 1)
+            redbin_append(graph, after, fate == 2 ? redbin_new_none(graph) : item);
+        edits += fate <= 2;
+    }
+    change_count = 0;
+    ck_assert(redbin_diff(before, after, count_change, NULL, &error));
+    ck_assert_uint_gt(edits, 5000);
+    ck_assert_uint_le(change_count, edits + edits / 4);
+}
+
+/* Each row holds the same object, whose field is `version`. */
+static const redbin_value *rows(int first, int version)
+{
+    const redbin_value *block = redbin_new_block(graph), *common = redbin_new_object(graph);
+    redbin_set(graph, common, "version", redbin_new_integer(graph, version));
+    for (int i = first; i < first + 20000; i++)
+        redbin_append(graph, block, redbin_pack(graph, "[v s i]", common, "row", i));
+    return block;
+}
+
+START_TEST(one_shifted_row_is_two_lines)
+{
+    change_count = 0;
+    ck_assert(redbin_diff(rows(1, 1), rows(0, 1 + _i), count_change, NULL, &error));
+    ck_assert_uint_eq(change_count, 2 + _i);
+}
+
+START_TEST(a_shuffled_map_differs_only_where_it_changed)
+{
+    const redbin_value *before = redbin_new_map(graph), *after = redbin_new_map(graph);
+    for (int i = 0; i < 20011; i++) {
+        int j = i * 7919 % 20011;
+        redbin_put(graph, before, redbin_new_integer(graph, i), redbin_new_integer(graph, i));
+        redbin_put(graph, after, redbin_new_integer(graph, j ? j : -1),
+                   redbin_new_integer(graph, j == 5 ? 6 : j));
+    }
+    ck_assert_str_eq(changes(before, after), "0: 0 > ; 5: 5 > 6; -1:  > 0; ");
 }
 
 Suite *test_suite(void)
@@ -161,5 +221,9 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_shared_value_is_compared_once);
     tcase_add_test(tests, cycles_end);
     tcase_add_test(tests, removals_from_a_long_block_do_not_shift_the_rest);
+    tcase_add_loop_test(tests, the_list_follows_the_size_of_scattered_edits, 0,
+                        sizeof alphabets / sizeof *alphabets);
+    tcase_add_loop_test(tests, one_shifted_row_is_two_lines, 0, 2);
+    tcase_add_test(tests, a_shuffled_map_differs_only_where_it_changed);
     return suite;
 }
