@@ -4,8 +4,6 @@ endif()
 
 add_compile_options(${REDRPC_STRICT_WARNINGS})
 
-pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
-
 redrpc_add_objects(server)
 target_link_libraries(server_objects PUBLIC proto_objects PkgConfig::UV)
 target_compile_definitions(server_objects PRIVATE
@@ -43,6 +41,11 @@ endif()
 
 set_property(SOURCE subsystems.c PROPERTY COMPILE_DEFINITIONS
              REDRPC_HTTP=$<BOOL:${REDRPC_HTTP}> REDRPC_NATS=$<BOOL:${REDRPC_HAS_CLUSTER}>)
+
+# Whoever gives a setting of a feature that is left out is told so.
+set(left_out "$<$<NOT:$<BOOL:${REDRPC_HTTP}>>:\"HTTP\",>")
+string(APPEND left_out "$<$<NOT:$<BOOL:${REDRPC_HAS_CLUSTER}>>:\"NATS\",>")
+set_property(SOURCE settings/schema.c PROPERTY COMPILE_DEFINITIONS REDRPC_LEFT_OUT=${left_out})
 
 redrpc_add_library(redrpc-server OBJECTS server proto ${HTTP_PARSER_OBJECTS} INCLUDES server/include proto/include
                    USES redbin ${SERVER_USES} NEEDS ${SERVER_NEEDS})

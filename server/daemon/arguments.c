@@ -1,103 +1,96 @@
-/* Not getopt_long: it takes abbreviations, which every new setting could make ambiguous. */
 #include "server/daemon/arguments.h"
 
-#include "codec/config/nearest.h"
+#include "codec/config/options.h"
 #include "server/settings/value.h"
 
-#include <stdio.h>
 #include <string.h>
 
-typedef struct option {
-    char name[64];     /* without its dashes */
-    const char *value; /* after "=", or NULL */
-} option;
-
-static const struct {
-    const char *name;
-    size_t offset;
-} own_switches[] = {
-    {"check", offsetof(command_line, check)},     {"quiet", offsetof(command_line, quiet)},
-    {"health", offsetof(command_line, health)},   {"help", offsetof(command_line, help)},
-    {"version", offsetof(command_line, version)},
+enum {
+    HELP_COLUMN = 28,
+    CONFIG = -1
 };
 
-static option split(const char *word)
-{
-    static const char *const short_forms[][2] = {
-        {"-c", "--config"}, {"-h", "--help"}, {"-V", "--version"}};
-    for (size_t i = 0; i < sizeof short_forms / sizeof *short_forms; i++)
-        if (strcmp(word, short_forms[i][0]) == 0)
-            word = short_forms[i][1];
+/* The key of a flag is the place of its field. That of a setting is the number of its row. */
+static const redrpc_option own_options[] = {
+    {"config", "FILE", "read settings from an INI file (also REDRPCD_CONFIG)", CONFIG,
+     .letter = 'c'},
+    {"check", NULL, "test the settings, keys and modules, and exit",
+     .key = offsetof(command_line, check)},
+    {"quiet", NULL, "with --check: do not print the settings",
+     .key = offsetof(command_line, quiet)},
+    {"health", NULL, "ask a running daemon whether it is well, and exit",
+     .key = offsetof(command_line, health)},
+    {"help", NULL, "show this text", offsetof(command_line, help), .letter = 'h'},
+    {"version", NULL, "show the version", offsetof(command_line, version), .letter = 'V'},
+    {0},
+};
 
-    word += strspn(word, "-");
-    size_t size = strcspn(word, "=");
-    option found = {.value = word[size] ? word + size + 1 : NULL};
-    snprintf(found.name, sizeof found.name, "%.*s", (int)size, word);
-    return found;
+typedef struct reading {
+    command_line *line;
+    redrpc_settings *settings;
+    redrpc_option options[MOST_SETTINGS + 1];
+    bool seen[MOST_SETTINGS];
+} reading;
+
+const char *arguments_value_name(const redrpc_setting *row)
+{
+    static const char *const names[] = {
+        [SETTING_SWITCH] = NULL, [SETTING_COUNT] = "N",           [SETTING_SIZE] = "SIZE",
+        [SETTING_TIME] = "TIME", [SETTING_LEVEL] = "LEVEL",       [SETTING_TEXT] = "TEXT",
+        [SETTING_FILE] = "FILE", [SETTING_ADDRESSES] = "ADDRESS", [SETTING_MODULES] = "FILE",
+    };
+    return row->argument ? row->argument : names[row->kind];
 }
 
-static bool refuse_option(const redrpc_schema *schema, const char *word, const option *given,
-                          redrpc_error *error)
+void arguments_print_own(void)
 {
-    redrpc_nearest search = {.given = given->name};
-    redrpc_nearest_offer(&search, "config");
-    for (size_t i = 0; i < sizeof own_switches / sizeof *own_switches; i++)
-        redrpc_nearest_offer(&search, own_switches[i].name);
-    const char *nearest = redrpc_setting_nearest(schema, &search);
-    return redrpc_error_set(error, REDRPC_ERROR, "unknown option %.*s%s%s%s",
-                            (int)strcspn(word, "="), word, nearest ? "; did you mean --" : "",
-                            nearest ? nearest : "", nearest ? "?" : "");
+    redrpc_options_print(own_options, HELP_COLUMN);
 }
 
-static bool *own_switch(command_line *line, const char *name)
+static bool put_setting(reading *self, int number, const char *value, redrpc_error *error)
 {
-    for (size_t i = 0; i < sizeof own_switches / sizeof *own_switches; i++)
-        if (strcmp(name, own_switches[i].name) == 0)
-            return (bool *)((char *)line + own_switches[i].offset);
-    return NULL;
-}
-
-/* Takes one option with its value, and gives the word after them; or NULL. */
-static char *const *read_option(char *const *words, command_line *line, redrpc_settings *settings,
-                                redrpc_error *error)
-{
-    const char *word = *words++;
-    option given = split(word);
-    const redrpc_setting *row = redrpc_setting_find(settings->schema, given.name);
-    bool *flag = own_switch(line, given.name);
-    if (!given.value && row && row->kind == SETTING_SWITCH)
-        given.value = "yes";
-    if (!given.value && !flag && *words && strncmp(*words, "--", 2) != 0)
-        given.value = *words++;
-
+    const redrpc_setting *row = &self->settings->schema->rows[number];
+    if (redrpc_setting_is_list(row) && !self->seen[number])
+        redrpc_setting_reset(row, self->settings);
+    self->seen[number] = true;
     redrpc_error cause;
-    bool ok = true;
-    if (*word != '-')
-        ok = redrpc_error_set(error, REDRPC_ERROR, "unexpected argument \"%s\"", word);
-    else if (!row && !flag && strcmp(given.name, "config") != 0)
-        ok = refuse_option(settings->schema, word, &given, error);
-    else if (flag)
-        ok = (*flag = !given.value) ||
-             redrpc_error_set(error, REDRPC_ERROR, "--%s takes no value", given.name);
-    else if (!given.value || !*given.value)
-        ok = redrpc_error_set(error, REDRPC_ERROR, "--%s needs a value", given.name);
-    else if (!row)
-        line->config = given.value;
-    else if (!redrpc_setting_put(row, settings, given.value, NULL, &cause))
-        ok = redrpc_error_set(error, REDRPC_ERROR, "--%s: %s", row->name, cause.message);
-    return ok ? words : NULL;
+    return redrpc_setting_put(row, self->settings, value ? value : "yes", NULL, &cause) ||
+           redrpc_error_set(error, REDRPC_ERROR, "--%s: %s", row->name, cause.message);
+}
+
+static bool take(reading *self, const redrpc_argument *found, redrpc_error *error)
+{
+    const redrpc_option *option = found->option;
+    if (!option)
+        return redrpc_error_set(error, REDRPC_ERROR, "unexpected argument \"%s\"", found->value);
+    if (found->value && !*found->value)
+        return redrpc_error_set(error, REDRPC_ERROR, "--%s needs a value", option->name);
+    if (redrpc_setting_find(self->settings->schema, option->name))
+        return put_setting(self, option->key, found->value, error);
+    if (option->key == CONFIG)
+        self->line->config = found->value;
+    else
+        *(bool *)((char *)self->line + option->key) = true;
+    return true;
 }
 
 bool arguments_read(char *const *words, command_line *line, redrpc_settings *settings,
                     redrpc_error *error)
 {
-    for (char *const *word = words; *word; word++) {
-        const redrpc_setting *row =
-            **word == '-' ? redrpc_setting_find(settings->schema, split(*word).name) : NULL;
-        if (row && redrpc_setting_is_list(row))
-            redrpc_setting_reset(row, settings);
-    }
-    while (words && *words)
-        words = read_option(words, line, settings, error);
-    return words != NULL;
+    reading self = {.line = line, .settings = settings};
+    const redrpc_setting *rows = settings->schema->rows;
+    for (int i = 0; rows[i].name; i++)
+        self.options[i] = (redrpc_option){rows[i].name, arguments_value_name(&rows[i]), .key = i,
+                                          .is_switch = rows[i].kind == SETTING_SWITCH};
+
+    redrpc_command_line given = {
+        .words = words, .tables = {own_options, self.options}, .style = DASH_NAME};
+    for (redrpc_argument found; redrpc_command_line_next(&given, &found);)
+        if (!take(&self, &found, error))
+            return false;
+    if (!given.failed)
+        return true;
+    const char *last = given.words[-1];
+    return redrpc_setting_is_built(last + strspn(last, "-"), error) &&
+           redrpc_error_set(error, REDRPC_ERROR, "%s", given.error.message);
 }

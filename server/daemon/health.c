@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <netdb.h>
 #include <string.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #define REQUEST "GET /health HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n"

@@ -1,21 +1,16 @@
 #include "server/daemon/help.h"
 
 #include "proto/util/address.h"
+#include "server/daemon/arguments.h"
 #include "server/settings/value.h"
 
 #include <stdio.h>
 
-static const char *const argument_words[] = {
-    [SETTING_SWITCH] = "",   [SETTING_COUNT] = "N",           [SETTING_SIZE] = "SIZE",
-    [SETTING_TIME] = "TIME", [SETTING_LEVEL] = "LEVEL",       [SETTING_TEXT] = "TEXT",
-    [SETTING_FILE] = "FILE", [SETTING_ADDRESSES] = "ADDRESS", [SETTING_MODULES] = "FILE",
-};
-
 static void print_setting(const redrpc_setting *row, const redrpc_settings *defaults)
 {
     char flag[64];
-    snprintf(flag, sizeof flag, "--%s %s", row->name,
-             row->argument ? row->argument : argument_words[row->kind]);
+    const char *value_name = arguments_value_name(row);
+    snprintf(flag, sizeof flag, "--%s %s", row->name, value_name ? value_name : "");
     printf("  %-25s %s", flag, row->help);
 
     redrpc_amount initial = redrpc_setting_show(row, defaults);
@@ -30,16 +25,9 @@ bool help_print(void)
     if (!defaults)
         return false;
     puts("Usage: redrpcd [OPTION]...\n"
-         "Serves calls between Red and C programs, by default on " DEFAULT_ADDRESS ".\n"
-         "\n"
-         "  -c, --config FILE         read settings from an INI file (also REDRPCD_CONFIG)\n"
-         "  --check                   test the settings, keys and modules, and exit\n"
-         "  --quiet                   with --check: do not print the settings\n"
-         "  --health                  ask a running daemon whether it is well, and exit\n"
-         "  -h, --help                show this text\n"
-         "  -V, --version             show the version\n"
-         "\n"
-         "Settings, with their defaults:");
+         "Serves calls between Red and C programs, by default on " DEFAULT_ADDRESS ".\n");
+    arguments_print_own();
+    puts("\nSettings, with their defaults:");
     for (const redrpc_setting *row = defaults->schema->rows; row->name; row++)
         print_setting(row, defaults);
     puts(

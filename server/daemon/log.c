@@ -1,9 +1,10 @@
 #include "server/daemon/log.h"
 
+#include "codec/platform/clock.h"
+#include "codec/platform/thread.h"
+
 #include <errno.h>
 #include <poll.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,13 +31,14 @@ static const struct {
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
+static pthread_cond_t ended;
 static pthread_t writer;
 static bool to_journal;
 
 /* Under the lock. One queue is filled while the other is written. */
 static char queues[2][QUEUE_SIZE];
 static size_t filling, filled, dropped;
-static bool closing;
+static bool closing, closed;
 
 /* The variable alone is not enough: a child inherits it even when its output goes elsewhere. */
 static bool stderr_is_journal(void)
@@ -106,6 +108,10 @@ static void *write_queues(void *unused)
         if (lost)
             report_dropped(lost);
     }
+    pthread_mutex_lock(&lock);
+    closed = true;
+    pthread_cond_signal(&ended);
+    pthread_mutex_unlock(&lock);
     return unused;
 }
 
@@ -144,24 +150,24 @@ const char *log_error_prefix(void)
 bool log_open(redrpc_error *error)
 {
     to_journal = stderr_is_journal();
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int status = pthread_create(&writer, NULL, write_queues, NULL);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    int status = redrpc_condition_init(&ended);
+    if (status == 0)
+        status = redrpc_thread_start(&writer, write_queues, NULL);
     return status == 0 ||
            redrpc_error_set(error, REDRPC_ERROR, "cannot start a thread: %s", strerror(status));
 }
 
+/* The writer is left behind if nobody reads the log. */
 void log_close(void)
 {
+    redrpc_time due = redrpc_clock_now() + CLOSE_SECONDS * SECOND;
     pthread_mutex_lock(&lock);
     closing = true;
-    pthread_mutex_unlock(&lock);
     pthread_cond_signal(&changed);
-
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec += CLOSE_SECONDS;
-    pthread_timedjoin_np(writer, NULL, &deadline);
+    while (!closed && redrpc_condition_wait_until(&ended, &lock, due))
+        continue;
+    bool has_ended = closed;
+    pthread_mutex_unlock(&lock);
+    if (has_ended)
+        pthread_join(writer, NULL);
 }

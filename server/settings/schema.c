@@ -6,6 +6,7 @@
 #include <stdalign.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 void redrpc_schema_add(redrpc_schema *schema, const redrpc_section *section)
 {
@@ -43,4 +44,17 @@ const char *redrpc_setting_nearest(const redrpc_schema *schema, redrpc_nearest *
     bool about_address = strstr(given, "port") || strstr(given, "host") || strstr(given, "addr") ||
                          strstr(given, "bind");
     return !search->best && about_address ? "listen" : search->best;
+}
+
+bool redrpc_setting_is_built(const char *name, redrpc_error *error)
+{
+    /* A feature's settings begin with its name. */
+    static const char *const left_out[] = {REDRPC_LEFT_OUT NULL};
+    for (const char *const *feature = left_out; *feature; feature++) {
+        size_t size = strlen(*feature);
+        if (strncasecmp(name, *feature, size) == 0 && strchr("-_ =", name[size]))
+            return redrpc_error_set(error, REDRPC_ERROR, "this redrpc was built without %s",
+                                    *feature);
+    }
+    return true;
 }

@@ -8,6 +8,8 @@
 #include "codec/config/nearest.h"
 #include "codec/platform/time.h"
 
+#include <redrpc/code.h>
+
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -78,6 +80,9 @@ void redrpc_schema_add(redrpc_schema *schema, const redrpc_section *section);
 const redrpc_setting *redrpc_setting_find(const redrpc_schema *schema, const char *name);
 /* Offers every setting's name to the search, and gives the best name or NULL. */
 const char *redrpc_setting_nearest(const redrpc_schema *schema, redrpc_nearest *search);
+
+/* False, with an error that says so, for the name of a feature that this build leaves out. */
+bool redrpc_setting_is_built(const char *name, redrpc_error *error);
 
 static inline bool redrpc_setting_is_text(const redrpc_setting *row)
 {

@@ -58,6 +58,8 @@ static bool put_items(const redrpc_setting *row, const draft *to, const char *te
 static bool put_named(const draft *to, const char *name, const char *text, redrpc_error *error)
 {
     const redrpc_setting *row = redrpc_setting_find(to->settings->schema, name);
+    if (!row && !redrpc_setting_is_built(name, error))
+        return false;
     if (!row) {
         const char *nearest = nearest_setting(to->settings, name);
         return redrpc_error_set(error, REDRPC_ERROR, "unknown setting \"%.60s\"; %s%s%s", name,
@@ -126,6 +128,8 @@ static bool describes_service(const char *name, const char *value)
 
 static bool refuse_variable(const redrpc_settings *settings, const char *name, redrpc_error *error)
 {
+    if (!redrpc_setting_is_built(name, error))
+        return false;
     const char *nearest = nearest_setting(settings, name);
     if (!nearest)
         return redrpc_error_set(error, REDRPC_ERROR,

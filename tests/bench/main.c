@@ -1,5 +1,5 @@
 /* The benchmarks' command line. docs/internals/performance.md has the method. */
-#include "proto/util/units.h"
+#include "codec/config/units.h"
 #include "tests/bench/report.h"
 
 #include <ftw.h>

@@ -1,7 +1,7 @@
 # With -DREDRPC_SANITIZE=fuzzer-no-link,... each target is a libFuzzer program. In any other build
 # it is linked with replay.c. Either way, ctest runs it on its seeds and past findings.
 
-add_library(fuzz_support STATIC formats.c payload.c target.c)
+add_library(fuzz_support STATIC formats.c payload.c base/target.c)
 target_link_libraries(fuzz_support PUBLIC test_support)
 add_library(fuzz_mutator OBJECT mutator.c)
 add_library(fuzz_replay OBJECT replay.c)

@@ -2,7 +2,7 @@
 #ifndef TESTS_FUZZ_FORMATS_H
 #define TESTS_FUZZ_FORMATS_H
 
-#include "tests/fuzz/target.h"
+#include "tests/fuzz/base/target.h"
 
 enum {
     FUZZ_MAX_DEPTH = 64,

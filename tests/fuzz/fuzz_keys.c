@@ -1,6 +1,6 @@
 /* A key file. */
 #include "proto/auth/keyring.h"
-#include "tests/fuzz/target.h"
+#include "tests/fuzz/base/target.h"
 
 #include <ctype.h>
 

@@ -1,7 +1,7 @@
 /* A settings file, and the same bytes as an environment variable. No address is ever used. */
 #include "server/settings/sources.h"
 #include "server/settings/value.h"
-#include "tests/fuzz/target.h"
+#include "tests/fuzz/base/target.h"
 
 static bool same_number(const redrpc_setting *row, const redrpc_settings *a,
                         const redrpc_settings *b)

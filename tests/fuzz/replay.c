@@ -1,5 +1,5 @@
 /* Stands in for libFuzzer under any compiler: runs a target on each file of the folders given. */
-#include "tests/fuzz/target.h"
+#include "tests/fuzz/base/target.h"
 
 #include <dirent.h>
 #include <limits.h>

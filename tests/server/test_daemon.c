@@ -39,8 +39,8 @@ static void expect_end(process *child, int signal_number, const char *log)
 START_TEST(wrong_use_is_named)
 {
     static const char *const uses[][3] = {
-        {"--lisen", "x", "unknown option --lisen; did you mean --listen?"},
-        {"--chek", NULL, "unknown option --chek; did you mean --check?"},
+        {"--lisen", "x", "there is no option --lisen; did you mean --listen?"},
+        {"--chek", NULL, "there is no option --chek; did you mean --check?"},
         {"--listen", NULL, "--listen needs a value"},
         {"--keys", "--check", "--keys needs a value"},
         {"--keys=", NULL, "--keys needs a value"},

@@ -47,7 +47,11 @@ expect 0 $'in/server\nin/worker' build/both
 expect 0 $'in/server\nin/worker' build/static_both
 expect 0 '' find build -name redrpcd -type f
 quietly cmake --build build --parallel 2 --target redrpcd demo_module
-expect 0 '*' build/_deps/redrpc-build/bin/redrpcd --module demo --check
+redrpcd=build/_deps/redrpc-build/bin/redrpcd
+quietly $redrpcd --module demo --listen 127.0.0.1:0 --check
+expect 2 '*built without NATS*' $redrpcd --nats=127.0.0.1
+expect 1 '*built without NATS*' env REDRPCD_NATS_PREFIX=a $redrpcd --check
+expect 1 '*built without NATS*' $redrpcd --check --config <(echo 'nats = 127.0.0.1')
 
 # On its own it stops for what is missing, and can be told to do without the server.
 rm modules/libuv.pc

@@ -34,6 +34,19 @@ expect 0 '*world*' redrpc call greeter/hello '"world"'
 await grep serving worker.log
 expect 0 'area 10*square 9' ./caller "$REDRPC_SERVER"
 
+# A module of a later version is refused, also where it calls what this daemon lacks.
+cat >later.c <<'END'
+const unsigned redrpc_module_version = 99;
+int CALLED(void);
+int redrpc_module_init(void) { return CALLED(); }
+END
+for called in getpid redrpc_from_the_future; do
+    quietly cc -shared -fPIC -DCALLED=$called later.c -o later.so
+    expect 1 '*later.so: it was built for module version 99, and this server takes 1 to *' \
+        env -u LD_BIND_NOW redrpcd --check --module ./later.so
+done
+expect 0 '*redrpc_module_version*' nm --dynamic --defined-only "$BUILD_DIR/lib/redrpc/demo.so"
+
 ./embed 127.0.0.1:0 2>embed.log &
 await grep 'listening on' embed.log
 expect 0 2 redrpc --server "$(sed -n 's/^listening on //p' embed.log)" call counter/add 2

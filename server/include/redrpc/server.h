@@ -81,6 +81,14 @@ REDRPC_API void redrpc_server_log(redrpc_server *server, redrpc_log_level level,
 /* What a module defines: it adds its methods, or says why it cannot. */
 REDRPC_API bool redrpc_module_init(redrpc_server *server, redrpc_error *error);
 
+/*
+ * The version of what a module may use. This header puts it into each module, and a server refuses
+ * one of a version that it cannot serve. A module that has none is of version 1.
+ */
+#define REDRPC_MODULE_VERSION 2
+extern REDRPC_API const uint32_t redrpc_module_version;
+__attribute__((weak)) const uint32_t redrpc_module_version = REDRPC_MODULE_VERSION;
+
 REDBIN_END_DECLS
 
 #endif

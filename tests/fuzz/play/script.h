@@ -13,7 +13,7 @@
 #define TESTS_FUZZ_PLAY_SCRIPT_H
 
 #include "proto/util/timer.h"
-#include "tests/fuzz/target.h"
+#include "tests/fuzz/base/target.h"
 
 #define STEP_MARK "\n>"
 

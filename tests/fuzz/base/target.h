@@ -1,6 +1,6 @@
 /* What every fuzz target shares: its entry point, and checks that abort when a property breaks. */
-#ifndef TESTS_FUZZ_TARGET_H
-#define TESTS_FUZZ_TARGET_H
+#ifndef TESTS_FUZZ_BASE_TARGET_H
+#define TESTS_FUZZ_BASE_TARGET_H
 
 #include <redbin.h>
 

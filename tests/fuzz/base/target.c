@@ -1,4 +1,4 @@
-#include "tests/fuzz/target.h"
+#include "tests/fuzz/base/target.h"
 
 #include "codec/base/utf8.h"
 
