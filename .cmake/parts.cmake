@@ -3,7 +3,6 @@
 
 option(REDRPC_SERVER "Build the daemon and libredrpc-server; needs libuv" ON)
 option(REDRPC_HTTP "Serve HTTP and metrics; needs llhttp" ON)
-set(REDRPC_JSON ON)
 
 macro(redrpc_lacks dependency part switch)
     if(PROJECT_IS_TOP_LEVEL)

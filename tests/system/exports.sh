@@ -26,3 +26,10 @@ done
 # A module may use every public function of the codec and of the server.
 defined --dynamic "$BUILD_DIR/bin/redrpcd" >"$SCRATCH/redrpcd"
 expect 0 '' comm -13 "$SCRATCH/redrpcd" <(sort -u "$SCRATCH"/lib{redbin,redrpc-server})
+
+# A program may link both archives, so a name that both define must come from the same source.
+by_member() {
+    nm --defined-only --extern-only --print-file-name "$BUILD_DIR/lib/$1.a" |
+        awk -F '[: ]' '$NF !~ /^__/ { print $NF, $(NF - 3) }' | sort -u
+}
+expect 0 '' awk '$2 != $3' <(join <(by_member libredrpc) <(by_member libredrpc-server))
