@@ -73,8 +73,7 @@ static bool take_value(redrpc_command_line *line, const char *attached, redrpc_a
 
     const char *next = *line->words;
     if (!next || (line->style == DASH_NAME && strncmp(next, "--", 2) == 0))
-        return redrpc_config_fail(&line->error, "--%s needs a value: %s", option->name,
-                                  option->value_name);
+        return redrpc_config_fail(&line->error, "--%s needs a value", option->name);
     found->value = *line->words++;
     return true;
 }

@@ -1,5 +1,6 @@
 /* The benchmarks' command line. docs/internals/performance.md has the method. */
 #include "codec/config/units.h"
+#include "proto/util/timer.h"
 #include "tests/bench/report.h"
 
 #include <ftw.h>

@@ -34,11 +34,11 @@ static const struct {
     {DASH_LETTERS, "--fres", "there is no option --fres; did you mean --fresh?"},
     {DASH_LETTERS, "--FLAT", "there is no option --FLAT; did you mean --flat?"},
     {DASH_LETTERS, "-qz", "quiet there is no option -z; see tool --help"},
-    {DASH_LETTERS, "--from", "--from needs a value: FORMAT"},
+    {DASH_LETTERS, "--from", "--from needs a value"},
     {DASH_LETTERS, "--flat=yes a", "--flat takes no value"},
     {DASH_OPERAND, "-5 -x -qh -h --quiet", "<-5> <-x> <-qh> help quiet "},
     {DASH_NAME, "-flat --Log_Calls ---log-calls=no -c f", "flat log-calls log-calls=no config=f "},
-    {DASH_NAME, "--config -1 --config --quiet", "config=-1 --config needs a value: FILE"},
+    {DASH_NAME, "--config -1 --config --quiet", "config=-1 --config needs a value"},
     {DASH_NAME, "-Qiet=1", "there is no option -Qiet; did you mean --quiet?"},
 };
 
