@@ -31,42 +31,22 @@ bool redrpc_handoff_item(redrpc_call *call, const redbin_value *item)
     return sent;
 }
 
-void redrpc_handoff_retry_item(redrpc_call *call)
+void redrpc_handoff_take_all(redrpc_hub *hub, redrpc_link *calls)
 {
-    bool cancelled = redrpc_call_cancelled(call);
-    if (!call->item_waits || (!cancelled && redrpc_call_usable_credit(call) == 0))
-        return;
-    call->item_waits = false;
-    bool sent = !cancelled && redrpc_call_send_item(call, call->handed.value);
+    pthread_mutex_lock(&hub->lock);
+    list_move(calls, &hub->handoffs);
+    atomic_store(&hub->has_handoffs, false);
+    pthread_mutex_unlock(&hub->lock);
+}
 
+void redrpc_handoff_finish_item(redrpc_call *call, bool sent)
+{
     redrpc_hub *hub = call->hub;
     pthread_mutex_lock(&hub->lock);
     call->item_sent = sent;
     call->handoff = HANDOFF_NONE;
     pthread_cond_broadcast(&hub->item_taken);
     pthread_mutex_unlock(&hub->lock);
-}
-
-void redrpc_handoff_collect(redrpc_hub *hub)
-{
-    if (!atomic_load(&hub->has_handoffs))
-        return;
-    /* Only what is there now, so that busy threads cannot keep the loop here. */
-    redrpc_link calls;
-    pthread_mutex_lock(&hub->lock);
-    list_move(&calls, &hub->handoffs);
-    atomic_store(&hub->has_handoffs, false);
-    pthread_mutex_unlock(&hub->lock);
-
-    for (redrpc_link *link; (link = list_pop(&calls));) {
-        redrpc_call *call = OWNER(link, redrpc_call, handoff_link);
-        if (call->handoff == HANDOFF_END) {
-            redrpc_call_end(call, &call->handed);
-        } else {
-            call->item_waits = true;
-            redrpc_handoff_retry_item(call);
-        }
-    }
 }
 
 bool redrpc_handoff_has_end(redrpc_call *call)

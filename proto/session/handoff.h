@@ -11,9 +11,10 @@ bool redrpc_handoff_item(redrpc_call *call, const redbin_value *item);
 
 /* The rest is for the loop's thread. */
 
-void redrpc_handoff_collect(redrpc_hub *hub);
-/* Sends or refuses a waiting item if that can be done now, and lets its thread go on. */
-void redrpc_handoff_retry_item(redrpc_call *call);
+/* Moves the calls for which something was left to a list, which need not be initialized. */
+void redrpc_handoff_take_all(redrpc_hub *hub, redrpc_link *calls);
+/* Lets the thread that left an item go on. */
+void redrpc_handoff_finish_item(redrpc_call *call, bool sent);
 /* Whether another thread has ended the call, and the loop has yet to act on it. */
 bool redrpc_handoff_has_end(redrpc_call *call);
 

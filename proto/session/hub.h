@@ -2,6 +2,7 @@
 #ifndef PROTO_SESSION_HUB_H
 #define PROTO_SESSION_HUB_H
 
+#include "proto/session/call_table.h"
 #include "proto/session/limits.h"
 #include "proto/session/message.h"
 #include "proto/session/options.h"
@@ -48,6 +49,7 @@ typedef struct redrpc_hub_events {
 struct redrpc_hub {
     redrpc_role role;
     const redrpc_hub_events *events;
+    const redrpc_call_table *call_table;
     redrpc_limits limits;
     _Atomic redrpc_time now;
     redrpc_timers timers;

@@ -43,6 +43,7 @@ struct redrpc_call {
     redrpc_call_hook on_cancel, on_room, on_time;
     redrpc_timer timer; /* the deadline, then the grace after a cancellation */
     redrpc_timer handler_timer;
+    redrpc_timer refill_timer; /* of a cast that streams */
     redrpc_table_node node;
     redrpc_link session_link;
     size_t bytes;        /* that it holds, as counted by the session and the hub */
@@ -80,6 +81,8 @@ static inline void redrpc_call_refuse(redrpc_call *call, redrpc_code code, const
 bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item);
 /* What redrpc_call_room gives, without taking a lock. */
 size_t redrpc_call_usable_credit(const redrpc_call *call);
+/* Sends or refuses the item for which another thread waits, if that can be done now. */
+void redrpc_call_retry_item(redrpc_call *call);
 /* Adds credit, which may be 0, and tells the owner if there is room. */
 void redrpc_call_offer_room(redrpc_call *call, uint32_t credit);
 /* Settles the call as failed, and tells its owner, who must still end it. */

@@ -1,37 +1,33 @@
 /* The items of a call's stream, and the room that the caller has for them. */
 #include "proto/session/handoff.h"
 
-size_t redrpc_call_usable_credit(const redrpc_call *call)
+void redrpc_call_retry_item(redrpc_call *call)
 {
-    if (redrpc_call_cancelled(call))
-        return 0;
-    if (call->id && call->session && redrpc_session_congested(call->session)) {
-        call->session->streams_wait = true;
-        return 0;
-    }
-    return call->credit;
+    bool cancelled = redrpc_call_cancelled(call);
+    if (!call->item_waits || (!cancelled && redrpc_call_usable_credit(call) == 0))
+        return;
+    call->item_waits = false;
+    redrpc_handoff_finish_item(call, !cancelled && redrpc_call_send_item(call, call->handed.value));
 }
 
 void redrpc_call_offer_room(redrpc_call *call, uint32_t credit)
 {
     call->credit = credit < INT32_MAX - call->credit ? call->credit + credit : INT32_MAX;
-    redrpc_handoff_retry_item(call);
+    redrpc_call_retry_item(call);
     if (call->on_room.callback && redrpc_call_usable_credit(call) > 0)
         redrpc_call_run_hook(call, &call->on_room);
 }
 
 static void on_refill(redrpc_timer *timer)
 {
-    redrpc_call *call = OWNER(timer, redrpc_call, timer);
-    redrpc_call_watch_deadline(call);
-    redrpc_call_offer_room(call, DEFAULT_WINDOW);
+    redrpc_call_offer_room(OWNER(timer, redrpc_call, refill_timer), DEFAULT_WINDOW);
 }
 
 /* Nobody reads a cast's items. It gets a new window each turn, so that it cannot hold the loop. */
 static void drop_item(redrpc_call *call)
 {
-    if (call->credit == 0 && redrpc_call_remaining(call) > 0)
-        redrpc_hub_after(call->hub, &call->timer, 1, on_refill);
+    if (call->credit == 0)
+        redrpc_hub_after(call->hub, &call->refill_timer, 1, on_refill);
 }
 
 static const char *why_no_item(const redrpc_call *call)
