@@ -4,7 +4,7 @@ redrpc_add_objects(client)
 target_link_libraries(client_objects PUBLIC proto_objects)
 target_sources(client_objects PRIVATE core/backoff.c core/calling.c core/channel.c core/client.c
                core/closing.c core/connection.c core/delivery.c core/dialer.c core/greeting.c
-               core/lookup.c core/loop.c core/pending.c core/poller.c core/registration.c
+               core/lookup.c core/loop.c core/pending.c core/poller.c core/registration.c core/relay.c
                core/result.c core/running.c core/sending.c core/served.c core/status.c
                core/thread_pool.c core/topic.c core/wait.c)
 

@@ -128,15 +128,27 @@ static bool look_up(redrpc_dialer *dialer, redrpc_endpoint *endpoint, redrpc_err
     return true;
 }
 
-static void on_dial(redrpc_timer *timer)
+static bool attempt(redrpc_dialer *dialer, redrpc_error *why)
 {
-    redrpc_dialer *dialer = OWNER(timer, redrpc_dialer, timer);
     redrpc_endpoint *endpoint = &dialer->endpoints[dialer->index];
+    redrpc_relay *relay = &dialer->connections->greeting.relay;
+    if (redrpc_relay_is_used(relay)) {
+        struct addrinfo target = {.ai_addr = (struct sockaddr *)&relay->address,
+                                  .ai_addrlen = sizeof relay->address};
+        return redrpc_connection_start(dialer->connections, endpoint->text, &target,
+                                       time_for_attempt(dialer), why);
+    }
     if (!endpoint->address.is_unix && !dialer->untried)
         dialer->resolved = dialer->untried = redrpc_lookup_numeric(&endpoint->address);
     bool is_name = !endpoint->address.is_unix && !dialer->untried;
+    return is_name ? look_up(dialer, endpoint, why) : connect_to_next(dialer, why);
+}
+
+static void on_dial(redrpc_timer *timer)
+{
+    redrpc_dialer *dialer = OWNER(timer, redrpc_dialer, timer);
     redrpc_error why;
-    if (is_name ? !look_up(dialer, endpoint, &why) : !connect_to_next(dialer, &why))
+    if (!attempt(dialer, &why))
         redrpc_dialer_failed(dialer, &why);
 }
 

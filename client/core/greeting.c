@@ -28,7 +28,8 @@ bool redrpc_greeting_init(redrpc_greeting *greeting, const redrpc_client_options
 {
     *greeting =
         (redrpc_greeting){.name = options->name ? redbin_new_string(graph, options->name) : NULL,
-                          .compact = options->compact,
+                          .relay = redrpc_relay_from_environment(),
+.compact = options->compact,
                           .keeps_max_frame = options->max_frame != 0,
                           .key_is_named = options->key_name != NULL};
     if (!options->key_file)
@@ -57,10 +58,13 @@ static void read_key_again(redrpc_greeting *greeting)
                                  &greeting->unreadable);
 }
 
-bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, redrpc_error *why)
+bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, const char *address, redrpc_error *why)
 {
     if (greeting->compact)
         session->format = REDBIN_FORMAT_COMPACT;
+    if (redrpc_relay_is_used(&greeting->relay) &&
+        !redrpc_relay_introduce(&greeting->relay, session, address, greeting->key_file, why))
+        return false;
     const redbin_value *fields = redbin_new_map(session->hub->scratch);
     if (greeting->name)
         fields = redbin_set(session->hub->scratch, fields, "name", greeting->name);

@@ -2,6 +2,7 @@
 #ifndef CLIENT_CORE_GREETING_H
 #define CLIENT_CORE_GREETING_H
 
+#include "client/core/relay.h"
 #include "proto/auth/credential.h"
 
 #include <redrpc/client.h>
@@ -11,6 +12,7 @@
 /* What a client says to each daemon. It greets one at a time. */
 typedef struct redrpc_greeting {
     const redbin_value *name; /* or NULL */
+    redrpc_relay relay;
     bool compact, keeps_max_frame;
     redrpc_credential *credential; /* NULL without a key */
     const char *key_file;          /* absolute */
@@ -24,7 +26,7 @@ bool redrpc_greeting_init(redrpc_greeting *greeting, const redrpc_client_options
 void redrpc_greeting_close(redrpc_greeting *greeting);
 
 /* Sends the hello on a new session, with the key that the key file holds by now. */
-bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, redrpc_error *why);
+bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, const char *address, redrpc_error *why);
 /* Takes the daemon's hello, and gives the session and its hub the limits that it announces. */
 bool redrpc_greeting_accept(redrpc_greeting *greeting, redrpc_session *session,
                             const redrpc_message *hello, const uint8_t *payload, size_t size,

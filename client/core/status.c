@@ -67,7 +67,7 @@ void redrpc_status_connected(redrpc_status *status)
 
 void redrpc_status_serving(redrpc_status *status, const char *method)
 {
-    if (!status->has_printed)
+    if (!status->callback && !status->has_printed)
         return;
     redrpc_error news;
     redrpc_error_set(&news, REDRPC_OK, "serving %s again", method);

@@ -249,6 +249,33 @@ START_TEST(with_wait_a_call_waits_for_its_worker)
 }
 END_TEST
 
+START_TEST(no_failure_says_that_a_call_which_ran_did_not)
+{
+    wire *worker = wire_worker(server.address, "t/once", "");
+    process call = process_start(TOOL("--wait", "call", "t/once"), NULL, 0);
+    int32_t id = message_id(wire_expect(worker, "[call *]"));
+    wire_say(worker, "[item %d 1]", id);
+    wire_say(worker, "[fail %d no-method {of a call that it made}]", id);
+    expect_outcome(process_finish(&call, 0), 1, "1\n", "redrpc: error: *of a call that it made*");
+    wire_expect_quiet(worker);
+
+    call = process_start(TOOL("call", "t/once"), NULL, 0);
+    wire_say(worker, "[reply %d make function! [[] []]]", message_id(wire_expect(worker, "[call *]")));
+    expect_outcome(process_finish(&call, 0), 1, "", "redrpc: error: *holds code*");
+    wire_close(worker);
+
+    expect_run(COMMAND("sh", "-c", REDRPC_TOOL " call math/add 2 3 >/dev/full"), 2, "",
+               "redrpc: the method has run, *");
+
+    test_daemon other = daemon_start(NULL);
+    call = process_start(TOOL("--server", other.address, "--wait", "call", "demo/sleep", "20000"),
+                         NULL, 0);
+    daemon_await_stat(&other, "in-flight", 1);
+    process_kill(&other.process);
+    expect_outcome(process_finish(&call, 0), 1, "", "redrpc: lost: *");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("redrpc call");
@@ -262,5 +289,6 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, help_is_laid_out_as_in_red, 0, sizeof specs / sizeof *specs);
     tcase_add_test(tests, a_watch_outlasts_a_restart_and_ends_at_ctrl_c);
     tcase_add_test(tests, with_wait_a_call_waits_for_its_worker);
+    tcase_add_test(tests, no_failure_says_that_a_call_which_ran_did_not);
     return suite;
 }

@@ -167,6 +167,53 @@ START_TEST(a_low_order_public_key_is_refused_by_the_client_too)
 }
 END_TEST
 
+static void reload(const test_daemon *server, const redbin_buffer *keys, const char *cut_before)
+{
+    const char *text = (const char *)keys->data;
+    file_write("keys.ini", text, cut_before ? (size_t)(strstr(text, cut_before) - text) : keys->size);
+    kill(server->process.pid, SIGHUP);
+}
+
+START_TEST(serve_says_what_is_refused_and_comes_back)
+{
+    expect_run(TOOL("keygen", "geo", "--register", "geo/*"), 0, "", "*");
+    expect_run(COMMAND("sh", "-c", "umask 077; cat web.key geo.key > keys.ini"), 0, "", "");
+    redbin_buffer keys = file_read("keys.ini");
+    test_daemon server = tool_daemon_start(COMMAND("--keys", "keys.ini"));
+    const char *const *serve = TOOL("--key", "geo.key", "serve", "geo/a", "--", "cat");
+    const char *const *pooled = TOOL("--key", "geo.key", "pool", "--", tool_path, "serve", "geo/a",
+                                     "--", "cat");
+    process worker = worker_start(_i ? pooled : serve);
+    const char *const *call = TOOL("--key", "web.key", "--wait", "call", "geo/a", "7");
+
+    reload(&server, &keys, "register");
+    free(process_await(&worker, "may no longer register geo/a"));
+    reload(&server, &keys, NULL);
+    expect_run(call, 0, "7\n", "");
+
+    reload(&server, &keys, "[key geo]");
+    free(process_await(&worker, "wrong key"));
+    reload(&server, &keys, "register");
+    free(process_await(&worker, "cannot serve geo/a again"));
+    reload(&server, &keys, NULL);
+    free(process_await(&worker, "redrpc: serving geo/a"));
+    expect_run(call, 0, "7\n", "");
+
+    worker_stop(&worker);
+    daemon_stop(&server);
+    redbin_buffer_free(&keys);
+}
+END_TEST
+
+START_TEST(keygen_writes_every_list)
+{
+    expect_run(TOOL("keygen", "a", "--write", "w/*", "--read", "r/*", "--subscribe", "s/*",
+                    "--broadcast", "b/*", "--out", "-"),
+               0, "*call = *\nbroadcast = b/*\nsubscribe = s/*\nread = r/*\nwrite = w/*\n", "");
+    expect_run(TOOL("keygen", "a", "--read", "x\nwrite = *"), 2, "", "*--read: *");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("redrpc with keys");
@@ -179,5 +226,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_wrong_or_missing_key_is_said_plainly, 0, 2);
     tcase_add_loop_test(tests, an_impostor_sees_no_call_and_is_not_believed, 0, 2);
     tcase_add_test(tests, a_low_order_public_key_is_refused_by_the_client_too);
+    tcase_add_loop_test(tests, serve_says_what_is_refused_and_comes_back, 0, 2);
+    tcase_add_test(tests, keygen_writes_every_list);
     return suite;
 }

@@ -146,6 +146,19 @@ START_TEST(workers_move_on_with_their_daemons)
 }
 END_TEST
 
+START_TEST(a_worker_may_use_a_unix_socket_that_the_relay_does_not_open_to_others)
+{
+    test_daemon server = tool_daemon_start(COMMAND("--listen", "unix:socket"));
+    process pool = start(TOOL("pool", SHELL("echo relay ${REDRPC_RELAY#*@}; mkdir in; cd in; exec " WORKER " unix:../socket -")));
+    expect_run(TOOL("--wait", "call", "test/echo", "7"), 0, "7\n", "");
+    char *relay = process_await(&pool, "relay ");
+    expect_run(TOOL("--server", relay, "ping"), 2, "", "*only its own program\n*");
+    free(relay);
+    expect_outcome(process_finish(&pool, SIGTERM), 0, "*", "*");
+    daemon_stop(&server);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("redrpc pool");
@@ -160,5 +173,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_direct_worker_finishes_its_own_calls);
     tcase_add_test(tests, a_key_that_the_pool_lacks_passes_through_with_a_warning);
     tcase_add_test(tests, workers_move_on_with_their_daemons);
+    tcase_add_test(tests, a_worker_may_use_a_unix_socket_that_the_relay_does_not_open_to_others);
     return suite;
 }

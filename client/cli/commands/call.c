@@ -46,10 +46,17 @@ static tool_status report_no_method(tool *self, const redrpc_result *result)
     return status;
 }
 
+/* Otherwise this status means that nothing was sent. */
+static tool_status report_unprintable(void)
+{
+    complain("the method has run, but what it sent could not be printed");
+    return STATUS_TROUBLE;
+}
+
 static tool_status conclude(tool *self, const progress *call)
 {
     if (call->unprintable)
-        return STATUS_TROUBLE;
+        return report_unprintable();
     if (redrpc_result_code(call->result) == REDRPC_NO_METHOD)
         return report_no_method(self, call->result);
     const redbin_value *value = redrpc_result_value(call->result);
@@ -60,7 +67,7 @@ static tool_status conclude(tool *self, const progress *call)
     if (call->streamed && (type == REDBIN_NONE || type == REDBIN_UNSET))
         return STATUS_OK;
     bool flat = call->streamed || (self->json && !isatty(STDOUT_FILENO));
-    return print_value(self->json, value, flat) ? STATUS_OK : STATUS_TROUBLE;
+    return print_value(self->json, value, flat) && fflush(stdout) == 0 && !ferror(stdout) ? STATUS_OK : report_unprintable();
 }
 
 /* Runs the call to its end. False, having said why, if it cannot start. */

@@ -4,7 +4,6 @@
 #include "client/cli/process/spawn.h"
 #include "client/cli/tool/output.h"
 #include "client/cli/tool/tool.h"
-#include "proto/auth/credential.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -44,10 +43,11 @@ static bool take_routes(const redrpc_client_options *given, route_defaults *rout
     if (!given->key_file)
         return (!given->key_name && !given->suite) ||
                complain("a key name or a suite needs a key file");
-    redrpc_credential *key =
-        redrpc_credential_load(given->key_file, given->key_name, given->suite, &error);
-    bool is_sound = key != NULL;
-    redrpc_credential_free(key);
+    if (given->suite && !redrpc_suite_named(given->suite))
+        return complain("there is no suite %s: use " SUITE_NAMES, given->suite);
+    redrpc_keyring *ring;
+    bool is_sound = route_key(&(route){.has_token = true}, routes, NULL, &ring, &error) != NULL;
+    redrpc_keyring_free(ring);
     return is_sound || complain("%s", error.message);
 }
 

@@ -21,7 +21,7 @@ typedef struct worker {
     size_t run_count, slots;
     poller poller;
     int signals;
-    bool serving, leaving, troubled;
+    bool serving, leaving, troubled, disconnected;
 } worker;
 
 static void take_call(redrpc_call *call, void *context)
@@ -38,10 +38,15 @@ static void take_call(redrpc_call *call, void *context)
 static void note_status(const redrpc_error *trouble, void *context)
 {
     worker *self = context;
-    if (!self->serving || self->troubled == (trouble != NULL))
-        return;
+    if (self->serving && trouble)
+        complain("%s", trouble->message);
+    else if (self->serving && self->troubled && self->disconnected)
+        complain("connected again");
+    else if (self->serving && self->troubled)
+        complain("serving %s again", self->method);
     self->troubled = trouble != NULL;
-    complain("%s", trouble ? trouble->message : "connected again");
+    self->disconnected = trouble && (self->disconnected || trouble->code == REDRPC_LOST ||
+                                     trouble->code == REDRPC_CLOSING);
 }
 
 /* SIGTERM lets the runs under way finish. Ctrl-C, or a second signal, stops them. */
@@ -52,7 +57,7 @@ static void take_signals(worker *self)
             continue;
         bool drains = number == SIGTERM && !self->leaving;
         self->leaving = true;
-        if (drains && !self->troubled)
+        if (drains)
             redrpc_client_unserve(self->client, self->method, NULL);
         for (size_t i = 0; i < self->run_count && !drains; i++)
             run_stop(self->runs[i]);

@@ -2,6 +2,7 @@
 
 #include <sodium.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 bool route_defaults_set_daemons(route_defaults *self, const char *list, redrpc_error *error)
 {
@@ -73,6 +74,12 @@ static bool leads_to_default(const route *self, const route_defaults *defaults)
 static const redrpc_key *read_key(const char *file, const char *name, redrpc_keyring **ring,
                                   redrpc_error *error)
 {
+    struct stat status; /* reading a pipe could stop every tunnel */
+    if (stat(file, &status) == 0 && !S_ISREG(status.st_mode)) {
+        redrpc_error_set(error, REDRPC_ERROR, "a relay reads its key for each connection, so %s "
+                         "must be a plain file", file);
+        return NULL;
+    }
     *ring = redrpc_keyring_load(file, error);
     return *ring ? redrpc_keyring_choose(*ring, file, name, error) : NULL;
 }

@@ -55,7 +55,7 @@ void tool_print_help(const tool *self, const tool_command *command)
          "  redrpc --server unix:/run/redrpc.sock --key web.key list\n"
          "  redrpc serve --help\n\n"
          "Exit status: 0 for success; 1 for a failed call or an invalid file; 2 for wrong use,\n"
-         "or trouble such as no daemon.");
+         "no daemon, or an answer that cannot be printed.");
 }
 
 const tool_command *tool_command_named(const tool *self, const char *name)

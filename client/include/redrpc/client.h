@@ -34,7 +34,10 @@ typedef struct redrpc_client_options {
     bool wait_for_daemon; /* redrpc_client_connect keeps trying until the timeout */
     bool allow_code;      /* send and take functions */
     bool compact;         /* write Redbin's compact form */
-    /* Told of each connection made (`trouble` is NULL), and of what goes wrong outside any call. */
+    /*
+     * Told of what goes wrong outside any call. `trouble` is NULL for each connection made, and
+     * when a daemon accepts a method that it had refused.
+     */
     void (*on_status)(const redrpc_error *trouble, void *context);
     void *context;
     /*
