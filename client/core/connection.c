@@ -187,7 +187,8 @@ static void greet(redrpc_connection *connection)
 {
     redrpc_error why;
     connection->stage = STAGE_GREETING;
-    if (!redrpc_greeting_send(&connection->set->greeting, &connection->channel.session, connection->address, &why))
+    if (!redrpc_greeting_send(&connection->set->greeting, &connection->channel.session,
+                              connection->address, &why))
         fail(connection, &why);
 }
 

@@ -29,7 +29,7 @@ bool redrpc_greeting_init(redrpc_greeting *greeting, const redrpc_client_options
     *greeting =
         (redrpc_greeting){.name = options->name ? redbin_new_string(graph, options->name) : NULL,
                           .relay = redrpc_relay_from_environment(),
-.compact = options->compact,
+                          .compact = options->compact,
                           .keeps_max_frame = options->max_frame != 0,
                           .key_is_named = options->key_name != NULL};
     if (!options->key_file)
@@ -58,7 +58,8 @@ static void read_key_again(redrpc_greeting *greeting)
                                  &greeting->unreadable);
 }
 
-bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, const char *address, redrpc_error *why)
+bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, const char *address,
+                          redrpc_error *why)
 {
     if (greeting->compact)
         session->format = REDBIN_FORMAT_COMPACT;

@@ -26,7 +26,8 @@ bool redrpc_greeting_init(redrpc_greeting *greeting, const redrpc_client_options
 void redrpc_greeting_close(redrpc_greeting *greeting);
 
 /* Sends the hello on a new session, with the key that the key file holds by now. */
-bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, const char *address, redrpc_error *why);
+bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, const char *address,
+                          redrpc_error *why);
 /* Takes the daemon's hello, and gives the session and its hub the limits that it announces. */
 bool redrpc_greeting_accept(redrpc_greeting *greeting, redrpc_session *session,
                             const redrpc_message *hello, const uint8_t *payload, size_t size,

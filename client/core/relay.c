@@ -36,10 +36,9 @@ bool redrpc_relay_introduce(const redrpc_relay *relay, redrpc_session *session, 
 {
     char address[108]; /* so that the path fits a socket's address */
     redbin_graph *graph = session->hub->scratch;
-    const redbin_value *parts[] = {
-        redbin_new_string(graph, "rpc/relay"),
-        redbin_pack_items(graph, "s s s s", relay->token,
-                          from_anywhere(daemon, address, sizeof address), key_file ? key_file : "",
-                          "")};
+    const redbin_value *parts[] = {redbin_new_string(graph, "rpc/relay"),
+                                   redbin_pack_items(graph, "s s s s", relay->token,
+                                                     from_anywhere(daemon, address, sizeof address),
+                                                     key_file ? key_file : "", "")};
     return redrpc_session_send(session, KIND_CAST, 0, parts, 2, why);
 }

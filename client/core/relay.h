@@ -21,7 +21,8 @@ static inline bool redrpc_relay_is_used(const redrpc_relay *relay)
     return relay->token[0] != '\0';
 }
 
-/* Before the hello: tells the relay which daemon is meant, and the key's file, which may be NULL. */
+/* Before the hello: tells the relay which daemon is meant, and the key's file, which may be NULL.
+ */
 bool redrpc_relay_introduce(const redrpc_relay *relay, redrpc_session *session, const char *daemon,
                             const char *key_file, redrpc_error *why);
 

@@ -8,9 +8,9 @@
 typedef enum pool_way {
     WAY_VARIABLE,       /* REDRPC_SERVER, with a library that knows nothing of relays */
     WAY_VARIABLE_KEYED, /* the same with a key, which the pool has too */
-    WAY_OWN,       /* an address of its own, of which the pool is not told */
-    WAY_OWN_KEYED, /* and a key of its own */
-    WAY_POOLS_KEY, /* REDRPC_SERVER, and no key but the pool's */
+    WAY_OWN,            /* an address of its own, of which the pool is not told */
+    WAY_OWN_KEYED,      /* and a key of its own */
+    WAY_POOLS_KEY,      /* REDRPC_SERVER, and no key but the pool's */
     WAY_COUNT
 } pool_way;
 

@@ -260,7 +260,8 @@ START_TEST(no_failure_says_that_a_call_which_ran_did_not)
     wire_expect_quiet(worker);
 
     call = process_start(TOOL("call", "t/once"), NULL, 0);
-    wire_say(worker, "[reply %d make function! [[] []]]", message_id(wire_expect(worker, "[call *]")));
+    wire_say(worker, "[reply %d make function! [[] []]]",
+             message_id(wire_expect(worker, "[call *]")));
     expect_outcome(process_finish(&call, 0), 1, "", "redrpc: error: *holds code*");
     wire_close(worker);
 

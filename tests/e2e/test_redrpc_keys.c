@@ -170,7 +170,8 @@ END_TEST
 static void reload(const test_daemon *server, const redbin_buffer *keys, const char *cut_before)
 {
     const char *text = (const char *)keys->data;
-    file_write("keys.ini", text, cut_before ? (size_t)(strstr(text, cut_before) - text) : keys->size);
+    file_write("keys.ini", text,
+               cut_before ? (size_t)(strstr(text, cut_before) - text) : keys->size);
     kill(server->process.pid, SIGHUP);
 }
 
@@ -181,8 +182,8 @@ START_TEST(serve_says_what_is_refused_and_comes_back)
     redbin_buffer keys = file_read("keys.ini");
     test_daemon server = tool_daemon_start(COMMAND("--keys", "keys.ini"));
     const char *const *serve = TOOL("--key", "geo.key", "serve", "geo/a", "--", "cat");
-    const char *const *pooled = TOOL("--key", "geo.key", "pool", "--", tool_path, "serve", "geo/a",
-                                     "--", "cat");
+    const char *const *pooled =
+        TOOL("--key", "geo.key", "pool", "--", tool_path, "serve", "geo/a", "--", "cat");
     process worker = worker_start(_i ? pooled : serve);
     const char *const *call = TOOL("--key", "web.key", "--wait", "call", "geo/a", "7");
 

@@ -149,7 +149,9 @@ END_TEST
 START_TEST(a_worker_may_use_a_unix_socket_that_the_relay_does_not_open_to_others)
 {
     test_daemon server = tool_daemon_start(COMMAND("--listen", "unix:socket"));
-    process pool = start(TOOL("pool", SHELL("echo relay ${REDRPC_RELAY#*@}; mkdir in; cd in; exec " WORKER " unix:../socket -")));
+    process pool =
+        start(TOOL("pool", SHELL("echo relay ${REDRPC_RELAY#*@}; mkdir in; cd in; exec " WORKER
+                                 " unix:../socket -")));
     expect_run(TOOL("--wait", "call", "test/echo", "7"), 0, "7\n", "");
     char *relay = process_await(&pool, "relay ");
     expect_run(TOOL("--server", relay, "ping"), 2, "", "*only its own program\n*");

@@ -67,7 +67,9 @@ static tool_status conclude(tool *self, const progress *call)
     if (call->streamed && (type == REDBIN_NONE || type == REDBIN_UNSET))
         return STATUS_OK;
     bool flat = call->streamed || (self->json && !isatty(STDOUT_FILENO));
-    return print_value(self->json, value, flat) && fflush(stdout) == 0 && !ferror(stdout) ? STATUS_OK : report_unprintable();
+    return print_value(self->json, value, flat) && fflush(stdout) == 0 && !ferror(stdout)
+               ? STATUS_OK
+               : report_unprintable();
 }
 
 /* Runs the call to its end. False, having said why, if it cannot start. */

@@ -76,8 +76,10 @@ static const redrpc_key *read_key(const char *file, const char *name, redrpc_key
 {
     struct stat status; /* reading a pipe could stop every tunnel */
     if (stat(file, &status) == 0 && !S_ISREG(status.st_mode)) {
-        redrpc_error_set(error, REDRPC_ERROR, "a relay reads its key for each connection, so %s "
-                         "must be a plain file", file);
+        redrpc_error_set(error, REDRPC_ERROR,
+                         "a relay reads its key for each connection, so %s "
+                         "must be a plain file",
+                         file);
         return NULL;
     }
     *ring = redrpc_keyring_load(file, error);
