@@ -10,7 +10,7 @@ redrpc_request *redrpc_request_find(const redrpc_session *session, int32_t id)
 }
 
 /* Ids count up and wrap, so a late answer cannot be taken for a newer call's. */
-static int32_t next_id(redrpc_session *session)
+int32_t redrpc_request_next_id(redrpc_session *session)
 {
     do {
         if (session->last_request_id == INT32_MAX) {
@@ -54,7 +54,7 @@ bool redrpc_request_start(redrpc_request *request, redrpc_session *session,
                           const redrpc_invocation *invocation, const redrpc_request_events *events,
                           redrpc_error *error)
 {
-    int32_t id = next_id(session);
+    int32_t id = redrpc_request_next_id(session);
     request->session = NULL;
     if (!send_invocation(session, KIND_CALL, id, invocation, error))
         return false;

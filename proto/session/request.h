@@ -47,6 +47,8 @@ bool redrpc_request_start(redrpc_request *request, redrpc_session *session,
 bool redrpc_session_cast(redrpc_session *session, const redrpc_invocation *invocation,
                          redrpc_error *error);
 
+/* Uses up an id that none of the session's requests has. */
+int32_t redrpc_request_next_id(redrpc_session *session);
 /* The session's request with this id, or NULL. */
 redrpc_request *redrpc_request_find(const redrpc_session *session, int32_t id);
 

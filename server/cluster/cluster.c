@@ -1,12 +1,15 @@
-/* The cluster's life, and the dispatch of what NATS brings. */
+/* The cluster as a subsystem, and as the server's fallback. */
 #include "server/cluster/cluster.h"
 
-#include "server/cluster/state.h"
+#include "server/cluster/calls/caller.h"
+#include "server/cluster/inbox.h"
+#include "server/cluster/roles.h"
+#include "server/core/dispatch.h"
+#include "server/core/loop.h"
 #include "server/core/report.h"
 
 #include <sodium.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define DEFAULT_PREFIX "redrpc"
 
@@ -32,198 +35,201 @@ static const redrpc_setting setting_rows[] = {
     {0},
 };
 
-static void on_heartbeat(redrpc_timer *timer)
+static bool can_take(const void *state, const redrpc_call *call)
 {
-    redrpc_cluster *cluster = OWNER(timer, redrpc_cluster, heartbeat_timer);
-    redrpc_hub *hub = &cluster->server->hub;
-    redrpc_time timeout = cluster->settings->nats_timeout;
-    redrpc_time long_ago = redrpc_hub_now(hub) > timeout ? redrpc_hub_now(hub) - timeout : 0;
-    redrpc_outbound_give_up(cluster, long_ago,
-                            "no daemon said that it took the call (nats-timeout)");
-    redrpc_remote_callees_heartbeat(cluster, long_ago,
-                                    "the daemon that ran the call fell silent (nats-timeout)");
-    redrpc_remote_callers_heartbeat(cluster, long_ago);
-    redrpc_hub_after(hub, timer, timeout / HEARTBEATS_A_TIMEOUT, on_heartbeat);
+    const redrpc_bus *bus = &((const redrpc_cluster *)state)->bus;
+    if (call->session && call->session->trusted)
+        return redrpc_is_members_call(call);
+    return redrpc_dispatch_is_open(bus->server, call) && !redrpc_bus_is_away(bus) &&
+           !redrpc_name_is_reserved(call->name.text);
 }
 
-static void nodes_init(redrpc_nodes *nodes)
+static void take(void *state, redrpc_call *call)
 {
-    redrpc_table_init(&nodes->table);
-    list_init(&nodes->all);
+    if (redrpc_is_members_call(call))
+        redrpc_members_call_return(call);
+    else
+        redrpc_placement_take(&((redrpc_cluster *)state)->placement, call);
+}
+
+static void list(void *state, redrpc_call *call, const redbin_value *map)
+{
+    redrpc_listing_start(&((redrpc_cluster *)state)->listings, call, map);
 }
 
 static const char *outage(const void *state)
 {
-    const redrpc_cluster *cluster = state;
-    return cluster->state.connected ? NULL : "NATS is away";
+    return ((const redrpc_cluster *)state)->bus.state.connected ? NULL : "NATS is away";
+}
+
+static void calls_wait(void *state, const redrpc_call *first)
+{
+    redrpc_remote_method *method =
+        redrpc_directory_get(&((redrpc_cluster *)state)->directory, &first->name);
+    if (method)
+        redrpc_directory_mark(method);
+}
+
+static void slots_changed(void *state, const redrpc_entry *entry)
+{
+    redrpc_cluster *cluster = state;
+    redrpc_name name;
+    redrpc_name_from_text(&name, entry->folded);
+    redrpc_remote_method *method = redrpc_directory_find(&cluster->directory, &name);
+    if (method)
+        redrpc_directory_mark(method);
+    if (cluster->bus.server->phase == PHASE_SERVING)
+        redrpc_roles_offer(cluster, entry);
+}
+
+static const redrpc_provider provider = {.take = take,
+                                         .can_take = can_take,
+                                         .list = list,
+                                         .outage = outage,
+                                         .calls_wait = calls_wait,
+                                         .slots_changed = slots_changed};
+
+static void on_heartbeat(redrpc_timer *timer)
+{
+    redrpc_cluster *cluster = OWNER(timer, redrpc_cluster, heartbeat_timer);
+    redrpc_bus *bus = &cluster->bus;
+    redrpc_time now = redrpc_bus_now(bus), long_ago = now > bus->timeout ? now - bus->timeout : 0;
+    redrpc_roster_heartbeat(&cluster->roster, long_ago);
+    redrpc_group_give_up(&cluster->sender, long_ago,
+                         "no daemon said that it took the call (nats-timeout)");
+    redrpc_group_callees_heartbeat(&cluster->callees, long_ago,
+                                   "the daemon that ran the call fell silent (nats-timeout)");
+    redrpc_group_callers_heartbeat(&cluster->callers, long_ago);
+    redrpc_hub_after(&bus->server->hub, timer, bus->timeout / HEARTBEATS_A_TIMEOUT, on_heartbeat);
+}
+
+static void wake(void *server)
+{
+    redrpc_server_wake(server);
+}
+
+static void init_parts(redrpc_cluster *cluster)
+{
+    redrpc_bus *bus = &cluster->bus;
+    redrpc_subject subject;
+    redrpc_bus_post(bus, ENVELOPE_SUBSCRIBE, redrpc_subject_all(&subject, bus->prefix, bus->node));
+    redrpc_bus_post(bus, ENVELOPE_SUBSCRIBE, redrpc_subject_list(&subject, bus->prefix));
+
+    redrpc_directory_init(&cluster->directory, bus);
+    cluster->placement =
+        (redrpc_placement){&cluster->directory, &cluster->sender, &cluster->groups};
+    cluster->listings.bus = cluster->groups.bus = bus;
+    list_init(&cluster->listings.all);
+    redrpc_roster_init(&cluster->roster, bus, &redrpc_roles_events, cluster);
+    list_init(&cluster->roles);
+    list_init(&cluster->callees_to_attend);
+    redrpc_group_sender_init(&cluster->sender, bus);
+    redrpc_group_callees_init(&cluster->callees, &cluster->sender);
+    redrpc_group_callers_init(&cluster->callers, bus);
+    on_heartbeat(&cluster->heartbeat_timer);
 }
 
 /* It connects from the server's first turn on. */
 static bool start(redrpc_server *server, const void *section, void **state, redrpc_error *error)
 {
-    static const redrpc_provider provider = {.take = redrpc_cluster_forward,
-                                             .can_take = redrpc_cluster_takes,
-                                             .list = redrpc_cluster_list,
-                                             .outage = outage};
     const redrpc_nats_settings *settings = section;
     if (!settings->nats)
         return true;
-    const char *prefix = settings->nats_prefix ? settings->nats_prefix : DEFAULT_PREFIX;
-    if (!redrpc_prefix_is_valid(prefix))
+    redrpc_bus bus = {.server = server,
+                      .prefix = settings->nats_prefix ? settings->nats_prefix : DEFAULT_PREFIX,
+                      .timeout = settings->nats_timeout,
+                      .away_since = NEVER};
+    if (!redrpc_prefix_is_valid(bus.prefix))
         return redrpc_error_set(
             error, REDRPC_ERROR,
             "nats-prefix: use up to %d letters, digits, - and _, with dots between words",
             MAX_PREFIX);
+    while (bus.node == ALL_NODES)
+        randombytes_buf(&bus.node, sizeof bus.node);
     redrpc_cluster *cluster = calloc(1, sizeof *cluster);
     if (!cluster)
-        return redrpc_error_set(error, REDRPC_ERROR, "out of memory");
-    if (!(cluster->nats = redrpc_nats_new(server, settings, error))) {
+        return redrpc_out_of_memory(error);
+    if (!(bus.nats = redrpc_nats_new(settings, wake, server, error))) {
         free(cluster);
         return false;
     }
-
+    cluster->bus = bus;
+    init_parts(cluster);
     server->fallback = &provider;
     *state = server->fallback_state = cluster;
-    cluster->settings = settings;
-    cluster->server = server;
-    cluster->prefix = prefix;
-    cluster->away_since = NEVER;
-    randombytes_buf(&cluster->node, sizeof cluster->node);
-    nodes_init(&cluster->callees);
-    nodes_init(&cluster->callers);
-    list_init(&cluster->callees_to_attend);
-    list_init(&cluster->listings);
-    redrpc_outbound_open(cluster);
-    redrpc_subject subject;
-    redrpc_cluster_post(cluster, ENVELOPE_SUBSCRIBE,
-                        redrpc_subject_all(&subject, prefix, cluster->node));
-    redrpc_cluster_post(cluster, ENVELOPE_SUBSCRIBE, redrpc_subject_list(&subject, prefix));
-    on_heartbeat(&cluster->heartbeat_timer);
     return true;
 }
 
-static void lose_calls(redrpc_cluster *cluster, const char *reason)
+static void method_changed(void *state, const redrpc_entry *entry, bool is_served)
 {
-    redrpc_outbound_give_up(cluster, NEVER, reason);
-    redrpc_remote_callees_heartbeat(cluster, NEVER, reason);
+    redrpc_cluster *cluster = state;
+    if (cluster->bus.server->phase == PHASE_SERVING)
+        (is_served ? redrpc_groups_join : redrpc_groups_leave)(&cluster->groups, entry->folded);
+}
+
+static void begin_turn(void *cluster)
+{
+    redrpc_inbox_collect(cluster);
+}
+
+static void end_turn(void *state)
+{
+    redrpc_cluster *cluster = state;
+    do {
+        redrpc_placement_run(&cluster->placement);
+        redrpc_roles_attend(cluster);
+        redrpc_group_callees_attend(&cluster->callees);
+    } while (redrpc_roster_flush(&cluster->roster) || !list_empty(&cluster->directory.changed));
+    cluster->bus.backlog = redrpc_nats_post(cluster->bus.nats, &cluster->bus.outbox);
+}
+
+static void trim(void *state)
+{
+    redrpc_forwards_trim(&((redrpc_cluster *)state)->directory);
+}
+
+static void drain(void *state)
+{
+    redrpc_cluster *cluster = state;
+    redrpc_roles_offer(cluster, NULL);
+    redrpc_directory_mark_all(&cluster->directory);
+    redrpc_groups_drain(&cluster->groups);
+}
+
+static bool is_busy(const void *state)
+{
+    const redrpc_cluster *cluster = state;
+    return redrpc_groups_are_busy(&cluster->groups) || redrpc_roster_is_sending(&cluster->roster);
 }
 
 static void stop(void *state)
 {
     redrpc_cluster *cluster = state;
-    redrpc_server *server = cluster->server;
-    redrpc_timer_stop(&server->hub.timers, &cluster->heartbeat_timer);
-    redrpc_timer_stop(&server->hub.timers, &cluster->drain_timer);
-    redrpc_bundle_send(cluster);
-    redrpc_remote_callees_attend(cluster);
-    lose_calls(cluster, "the daemon stopped");
-    if (cluster->state.connected)
-        redrpc_nats_post(cluster->nats, &cluster->outbox);
+    redrpc_timer_stop(&cluster->bus.server->hub.timers, &cluster->heartbeat_timer);
+    redrpc_groups_stop(&cluster->groups);
+    redrpc_roles_attend(cluster);
+    redrpc_roster_stop(&cluster->roster);
+    redrpc_group_give_up(&cluster->sender, NEVER, "the daemon stopped");
+    redrpc_group_callees_heartbeat(&cluster->callees, NEVER, "the daemon stopped");
+    redrpc_placement_stop(&cluster->placement);
+    if (cluster->bus.state.connected)
+        redrpc_nats_post(cluster->bus.nats, &cluster->bus.outbox);
 }
 
 /* Sends what is left to send, for a bounded time. */
 static void free_cluster(void *state)
 {
     redrpc_cluster *cluster = state;
-    redrpc_nats_free(cluster->nats);
-    redrpc_outbound_close(cluster);
-    redrpc_table_close(&cluster->callees.table);
-    redrpc_table_close(&cluster->callers.table);
+    redrpc_nats_free(cluster->bus.nats);
+    redrpc_group_callers_close(&cluster->callers);
+    redrpc_group_callees_close(&cluster->callees);
+    redrpc_group_sender_close(&cluster->sender);
+    redrpc_groups_close(&cluster->groups);
+    redrpc_roster_close(&cluster->roster);
+    redrpc_directory_close(&cluster->directory);
     redbin_buffer_free(&cluster->inbox);
-    redbin_buffer_free(&cluster->outbox);
-    redbin_buffer_free(&cluster->draft);
-    redbin_buffer_free(&cluster->bundle.frames);
+    redbin_buffer_free(&cluster->bus.outbox);
     free(cluster);
-}
-
-static void announce(void *state, const redrpc_entry *entry, bool served)
-{
-    redrpc_cluster *cluster = state;
-    if (cluster->server->phase != PHASE_SERVING)
-        return;
-    cluster->has_served = true;
-    redrpc_envelope_kind kind = served ? ENVELOPE_JOIN_GROUP : ENVELOPE_UNSUBSCRIBE;
-    redrpc_subject one, many;
-    redrpc_cluster_post(cluster, kind, redrpc_subject_call(&one, cluster->prefix, entry->folded));
-    redrpc_cluster_post(cluster, kind, redrpc_subject_bundle(&many, &one));
-}
-
-static void follow_link(redrpc_cluster *cluster, const redrpc_nats_state *now)
-{
-    redrpc_server *server = cluster->server;
-    redrpc_nats_state before = cluster->state;
-    cluster->state = *now;
-    bool is_new = now->connections != before.connections;
-    if (before.connected && (is_new || !now->connected)) {
-        cluster->away_since = redrpc_hub_now(&server->hub);
-        redrpc_server_log(server, REDRPC_LOG_WARNING, "lost the connection to NATS at %s",
-                          before.text);
-        lose_calls(cluster, "the connection to NATS was lost");
-    } else if (!now->connected && strcmp(now->text, before.text) != 0) {
-        redrpc_server_log(server, REDRPC_LOG_WARNING, "cannot reach NATS, and will keep trying: %s",
-                          now->text);
-    }
-
-    if (now->connected && is_new) {
-        redrpc_server_log(server, REDRPC_LOG_INFO, "joined the cluster through %s", now->text);
-        redrpc_cluster_limit(cluster, &cluster->untaken, 0);
-        redrpc_remote_callers_heartbeat(cluster, 0);
-    }
-    if (now->forbidden)
-        redrpc_server_log(server, REDRPC_LOG_ERROR,
-                          "NATS refused a subject: this user must publish and subscribe on %s.>",
-                          cluster->prefix);
-}
-
-static void dispatch(redrpc_cluster *cluster, const redrpc_envelope *envelope)
-{
-    redrpc_destination to;
-    if (!redrpc_subject_parse(envelope->subject, cluster->prefix, &to)) {
-        if (!redrpc_subject_is_list(envelope->subject, cluster->prefix))
-            redrpc_remote_callers_call(cluster, envelope);
-        else if (*envelope->reply)
-            redrpc_listing_answer(cluster, envelope->reply);
-        else
-            redrpc_drain_receive(cluster, envelope);
-    } else if (to.kind == NODE_ANSWERS) {
-        redrpc_remote_callees_receive(cluster, to.number, envelope->data, envelope->size);
-    } else if (to.kind == NODE_CONTROL) {
-        redrpc_remote_callers_control(cluster, to.number, envelope->data, envelope->size);
-    } else if (to.kind == NODE_METHOD) {
-        redrpc_listing_add(cluster, to.number, envelope->data, envelope->size);
-    } else if (envelope->size == 0) {
-        redrpc_outbound_unheard(cluster, redrpc_id_run_unpack(to.number));
-    }
-}
-
-static void receive(void *state)
-{
-    redrpc_cluster *cluster = state;
-    redrpc_server *server = cluster->server;
-    if (cluster->away_since == NEVER)
-        cluster->away_since = redrpc_hub_now(&server->hub);
-    redrpc_nats_state now = cluster->state;
-    redrpc_nats_collect(cluster->nats, &cluster->inbox, &now);
-
-    /* Answers that came before a connection was lost still count; a new one's calls need it known.
-     */
-    bool changed = now.changes != cluster->state.changes;
-    if (changed && now.connected)
-        follow_link(cluster, &now);
-    redrpc_envelope envelope;
-    for (size_t offset = 0; redrpc_envelope_next(&cluster->inbox, &offset, &envelope);)
-        dispatch(cluster, &envelope);
-    redrpc_envelopes_clear(&cluster->inbox);
-    if (changed && !now.connected)
-        follow_link(cluster, &now);
-}
-
-static void flush(void *state)
-{
-    redrpc_cluster *cluster = state;
-    redrpc_bundle_send(cluster);
-    redrpc_remote_callees_attend(cluster);
-    cluster->backlog = redrpc_nats_post(cluster->nats, &cluster->outbox);
 }
 
 static const char *health(const void *state)
@@ -235,10 +241,12 @@ static void report(const void *state, redrpc_report *report)
 {
     const redrpc_cluster *cluster = state;
     const redrpc_figure figures[] = {
-        {"remote", "calls_remote", "Calls passed to other daemons.",
-         cluster ? cluster->calls_remote : 0},
+        {"remote", "calls_remote", "Calls that are with other daemons, or wait for one.",
+         cluster ? cluster->directory.forward_count : 0},
         {"nats-connected", "nats_connected", "1 while the daemon is connected to NATS.",
-         cluster && cluster->state.connected},
+         cluster && cluster->bus.state.connected},
+        {"members", "cluster_members", "Other daemons with which this one has a channel.",
+         cluster ? cluster->roster.count : 0},
     };
     REPORT_ALL(report, figures);
 }
@@ -246,11 +254,12 @@ static void report(const void *state, redrpc_report *report)
 const redrpc_subsystem redrpc_cluster_subsystem = {
     .settings = {setting_rows, sizeof(redrpc_nats_settings)},
     .start = start,
-    .method_changed = announce,
-    .begin_turn = receive,
-    .end_turn = flush,
-    .drain = redrpc_cluster_drain,
-    .is_busy = redrpc_cluster_busy,
+    .method_changed = method_changed,
+    .begin_turn = begin_turn,
+    .end_turn = end_turn,
+    .trim = trim,
+    .drain = drain,
+    .is_busy = is_busy,
     .stop = stop,
     .free = free_cluster,
     .health = health,

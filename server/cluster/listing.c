@@ -1,7 +1,6 @@
-/* rpc/methods for the whole cluster. Nobody knows how many daemons there are, so it waits a while.
- */
-#include "proto/session/incoming.h"
-#include "server/cluster/state.h"
+#include "server/cluster/listing.h"
+
+#include "server/core/registry.h"
 #include "server/core/rights.h"
 
 #define GATHERING_TIME (250 * MILLISECOND)
@@ -25,46 +24,50 @@ static void finish(redrpc_call *call, void *context)
     redrpc_reply(call, done->map);
 }
 
-void redrpc_cluster_list(void *state, redrpc_call *call, const redbin_value *map)
+void redrpc_listing_start(redrpc_listings *listings, redrpc_call *call, const redbin_value *map)
 {
-    redrpc_cluster *cluster = state;
+    redrpc_bus *bus = listings->bus;
     size_t under_way = 0;
-    LIST_EACH (link, &cluster->listings)
+    LIST_EACH (link, &listings->all)
         under_way++;
     listing *started = redbin_graph_alloc(call->graph, sizeof *started);
-    redrpc_destination back = {cluster->node, NODE_METHOD, ++cluster->last_listing};
+    redrpc_destination back = {bus->node, NODE_METHOD, ++listings->last_number};
     redrpc_subject subject, reply;
     if (!started || under_way == MOST_LISTINGS ||
-        !redrpc_cluster_publish(cluster, redrpc_subject_list(&subject, cluster->prefix),
-                                redrpc_subject_node(&reply, cluster->prefix, back), NULL, 0)) {
+        !redrpc_bus_publish(
+            bus, &(redrpc_envelope){.subject = redrpc_subject_list(&subject, bus->prefix),
+                                    .reply = redrpc_subject_node(&reply, bus->prefix, back)})) {
         redrpc_call_refuse(call, REDRPC_BUSY, "too many listings of the cluster are under way");
         return;
     }
     *started = (listing){.number = back.number, .call = call, .map = map};
-    list_append(&cluster->listings, &started->link);
+    list_append(&listings->all, &started->link);
     redrpc_call_on_cancel(call, finish, started);
     redrpc_call_after(call, redrpc_time_to_seconds(GATHERING_TIME), finish, started);
 }
 
 /* A message for each method, `["name" #[doc: spec: workers:]]`, so that none is too large. */
-void redrpc_listing_answer(redrpc_cluster *cluster, const char *reply)
+void redrpc_listing_answer(redrpc_bus *bus, const char *reply)
 {
     redrpc_destination to;
-    if (!redrpc_subject_parse(reply, cluster->prefix, &to) || to.kind != NODE_METHOD)
+    if (!redrpc_subject_parse(reply, bus->prefix, &to) || to.kind != NODE_METHOD)
         return;
-    redbin_graph *graph = cluster->server->hub.scratch;
-    const redrpc_registry *registry = cluster->server->registry;
-    size_t share = redrpc_registry_spec_share(registry, cluster->server->hub.limits.max_frame);
+    redbin_graph *graph = bus->server->hub.scratch;
+    const redrpc_registry *registry = bus->server->registry;
+    size_t share = redrpc_registry_spec_share(registry, bus->server->hub.limits.max_frame);
+    redbin_buffer draft = {0};
     LIST_EACH (link, &registry->entries) {
         const redrpc_entry *entry = OWNER(link, redrpc_entry, link);
         if (!entry->provider->is_local &&
             redbin_write(redbin_pack(graph, "[s v]", entry->name,
                                      redrpc_entry_describe(entry, share, graph)),
-                         NULL, &cluster->draft, NULL))
-            redrpc_cluster_publish(cluster, reply, NULL, cluster->draft.data, cluster->draft.size);
-        cluster->draft.size = 0;
+                         NULL, &draft, NULL))
+            redrpc_bus_publish(
+                bus, &(redrpc_envelope){.subject = reply, .data = draft.data, .size = draft.size});
+        draft.size = 0;
         redbin_graph_reset(graph);
     }
+    redbin_buffer_free(&draft);
 }
 
 /* Adds a method's workers to those already counted for it. */
@@ -104,10 +107,11 @@ static void add_method(listing *asked, redbin_graph *graph, const uint8_t *data,
         merge(asked, name.text, doc, spec, workers);
 }
 
-void redrpc_listing_add(redrpc_cluster *cluster, uint64_t number, const uint8_t *data, size_t size)
+void redrpc_listing_add(redrpc_listings *listings, uint64_t number, const uint8_t *data,
+                        size_t size)
 {
-    redbin_graph *graph = cluster->server->hub.scratch;
-    LIST_EACH (link, &cluster->listings) {
+    redbin_graph *graph = listings->bus->server->hub.scratch;
+    LIST_EACH (link, &listings->all) {
         listing *asked = OWNER(link, listing, link);
         if (asked->number != number)
             continue;

@@ -3,15 +3,10 @@
 #include <string.h>
 
 static const char hex_digits[] = "0123456789abcdef";
-static const char *const kinds[NODE_SUBJECT_KINDS] = {[NODE_UNHEARD] = ".unheard.",
-                                                      [NODE_ANSWERS] = ".answers.",
-                                                      [NODE_CONTROL] = ".steer.",
-                                                      [NODE_METHOD] = ".method."};
-
-uint64_t redrpc_id_run_pack(redrpc_id_run ids)
-{
-    return (uint64_t)(ids.count - 1) << 32 | (uint32_t)ids.first;
-}
+static const char *const kinds[NODE_SUBJECT_KINDS] = {
+    [NODE_UNHEARD] = ".unheard.", [NODE_ANSWERS] = ".answers.", [NODE_CONTROL] = ".steer.",
+    [NODE_METHOD] = ".method.",   [NODE_HELLO] = ".hello.",     [NODE_CHANNEL] = ".channel.",
+    [NODE_ABSENT] = ".absent."};
 
 redrpc_id_run redrpc_id_run_unpack(uint64_t number)
 {
@@ -77,7 +72,8 @@ static char *put_number(char *end, uint64_t number)
 
 static char *put_node(redrpc_subject *subject, const char *prefix, uint64_t node)
 {
-    return put_number(stpcpy(stpcpy(subject->text, prefix), ".node."), node);
+    char *end = stpcpy(stpcpy(subject->text, prefix), ".node.");
+    return node == ALL_NODES ? stpcpy(end, "all") : put_number(end, node);
 }
 
 const char *redrpc_subject_node(redrpc_subject *subject, const char *prefix, redrpc_destination to)
@@ -111,7 +107,9 @@ static const char *take_number(const char *text, uint64_t *number)
 
 bool redrpc_subject_parse(const char *text, const char *prefix, redrpc_destination *to)
 {
-    text = take_number(skip(skip(text, prefix), ".node."), &to->node);
+    text = skip(skip(text, prefix), ".node.");
+    to->node = ALL_NODES;
+    text = skip(text, "all") ? skip(text, "all") : take_number(text, &to->node);
     for (to->kind = 0; to->kind < NODE_SUBJECT_KINDS; to->kind++) {
         const char *rest = take_number(skip(text, kinds[to->kind]), &to->number);
         if (rest)
@@ -120,7 +118,12 @@ bool redrpc_subject_parse(const char *text, const char *prefix, redrpc_destinati
     return false;
 }
 
-bool redrpc_subject_is_list(const char *text, const char *prefix)
+bool redrpc_subject_is(const char *text, const char *prefix, const char *start)
 {
-    return skip(skip(text, prefix), ".list") != NULL;
+    return skip(skip(text, prefix), start) != NULL;
+}
+
+bool redrpc_subject_is_bundle(const char *text)
+{
+    return strchr(text, '+') != NULL;
 }

@@ -4,7 +4,7 @@
  *   PREFIX.call.METHOD           a call, for the queue group of the daemons that serve it
  *   PREFIX.call.METHOD+          a bundle of calls, likewise
  *   PREFIX.list                  asks every daemon for its workers' methods
- *   PREFIX.node.TO.KIND.NUMBER   for one daemon; the kinds are below
+ *   PREFIX.node.TO.KIND.NUMBER   for one daemon, or for `all`; the kinds are below
  */
 #ifndef SERVER_CLUSTER_SUBJECT_H
 #define SERVER_CLUSTER_SUBJECT_H
@@ -21,8 +21,14 @@ typedef enum redrpc_node_subject {
     NODE_ANSWERS, /* from the node that has taken calls */
     NODE_CONTROL, /* from the node that made them: `more` and `cancel` */
     NODE_METHOD,  /* for the listing with this number */
+    NODE_HELLO,   /* from this node, to all */
+    NODE_CHANNEL, /* from this node: a message of its channel with us */
+    NODE_ABSENT,  /* the reply subject of such a message, for "no responders" */
     NODE_SUBJECT_KINDS
 } redrpc_node_subject;
+
+/* The node that stands for every member. No daemon takes this number. */
+#define ALL_NODES 0
 
 typedef struct redrpc_subject {
     char text[MAX_PREFIX + 3 * MAX_METHOD_NAME + 16];
@@ -40,9 +46,7 @@ typedef struct redrpc_id_run {
     uint32_t count;
 } redrpc_id_run;
 
-/* As a subject's number, which for one call is its id. A number that is no run gives a count of 0.
- */
-uint64_t redrpc_id_run_pack(redrpc_id_run ids);
+/* From a subject's number, which for one call is its id. What is no run gives a count of 0. */
 redrpc_id_run redrpc_id_run_unpack(uint64_t number);
 
 /* Whether it is words of letters, digits, - and _, between dots. */
@@ -60,7 +64,8 @@ const char *redrpc_subject_all(redrpc_subject *subject, const char *prefix, uint
 
 /* False unless it is a node's subject under this prefix. */
 bool redrpc_subject_parse(const char *text, const char *prefix, redrpc_destination *to);
-/* Whether one of the subjects to which a daemon subscribes is the one for listing. */
-bool redrpc_subject_is_list(const char *text, const char *prefix);
+/* Whether it has this start after the prefix. */
+bool redrpc_subject_is(const char *text, const char *prefix, const char *start);
+bool redrpc_subject_is_bundle(const char *text);
 
 #endif

@@ -12,9 +12,11 @@ bool redrpc_dispatch_elsewhere(redrpc_server *server, redrpc_call *call)
 
 void redrpc_dispatch_unserved(redrpc_server *server, redrpc_call *call)
 {
+    if (redrpc_dispatch_elsewhere(server, call))
+        return;
     if (call->session && call->session->trusted) { /* on this code, its daemon tries another */
         redrpc_fail(call, REDRPC_CLOSING, "%s is no longer served here", call->name.text);
-    } else if (!redrpc_dispatch_elsewhere(server, call)) {
+    } else {
         const char *outage =
             server->fallback ? server->fallback->outage(server->fallback_state) : NULL;
         redrpc_fail(call, REDRPC_NO_METHOD, "nobody serves %s%s%s", call->name.text,

@@ -4,6 +4,8 @@
 
 #include <redrpc/call.h>
 
+struct redrpc_entry;
+
 typedef struct redrpc_provider {
     /* Takes a call that the key allows and the spec accepts, and owns it as a handler does. */
     void (*take)(void *state, redrpc_call *call);
@@ -19,6 +21,10 @@ typedef struct redrpc_provider {
     void (*list)(void *state, redrpc_call *call, const redbin_value *map);
     /* Static text on why it takes no calls now, or NULL: "NATS is away". */
     const char *(*outage)(const void *state);
+    /* Calls have begun to wait for a method's workers. It may take them: see routing/overflow.h. */
+    void (*calls_wait)(void *state, const redrpc_call *first);
+    /* A method's workers have more slots than before, or fewer. */
+    void (*slots_changed)(void *state, const struct redrpc_entry *entry);
 } redrpc_provider;
 
 #endif

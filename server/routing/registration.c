@@ -28,6 +28,23 @@ static void announce(const redrpc_entry *entry, const redrpc_peer *peer, bool is
         each->hooks->method_changed(each->state, entry, is_served);
 }
 
+static void change_slots(redrpc_routed_method *method, size_t before, size_t after)
+{
+    redrpc_server *server = method->router->server;
+    method->slots += after - before;
+    if (server->fallback)
+        server->fallback->slots_changed(server->fallback_state, redrpc_entry_of(method));
+}
+
+void redrpc_worker_set_slots(redrpc_worker *worker, size_t slots)
+{
+    if (slots == worker->slots)
+        return;
+    LIST_EACH (link, &worker->registrations)
+        change_slots(OWNER(link, redrpc_registration, worker_link)->method, worker->slots, slots);
+    worker->slots = slots;
+}
+
 static redrpc_routed_method *add_method(redrpc_router *router, const redrpc_name *name)
 {
     redrpc_server *server = router->server;
@@ -81,11 +98,13 @@ static void remove_registration(redrpc_registration *registration)
     redrpc_table_remove(&router->registrations, &registration->node);
     list_remove(&registration->method_link);
     list_remove(&registration->worker_link);
-    if (--entry->worker_count > 0) {
+    if (--entry->worker_count == 0)
+        announce(entry, registration->worker->peer, false);
+    change_slots(method, registration->worker->slots, 0);
+    if (entry->worker_count > 0) {
         redrpc_link *newest = method->registrations.previous;
         redrpc_entry_set_spec(entry, OWNER(newest, redrpc_registration, method_link)->spec);
     } else {
-        announce(entry, registration->worker->peer, false);
         remove_method(method);
     }
     drop_spec(router, registration->spec, sizeof *registration);
@@ -229,6 +248,7 @@ redrpc_worker *redrpc_register(redrpc_router *router, redrpc_peer *peer, const r
 
     if (entry->worker_count++ == 0)
         announce(entry, peer, true);
+    change_slots(method, 0, worker->slots);
     if (replaced)
         remove_registration(replaced);
     return worker;

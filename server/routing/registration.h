@@ -15,4 +15,6 @@ void redrpc_unregister(redrpc_peer *peer, const redrpc_name *name);
 /* After a reload: suspends what its key no longer allows, and restores what it allows again. */
 void redrpc_review_registrations(redrpc_worker *worker);
 
+void redrpc_worker_set_slots(redrpc_worker *worker, size_t slots);
+
 #endif

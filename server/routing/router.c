@@ -76,7 +76,7 @@ static void register_method(redrpc_call *call, void *router)
         return;
     }
     if (asked.slots)
-        worker->slots = (size_t)redbin_get_integer(asked.slots);
+        redrpc_worker_set_slots(worker, (size_t)redbin_get_integer(asked.slots));
     redrpc_reply(call, yes);
     redrpc_peer_ready(peer);
 }
@@ -92,19 +92,6 @@ static void unregister_method(redrpc_call *call, void *router)
     }
     redrpc_unregister(redrpc_call_peer(call), &name);
     redrpc_reply(call, redbin_new_logic(call->graph, true));
-}
-
-bool redrpc_router_serve_here(redrpc_server *server, redrpc_call *call)
-{
-    redrpc_entry *entry = redrpc_registry_find(server->registry, &call->name);
-    if (!entry || entry->provider != &redrpc_workers_provider)
-        return false;
-    redrpc_error misfit;
-    if (redrpc_spec_accepts(entry->spec, call->name.text, call->args, &misfit))
-        redrpc_waiting_add((redrpc_routed_method *)entry->state, call);
-    else
-        redrpc_call_refuse(call, misfit.code, misfit.message);
-    return true;
 }
 
 static bool start(redrpc_server *server, const void *settings, void **state, redrpc_error *error)

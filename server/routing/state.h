@@ -46,6 +46,7 @@ typedef struct redrpc_routed_method {
     redrpc_router *router;
     uint32_t number;
     redrpc_link registrations; /* oldest first */
+    size_t slots;              /* of their workers */
     redrpc_queue waiting;
     redrpc_heap ranked;     /* see choice.h */
     redrpc_time work_given; /* the sum of what its calls were expected to take */

@@ -1,6 +1,5 @@
 #include "server/routing/waiting.h"
 
-#include "server/core/dispatch.h"
 #include "server/routing/choice.h"
 #include "server/routing/route.h"
 
@@ -38,24 +37,27 @@ static bool make_room(redrpc_routed_method *method, redrpc_call *call, uint64_t 
     return surplus != NULL;
 }
 
-static void enqueue(redrpc_route *route)
+static void enqueue(redrpc_route *route, bool at_front)
 {
     redrpc_routed_method *method = route->method;
     redrpc_call *call = route->relay.call;
     uint64_t caller = redrpc_caller_of(call);
-    if (!make_room(method, call, caller)) {
+    if (!at_front && !make_room(method, call, caller)) {
         redrpc_route_free(route);
-    } else if (!redrpc_queue_add(&method->waiting, &route->place, caller, false)) {
+    } else if (!redrpc_queue_add(&method->waiting, &route->place, caller, at_front)) {
         redrpc_call_refuse(redrpc_route_free(route), REDRPC_BUSY, "out of memory");
     } else {
         redrpc_entry_of(method)->waiting_count++;
         route->router->calls_waiting++;
         redrpc_call_on_cancel(call, on_cancel, &route->place);
+        const redrpc_server *server = route->router->server;
+        if (method->waiting.count == 1 && server->fallback)
+            server->fallback->calls_wait(server->fallback_state, call);
     }
 }
 
 /* While calls wait, every registration is parked, so this finds none. */
-static redrpc_worker *free_worker(redrpc_routed_method *method)
+redrpc_worker *redrpc_waiting_free_worker(redrpc_routed_method *method)
 {
     for (redrpc_registration *best; (best = redrpc_choose(method));) {
         /* One that has just got room serves the calls that waited for it first. */
@@ -66,29 +68,21 @@ static redrpc_worker *free_worker(redrpc_routed_method *method)
     return NULL;
 }
 
-/* Without a worker, the call waits. */
-static void route_to(redrpc_routed_method *method, redrpc_call *call, redrpc_worker *worker)
+void redrpc_waiting_add(redrpc_routed_method *method, redrpc_call *call, bool at_front)
 {
+    redrpc_worker *worker = redrpc_waiting_free_worker(method);
     redrpc_route *route = redrpc_route_new(method->router, method, call);
     if (!route)
         redrpc_call_refuse(call, REDRPC_BUSY, "out of memory");
     else if (worker)
         redrpc_route_start(route, worker);
     else
-        enqueue(route);
+        enqueue(route, at_front);
 }
 
-void redrpc_waiting_add(redrpc_routed_method *method, redrpc_call *call)
+static void take(void *method, redrpc_call *call)
 {
-    route_to(method, call, free_worker(method));
-}
-
-static void take(void *state, redrpc_call *call)
-{
-    redrpc_routed_method *method = state;
-    redrpc_worker *worker = free_worker(method);
-    if (worker || !redrpc_dispatch_elsewhere(method->router->server, call))
-        route_to(method, call, worker);
+    redrpc_waiting_add(method, call, false);
 }
 
 const redrpc_provider redrpc_workers_provider = {.take = take};
@@ -101,6 +95,14 @@ redrpc_call *redrpc_waiting_take(redrpc_routed_method *method)
         redrpc_route_free(dequeued(redrpc_queue_take(&method->waiting, NULL, NULL)));
     redrpc_call_on_cancel(call, NULL, NULL);
     return call;
+}
+
+bool redrpc_waiting_remove(redrpc_call *call)
+{
+    if (call->on_cancel.callback != on_cancel)
+        return false;
+    redrpc_call_on_cancel(withdraw(call->on_cancel.context), NULL, NULL);
+    return true;
 }
 
 static bool is_served_by(const redrpc_queue *queue, const void *context)

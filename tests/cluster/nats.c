@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 
 /* Debian keeps it outside a user's PATH. */
 static const char *nats_program(void)
@@ -18,9 +19,6 @@ static const char *nats_program(void)
 
 void nats_require(void)
 {
-#ifndef BUILT_WITH_NATS
-    suite_skip("redrpcd was built without NATS");
-#endif
     if (!program_exists(nats_program()))
         suite_skip("there is no nats-server");
 }
@@ -40,6 +38,21 @@ nats_server nats_start(const char *config, const nats_server *before)
     return server;
 }
 
+nats_server nats_start_clustered(const char *config, const nats_server *first)
+{
+    char text[1024];
+    snprintf(text, sizeof text,
+             "%s\ncluster { name: test, listen: \"127.0.0.1:-1\", routes: [%s%s%s] }", config,
+             first ? "\"nats://" : "", first ? first->route : "", first ? "\"" : "");
+    nats_server server = nats_start(text, NULL);
+    char *route = process_await(&server.process, "Listening for route connections on ");
+    snprintf(server.route, sizeof server.route, "%s", route);
+    free(route);
+    if (first)
+        free(process_await(&server.process, "Route connection created"));
+    return server;
+}
+
 void nats_kill(nats_server *server)
 {
     process_kill(&server->process);
@@ -53,6 +66,57 @@ test_daemon nats_join(const char *url, const char *const *flags)
     test_daemon daemon = daemon_start(all);
     free(process_await(&daemon.process, "joined the cluster"));
     return daemon;
+}
+
+void nats_await_members(const test_daemon *const *daemons, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        daemon_await_stat(daemons[i], "members", (double)count - 1);
+}
+
+void nats_await_news(const test_daemon *hearer, const test_daemon *teller)
+{
+    static unsigned serial;
+    char method[32];
+    snprintf(method, sizeof method, "news/n%u", ++serial);
+    wire *worker = wire_worker(teller->address, method, "");
+    nats_await_route(hearer, worker, method);
+    wire_close(worker);
+}
+
+process load_start(const char *role, const char *addresses)
+{
+    process load =
+        process_start(COMMAND(BUILD_DIR "/tests/bin/cluster_load", role, addresses), NULL, 0);
+    free(process_await(&load, strcmp(role, "work") == 0 ? "serving" : " 1 "));
+    return load;
+}
+
+void load_await_progress(const process *caller)
+{
+    struct stat before, now;
+    ck_assert_int_eq(stat(caller->out_path, &before), 0);
+    do
+        sleep_ms(10);
+    while (stat(caller->out_path, &now) == 0 && now.st_size < before.st_size + 1000);
+}
+
+static void finish(process *load)
+{
+    outcome end = process_finish(load, SIGTERM);
+    ck_assert_msg(end.status == 0, "%.1900s", end.err);
+    outcome_free(&end);
+}
+
+void load_finish(process *caller, process *worker)
+{
+    finish(caller);
+    finish(worker);
+    outcome tally = process_run(
+        COMMAND(SOURCE_DIR "/tests/cluster/tally.sh", "", caller->out_path, worker->out_path),
+        NULL);
+    ck_assert_msg(tally.status == 0, "%.1900s", tally.out);
+    outcome_free(&tally);
 }
 
 void nats_await_route(const test_daemon *from, wire *worker, const char *method)

@@ -17,8 +17,9 @@ static wire *caller, *worker;
 static void set_up(void)
 {
     nats = nats_start("max_payload: 65536", NULL);
-    near = nats_join(nats.url, NULL);
+    near = nats_join(nats.url, COMMAND("--log-calls"));
     far = nats_join(nats.url, NULL);
+    AWAIT_MEMBERS(&near, &far);
     caller = wire_connect(near.address);
     worker = wire_worker(far.address, "geo/area", "#[doc: \"Far\" spec: [size]]");
     nats_await_route(&near, worker, "geo/area");
@@ -58,6 +59,9 @@ static void results_and_failures_cross(void)
     /* A worker's own no-method, as from a call that it made, is no reason to run it again. */
     wire_say(worker, "[fail %d no-method \"mine\" 5]", pass_call(2, ""));
     wire_expect(caller, "[fail 2 no-method \"mine\" 5]");
+    wire_say(worker, "[fail %d closing \"mine\"]", pass_call(2, ""));
+    wire_expect(caller, "[fail 2 closing \"mine\"]");
+    wire_expect_quiet(worker);
     wire_say(caller, "[call 3 geo/area []]");
     wire_expect(caller, "[fail 3 bad-args *size*");
     wire_say(caller, "[call 4 no/such []]");
@@ -78,17 +82,7 @@ static void streams_casts_and_cancellations_cross(void)
     wire_say(worker, "[reply %d late]", id);
     wire_expect_quiet(worker);
 
-    /* In one write, so that it is cancelled before any daemon has taken the call. */
-    redbin_buffer frames = {0};
-    frame_append_text(&frames, caller->format, "[call 2 geo/area [2] #[window: 0]]");
-    frame_append_text(&frames, caller->format, "[cancel 2]");
-    wire_send_bytes(caller, frames.data, frames.size);
-    redbin_buffer_free(&frames);
-    wire_expect(caller, "[fail 2 cancelled *");
     wire_say(caller, "[cast 0 geo/area [cast]]");
-    id = message_id(wire_expect(worker, "[call * [2] * window: 0]]"));
-    wire_expect(worker, "[cancel %d]", id);
-    wire_say(worker, "[reply %d late]", id);
     id = message_id(wire_expect(worker, "[call * [cast] *"));
     wire_say(worker, "[reply %d unheard]", id);
 
@@ -186,18 +180,19 @@ START_TEST(local_workers_come_first_and_the_rest_overflows)
     wire_expect(caller, "[fail 3 lost *");
 }
 
-START_TEST(a_call_that_waited_for_a_worker_who_left_finds_another)
+START_TEST(a_call_that_waited_for_a_worker_who_left_comes_back)
 {
-    int id = pass_call(1, "");
+    wire *neighbour = wire_connect(far.address);
+    wire_say(neighbour, "[call 1 geo/area [1]]");
+    int id = message_id(wire_expect(worker, "[call *"));
     wire_say(caller, "[call 2 geo/area [2]]");
     daemon_await_stat(&far, "waiting", 1);
-    wire *local = wire_worker(near.address, "geo/area", "");
     wire_say(worker, "[call 9 rpc/unregister [geo/area]]");
-    wire_say(local, "[reply %d near]", message_id(wire_expect(local, "[call * [2] *")));
-    wire_expect(caller, "[reply 2 near]");
+    wire_expect(worker, "[reply 9 *");
+    wire_expect(caller, "[fail 2 no-method *");
     wire_say(worker, "[reply %d far]", id);
-    wire_expect(caller, "[reply 1 far]");
-    wire_close(local);
+    wire_expect(neighbour, "[reply 1 far]");
+    wire_close(neighbour);
 }
 
 /* Sends a payload as a call from daemon 1, and matches the first frame of what comes back. */
@@ -230,15 +225,15 @@ START_TEST(what_nats_brings_is_validated)
     wire_close(stranger);
 }
 
-/* Plays a host: sends message `number`, which takes the call if it is the first, and has one frame.
- */
-static void answer_as_host(wire *host, const char *reply, uint8_t number, const char *format)
+/* Sends answers number `number`, with one frame. The first takes the call. */
+static void answer_as_callee(wire *callee, const char *reply, uint8_t number, const char *kind,
+                             const char *parts)
 {
     char subject[128], text[128];
     const char *topic = strstr(reply, ".unheard.");
     snprintf(subject, sizeof subject, "%.*s.answers.1", (int)(topic - reply), reply);
     unsigned id = (unsigned)strtoul(topic + strlen(".unheard."), NULL, 16);
-    snprintf(text, sizeof text, "[%s %u %u]", format, id, number);
+    snprintf(text, sizeof text, "[%s %u %s]", kind, id, parts);
 
     redbin_buffer message = {0};
     uint8_t header[] = {0,          0, 0, number, 0, 0, 0, number == 0, 0, 0, (uint8_t)(id >> 8),
@@ -246,23 +241,60 @@ static void answer_as_host(wire *host, const char *reply, uint8_t number, const 
     ck_assert(redbin_buffer_append(&message, header, number == 0 ? 12 : 8));
     frame_append_text(&message, REDBIN_FORMAT_DEFAULT, text);
     for (size_t cut = 0; cut < 8; cut += 3)
-        nats_publish(host, subject, "", message.data, cut);
-    nats_publish(host, subject, "", message.data, message.size);
+        nats_publish(callee, subject, "", message.data, cut);
+    nats_publish(callee, subject, "", message.data, message.size);
     redbin_buffer_free(&message);
 }
 
 START_TEST(a_lost_message_never_leaves_a_hole_in_a_stream)
 {
-    wire *host = nats_client(&nats, "redrpc.call.fake");
+    wire *callee = nats_client(&nats, "redrpc.call.fake");
     wire_say(caller, "[call 1 fake []]");
-    const char *reply = nats_receive(host);
-    answer_as_host(host, reply, 0, "item");
-    answer_as_host(host, reply, 2, "item");
-    answer_as_host(host, reply, 3, "reply");
+    const char *reply = nats_receive(callee);
+    answer_as_callee(callee, reply, 0, "item", "0");
+    answer_as_callee(callee, reply, 2, "item", "2");
+    answer_as_callee(callee, reply, 3, "reply", "3");
     wire_expect(caller, "[item 1 0]");
     wire_expect(caller, "[fail 1 lost *lost a message*");
     wire_expect_quiet(caller);
-    wire_close(host);
+    wire_close(callee);
+}
+
+START_TEST(a_call_among_answers_is_refused)
+{
+    wire *callee = nats_client(&nats, "redrpc.call.fake");
+    wire_say(caller, "[call 1 fake []]");
+    const char *reply = nats_receive(callee);
+    answer_as_callee(callee, reply, 0, "call", "geo/area [1]");
+    answer_as_callee(callee, reply, 1, "reply", "1");
+    wire_expect(caller, "[reply 1 1]");
+    free(process_await(&near.process, "bad-message"));
+    wire_expect_quiet(worker);
+    wire_close(callee);
+}
+
+/* Each of these says that the call may have run, since it has. */
+START_TEST(a_call_that_ran_never_gets_a_code_that_denies_it)
+{
+    int id = pass_call(1, "");
+    wire_send(worker,
+              redbin_pack(
+                  caller->graph, "[w i v]", "reply", id,
+                  redbin_read(caller->graph, corpus_find(RED_0_6_6, "call-function")->payload.data,
+                              corpus_find(RED_0_6_6, "call-function")->payload.size, NULL, NULL)));
+    wire_expect(worker, "[fail 0 *");
+    wire_expect(caller, "[fail 1 error *code*");
+
+    wire *callee = nats_client(&nats, "redrpc.call.fake");
+    wire_say(caller, "[call 2 fake []]");
+    answer_as_callee(callee, nats_receive(callee), 0, "reply", "");
+    wire_expect(caller, "[fail 2 error *");
+    wire_close(callee);
+
+    pass_call(3, "");
+    wire_close(worker);
+    wire_expect(caller, "[fail 3 lost *");
+    worker = wire_connect(far.address);
 }
 
 START_TEST(the_key_name_crosses_and_rights_hold)
@@ -296,9 +328,11 @@ Suite *test_suite(void)
     tcase_add_test(tests, the_whole_protocol_crosses);
     tcase_add_test(tests, another_daemons_large_docs_do_not_spoil_the_list);
     tcase_add_test(tests, local_workers_come_first_and_the_rest_overflows);
-    tcase_add_test(tests, a_call_that_waited_for_a_worker_who_left_finds_another);
+    tcase_add_test(tests, a_call_that_waited_for_a_worker_who_left_comes_back);
     tcase_add_test(tests, what_nats_brings_is_validated);
     tcase_add_test(tests, a_lost_message_never_leaves_a_hole_in_a_stream);
+    tcase_add_test(tests, a_call_among_answers_is_refused);
+    tcase_add_test(tests, a_call_that_ran_never_gets_a_code_that_denies_it);
     tcase_add_test(tests, the_key_name_crosses_and_rights_hold);
     return suite;
 }

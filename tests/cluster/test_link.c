@@ -1,5 +1,4 @@
 /* The connection to NATS: its settings, its secrets, and its absence. */
-#include "server/cluster/cluster.h"
 #include "server/cluster/nats/link.h"
 #include "server/cluster/subject.h"
 #include "tests/cluster/nats.h"
@@ -48,6 +47,7 @@ START_TEST(while_nats_is_away_local_calls_go_on_and_it_comes_back_unaided)
     daemon_await_stat(&near, "nats-connected", 0);
     wire_say(caller, "[call 3 far []]");
     wire_expect(caller, "[fail 3 no-method *NATS is away*");
+    free(process_await(&near.process, _i ? "fell silent" : "lost the connection to NATS at"));
     expect_page(&near, "/health", "ok, nats: disconnected");
     expect_page(&near, "/metrics", "\nredrpc_nats_connected 0");
     wire_expect(worker, "[cancel %d]", id);
@@ -76,7 +76,7 @@ START_TEST(a_killed_daemons_calls_are_lost_and_a_slow_workers_are_not)
 
     wire *other = wire_worker(near.address, "far", "");
     process_kill(&far.process);
-    wire_expect(caller, "[fail 1 lost *silent*");
+    wire_expect(caller, "[fail 1 lost *is gone*");
     wire_expect_quiet(other);
     wire_close(caller), wire_close(worker), wire_close(other);
     daemon_stop(&near);
@@ -97,7 +97,7 @@ START_TEST(prefixes_keep_clusters_apart_and_a_dead_url_is_passed_over)
     wire_expect(caller, "[fail 1 no-method *");
     wire *second = wire_connect(one.address);
     wire_say(second, "[call 1 A/B []]");
-    ck_assert(text_matches("shop.test.node.*.unheard.1", nats_receive(listener)));
+    ck_assert(text_matches("shop.test.node.*.unheard.*", nats_receive(listener)));
     wire_close(caller), wire_close(second), wire_close(listener);
     daemon_stop(&one);
     daemon_stop(&other);
@@ -163,7 +163,8 @@ START_TEST(a_user_without_rights_is_told_so)
                                   NULL);
     test_daemon daemon =
         nats_join(nats.url, COMMAND("--nats-credentials", scratch_file("login", "ada:x")));
-    free(process_await(&daemon.process, "must publish and subscribe on redrpc.>"));
+    free(process_await(&daemon.process,
+                       "must publish and subscribe on redrpc.>: Permissions Violation"));
     daemon_stop(&daemon);
     nats_kill(&nats);
 }
@@ -208,9 +209,13 @@ START_TEST(tls_checks_both_ends)
         COMMAND("--nats", nats.url, "--nats-ca", certificate, "--nats-cert", certificate,
                 "--nats-key", key),
         COMMAND("--nats", plain_url)};
+    static const char *const causes[] = {"*self*signed certificate*", "*mismatch*",
+                                         "*Secure Connection*"};
     for (size_t i = 0; i < sizeof refused / sizeof *refused; i++) {
         test_daemon daemon = daemon_start(refused[i]);
-        free(process_await(&daemon.process, "NATS"));
+        char *cause = process_await(&daemon.process, "cannot reach NATS");
+        ck_assert_msg(text_matches(causes[i], cause), "%s", cause);
+        free(cause);
         stop_without_a_trace_of(&daemon, "joined");
     }
     nats_kill(&nats);
@@ -242,23 +247,22 @@ START_TEST(bad_settings_are_refused_before_starting)
     outcome_free(&end);
 }
 
+static void ignore_wake(void *context)
+{
+    (void)context;
+}
+
 /* The loop may write one for a server that the link has just left for a stricter one. */
 START_TEST(a_message_over_max_payload_is_lost_alone)
 {
     nats_server nats = nats_start("max_payload: 1024", NULL);
     wire *watcher = nats_client(&nats, "some.subject");
-    redrpc_settings *settings = redrpc_settings_new();
-    ck_assert(redrpc_settings_set(settings, "listen", "127.0.0.1:0", NULL) &&
-              redrpc_settings_set(settings, "nats", nats.url, NULL));
-    redrpc_server *server = redrpc_server_new(settings, NULL);
-    ck_assert_ptr_nonnull(server);
-    redrpc_nats *link = redrpc_nats_new(
-        server, redrpc_settings_section(server->settings, &redrpc_cluster_subsystem.settings),
-        NULL);
+    redrpc_nats_settings settings = {.nats = nats.url, .nats_timeout = 60 * SECOND};
+    redrpc_nats *link = redrpc_nats_new(&settings, ignore_wake, NULL, NULL);
     redbin_buffer bag = {0};
     redrpc_nats_state state = {0};
     for (redrpc_nats_post(link, &bag); !state.connected; sched_yield())
-        redrpc_nats_collect(link, &bag, &state);
+        redrpc_nats_collect(link, &bag, 0, &state);
 
     static const uint8_t data[1025];
     redrpc_envelope envelope = {.subject = "some.subject", .data = data, .size = sizeof data};
@@ -268,12 +272,10 @@ START_TEST(a_message_over_max_payload_is_lost_alone)
     redrpc_nats_post(link, &bag);
     nats_receive(watcher);
     ck_assert_uint_eq(watcher->payload.size, 1024);
-    redrpc_nats_collect(link, &bag, &state);
+    redrpc_nats_collect(link, &bag, 0, &state);
     ck_assert(state.connected && state.connections == 1);
 
     redrpc_nats_free(link);
-    redrpc_server_free(server);
-    redrpc_settings_free(settings);
     redbin_buffer_free(&bag);
     wire_close(watcher);
     nats_kill(&nats);

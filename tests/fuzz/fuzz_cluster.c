@@ -31,14 +31,14 @@ static void set_connected(redrpc_nats *link, bool connected, size_t max_payload)
     link->state = (redrpc_nats_state){.changes = link->state.changes + 1,
                                       .connections = link->state.connections + connected,
                                       .connected = connected,
-                                      .max_payload = max_payload,
-                                      .text = "in memory"};
+                                      .losses = link->state.losses + link->state.connected,
+                                      .max_payload = max_payload};
 }
 
-redrpc_nats *redrpc_nats_new(redrpc_server *server, const redrpc_nats_settings *settings,
-                             redrpc_error *error)
+redrpc_nats *redrpc_nats_new(const redrpc_nats_settings *settings, redrpc_nats_wake *wake,
+                             void *context, redrpc_error *error)
 {
-    (void)server, (void)settings, (void)error;
+    (void)settings, (void)wake, (void)context, (void)error;
     redrpc_nats *link = calloc(1, sizeof *link);
     require(link != NULL, "there is memory");
     set_connected(link, true, MAX_PAYLOAD);
@@ -116,7 +116,7 @@ static void take_envelope(redrpc_nats *link, const redrpc_envelope *envelope)
     if (envelope->kind == ENVELOPE_MESSAGE) {
         publish(link, envelope);
     } else if (envelope->kind == ENVELOPE_LEAVE_GROUPS) {
-        for (size_t i = 2; i < MOST_SUBJECTS; i++)
+        for (size_t i = 3; i < MOST_SUBJECTS; i++)
             leave(&link->subjects[i]);
     } else if (envelope->kind == ENVELOPE_UNSUBSCRIBE) {
         if ((slot = find_subject(link, envelope->subject)))
@@ -136,11 +136,13 @@ size_t redrpc_nats_post(redrpc_nats *nats, redbin_buffer *queue)
     return 0;
 }
 
-void redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *queue, redrpc_nats_state *state)
+bool redrpc_nats_collect(redrpc_nats *nats, redbin_buffer *queue, uint64_t known_changes,
+                         redrpc_nats_state *state)
 {
     if (!nats->is_stalled)
         require(redrpc_envelopes_move(queue, &nats->inbox), "there is memory");
     *state = nats->state;
+    return state->changes != known_changes;
 }
 
 static uint64_t node_of(const redrpc_nats *link)

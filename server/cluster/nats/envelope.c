@@ -15,13 +15,14 @@ bool redrpc_envelope_put(redbin_buffer *queue, const redrpc_envelope *envelope)
 {
     const char *reply = envelope->reply ? envelope->reply : "";
     header head = {envelope->kind, strlen(envelope->subject) + 1, strlen(reply) + 1,
-                   envelope->size};
+                   envelope->head_size + envelope->size};
     return redbin_buffer_reserve(queue, sizeof head + head.subject_size + head.reply_size +
                                             head.data_size) &&
            redbin_buffer_append(queue, &head, sizeof head) &&
            redbin_buffer_append(queue, envelope->subject, head.subject_size) &&
            redbin_buffer_append(queue, reply, head.reply_size) &&
-           redbin_buffer_append(queue, envelope->data, head.data_size);
+           redbin_buffer_append(queue, envelope->head, envelope->head_size) &&
+           redbin_buffer_append(queue, envelope->data, envelope->size);
 }
 
 bool redrpc_envelope_next(const redbin_buffer *queue, size_t *offset, redrpc_envelope *envelope)
@@ -30,11 +31,10 @@ bool redrpc_envelope_next(const redbin_buffer *queue, size_t *offset, redrpc_env
         return false;
     header head;
     memcpy(&head, queue->data + *offset, sizeof head);
-    envelope->kind = head.kind;
+    *envelope = (redrpc_envelope){.kind = head.kind, .size = head.data_size};
     envelope->subject = (const char *)queue->data + *offset + sizeof head;
     envelope->reply = envelope->subject + head.subject_size;
     envelope->data = (const uint8_t *)envelope->reply + head.reply_size;
-    envelope->size = head.data_size;
     *offset = (size_t)(envelope->data + envelope->size - queue->data);
     return true;
 }

@@ -18,6 +18,8 @@ typedef struct redrpc_envelope {
     const char *reply; /* may be empty */
     const uint8_t *data;
     size_t size;
+    const uint8_t *head; /* put before the data, and read back as part of it */
+    size_t head_size;
 } redrpc_envelope;
 
 /* Copies it to the end of the queue. False when out of memory, and the queue is as it was. */

@@ -7,10 +7,25 @@
 #include <nats/nats.h>
 #include <redrpc/code.h>
 
-/* The caller destroys them. NULL if a setting is wrong; the error never quotes a password. */
-natsOptions *redrpc_nats_options(const redrpc_nats_settings *settings, redrpc_error *error);
+/* What the library calls, on threads of its own, each time with `context`. */
+typedef struct redrpc_nats_callbacks {
+    natsMsgHandler message;
+    natsOnCompleteCB subscription_ended; /* its last message has been delivered */
+    natsErrHandler error;
+    natsConnectionHandler lame_duck;
+    natsConnectionHandler closed; /* a connection's last callback */
+    void *context;
+} redrpc_nats_callbacks;
 
-/* Cuts the user and password out of a URL, in place. */
-void redrpc_nats_hide_password(char *url);
+/*
+ * Makes `count` equal sets of options, without a URL, from one reading of the credentials. The
+ * caller destroys them, also after a failure. The error never quotes a password.
+ */
+bool redrpc_nats_options(natsOptions **options, size_t count, const redrpc_nats_settings *settings,
+                         bool wants_tls, const redrpc_nats_callbacks *callbacks,
+                         redrpc_error *error);
+
+/* The library's words for a failure that it has just returned to this thread. */
+const char *redrpc_nats_cause(natsStatus status);
 
 #endif
