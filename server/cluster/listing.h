@@ -2,7 +2,7 @@
 #ifndef SERVER_CLUSTER_LISTING_H
 #define SERVER_CLUSTER_LISTING_H
 
-#include "server/cluster/bus.h"
+#include "server/cluster/bus/bus.h"
 
 typedef struct redrpc_listings {
     redrpc_bus *bus;

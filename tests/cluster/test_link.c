@@ -1,6 +1,6 @@
 /* The connection to NATS: its settings, its secrets, and its absence. */
+#include "server/cluster/bus/subject.h"
 #include "server/cluster/nats/link.h"
-#include "server/cluster/subject.h"
 #include "tests/cluster/nats.h"
 #include "tests/cluster/operator.h"
 #include "tests/support/files.h"

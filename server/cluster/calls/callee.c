@@ -1,6 +1,6 @@
 #include "server/cluster/calls/callee.h"
 
-#include "server/cluster/frames.h"
+#include "server/cluster/bus/frames.h"
 #include "server/core/peer.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef SERVER_CLUSTER_CALLS_DIRECTORY_H
 #define SERVER_CLUSTER_CALLS_DIRECTORY_H
 
-#include "server/cluster/bus.h"
+#include "server/cluster/bus/bus.h"
 #include "server/core/queue.h"
 
 typedef struct redrpc_directory {

@@ -1,6 +1,6 @@
 #include "server/cluster/group/callees.h"
 
-#include "server/cluster/frames.h"
+#include "server/cluster/bus/frames.h"
 #include "server/cluster/group/answers.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "server/cluster/group/callers.h"
 
-#include "server/cluster/frames.h"
+#include "server/cluster/bus/frames.h"
 #include "server/cluster/group/answers.h"
 #include "server/core/log.h"
 #include "server/core/peer.h"

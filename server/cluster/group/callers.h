@@ -2,7 +2,7 @@
 #ifndef SERVER_CLUSTER_GROUP_CALLERS_H
 #define SERVER_CLUSTER_GROUP_CALLERS_H
 
-#include "server/cluster/bus.h"
+#include "server/cluster/bus/bus.h"
 
 typedef struct redrpc_group_callers {
     redrpc_bus *bus;

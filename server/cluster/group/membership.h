@@ -8,7 +8,7 @@
 #ifndef SERVER_CLUSTER_GROUP_MEMBERSHIP_H
 #define SERVER_CLUSTER_GROUP_MEMBERSHIP_H
 
-#include "server/cluster/bus.h"
+#include "server/cluster/bus/bus.h"
 
 /* All zeros, but for the bus, is in no group. */
 typedef struct redrpc_groups {

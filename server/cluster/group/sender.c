@@ -1,6 +1,6 @@
 #include "server/cluster/group/sender.h"
 
-#include "server/cluster/frames.h"
+#include "server/cluster/bus/frames.h"
 
 #include <stdlib.h>
 

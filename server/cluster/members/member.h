@@ -2,7 +2,7 @@
 #ifndef SERVER_CLUSTER_MEMBERS_MEMBER_H
 #define SERVER_CLUSTER_MEMBERS_MEMBER_H
 
-#include "server/cluster/bus.h"
+#include "server/cluster/bus/bus.h"
 #include "server/cluster/members/channel.h"
 
 /* These numbers are on the wire; docs/reference/cluster.md has the bodies. Others are skipped. */

@@ -6,8 +6,8 @@
  *   PREFIX.list                  asks every daemon for its workers' methods
  *   PREFIX.node.TO.KIND.NUMBER   for one daemon, or for `all`; the kinds are below
  */
-#ifndef SERVER_CLUSTER_SUBJECT_H
-#define SERVER_CLUSTER_SUBJECT_H
+#ifndef SERVER_CLUSTER_BUS_SUBJECT_H
+#define SERVER_CLUSTER_BUS_SUBJECT_H
 
 #include "proto/session/name.h"
 

@@ -1,4 +1,4 @@
-#include "server/cluster/bus.h"
+#include "server/cluster/bus/bus.h"
 
 void redrpc_bus_post(redrpc_bus *bus, redrpc_envelope_kind kind, const char *subject)
 {

@@ -1,8 +1,8 @@
 /* Sessions with other daemons, whose frames come and go in NATS messages. */
-#ifndef SERVER_CLUSTER_FRAMES_H
-#define SERVER_CLUSTER_FRAMES_H
+#ifndef SERVER_CLUSTER_BUS_FRAMES_H
+#define SERVER_CLUSTER_BUS_FRAMES_H
 
-#include "server/cluster/bus.h"
+#include "server/cluster/bus/bus.h"
 
 /* Starts a session that only makes calls. One that comes the other way is refused. */
 void redrpc_frames_open_outgoing(redrpc_session *session, redrpc_hub *hub,

@@ -1,4 +1,4 @@
-#include "server/cluster/frames.h"
+#include "server/cluster/bus/frames.h"
 
 #include "proto/session/incoming.h"
 #include "proto/session/payload.h"

@@ -1,9 +1,9 @@
 /* NATS as the loop sees it: messages are queued during a turn, and leave together at its end. */
-#ifndef SERVER_CLUSTER_BUS_H
-#define SERVER_CLUSTER_BUS_H
+#ifndef SERVER_CLUSTER_BUS_BUS_H
+#define SERVER_CLUSTER_BUS_BUS_H
 
+#include "server/cluster/bus/subject.h"
 #include "server/cluster/nats/link.h"
-#include "server/cluster/subject.h"
 #include "server/core/server.h"
 
 /* How long work waits for a connection that was just lost, or is first being made. */

@@ -1,4 +1,4 @@
-#include "server/cluster/subject.h"
+#include "server/cluster/bus/subject.h"
 
 #include <string.h>
 
