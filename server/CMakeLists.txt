@@ -39,6 +39,8 @@ if(REDRPC_NATS AND NATS_FOUND)
     list(APPEND SERVER_NEEDS PkgConfig::NATS)
 endif()
 
+add_subdirectory(store)
+
 set_property(SOURCE subsystems.c PROPERTY COMPILE_DEFINITIONS
              REDRPC_HTTP=$<BOOL:${REDRPC_HTTP}> REDRPC_NATS=$<BOOL:${REDRPC_HAS_CLUSTER}>)
 

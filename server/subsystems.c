@@ -8,6 +8,7 @@
 #include "server/http/http.h"
 #include "server/metrics/metrics.h"
 #include "server/routing/router.h"
+#include "server/store/store.h"
 #include "server/transport/transport.h"
 
 /* Each may use those above it. */
@@ -17,6 +18,7 @@ const redrpc_subsystem *const redrpc_subsystems[] = {
     &redrpc_handlers_subsystem,
     &redrpc_builtins_subsystem,
     &redrpc_router_subsystem,
+    &redrpc_store_subsystem,
     &redrpc_transport_subsystem,
 #if REDRPC_HTTP
     &redrpc_http_subsystem,

@@ -20,5 +20,7 @@ bool redrpc_may_some(const redrpc_server *server, const redrpc_peer *peer, redrp
     if (!redrpc_server_has_keys(server))
         return true;
     const redrpc_key *key = proven_key(peer);
-    return key && redrpc_patterns_overlap(&key->rights[right], start);
+    redrpc_name folded;
+    redrpc_name_fold(&folded, start);
+    return key && redrpc_patterns_overlap(&key->rights[right], folded.text);
 }

@@ -9,7 +9,7 @@
 
 bool redrpc_may(const redrpc_server *server, const redrpc_peer *peer, redrpc_right right,
                 const char *name);
-/* Whether it has the right to some name that starts so. The start is folded, and may be empty. */
+/* Whether it has the right to some name that starts so. The start may be empty. */
 bool redrpc_may_some(const redrpc_server *server, const redrpc_peer *peer, redrpc_right right,
                      const char *start);
 

@@ -8,8 +8,13 @@
 /* A URL may hold a password. */
 static void print_text(const redrpc_setting *row, const char *text)
 {
-    const char *host = row->kind == SETTING_TEXT ? strrchr(text, '@') : NULL;
-    printf("%s = %s%s\n", row->name, host ? "..." : "", host ? host : text);
+    bool is_url = row->kind == SETTING_TEXT && !(row->is_file && row->is_file(text));
+    const char *query = is_url && strstr(text, "password=") ? strchr(text, '?') : NULL;
+    const char *end = query ? query : text + strlen(text), *start = text;
+    for (const char *at = text; is_url && at < end; at++)
+        start = *at == '@' ? at : start;
+    printf("%s = %s%.*s%s\n", row->name, start > text ? "..." : "", (int)(end - start), start,
+           query ? "?..." : "");
 }
 
 void check_print_settings(const redrpc_settings *settings)

@@ -1,5 +1,7 @@
 #include "server/patterns/pattern.h"
 
+#include "server/patterns/lower.h"
+
 bool redrpc_read_name(redrpc_name *folded, const redbin_value *value, redrpc_error *error)
 {
     redrpc_name spelt;
@@ -7,8 +9,9 @@ bool redrpc_read_name(redrpc_name *folded, const redbin_value *value, redrpc_err
     if (fault)
         return redrpc_error_set(error, REDRPC_BAD_ARGS,
                                 "names follow the rules for methods, and %s", fault);
-    redrpc_name_fold(folded, spelt.text);
-    return true;
+    return redrpc_name_lower(folded, &spelt) ||
+           redrpc_error_set(error, REDRPC_BAD_ARGS, "the name is over %d bytes in lower case",
+                            MAX_METHOD_NAME);
 }
 
 bool redrpc_read_pattern(redrpc_pattern *pattern, const redbin_value *value, redrpc_error *error)

@@ -11,7 +11,8 @@ typedef struct redrpc_pattern {
     bool is_open;      /* it had one, and so matches every name that starts so */
 } redrpc_pattern;
 
-/* These fail with `bad-args`. A name follows the rules for a method's, and comes back folded. */
+/* These fail with `bad-args`. A name follows the rules for a method's, and comes back in lower
+ * case. */
 bool redrpc_read_name(redrpc_name *folded, const redbin_value *value, redrpc_error *error);
 bool redrpc_read_pattern(redrpc_pattern *pattern, const redbin_value *value, redrpc_error *error);
 

@@ -38,7 +38,8 @@ typedef struct redrpc_setting {
     const char *help;
     uint64_t least, most; /* of a count, size or time */
     uint64_t initial;
-    const char *argument; /* its word in --help, if not the kind's */
+    const char *argument;              /* its word in --help, if not the kind's */
+    bool (*is_file)(const char *text); /* for text that is a file only in some of its forms */
 } redrpc_setting;
 
 #define KIB ((uint64_t)1 << 10)

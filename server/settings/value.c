@@ -97,7 +97,7 @@ static const char *path_in(const redrpc_setting *row, const char *text)
                                                                    : text + strlen(UNIX_PREFIX);
     bool is_path =
         row->kind == SETTING_MODULES ? strpbrk(text, "/.") != NULL : row->kind == SETTING_FILE;
-    return is_path ? text : NULL;
+    return is_path || (row->is_file && row->is_file(text)) ? text : NULL;
 }
 
 bool redrpc_strings_take(redrpc_strings *list, char *item)
