@@ -3,6 +3,7 @@ project(redrpc VERSION 0.1.0 LANGUAGES C DESCRIPTION "RPC with Red values, for R
 
 option(REDRPC_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(REDRPC_INSTALL "Make the install rules and manual pages" ${PROJECT_IS_TOP_LEVEL})
+option(REDRPC_PORTABLE "Only the programs, for ./run package portable" OFF)
 option(REDRPC_WERROR "Treat warnings as errors" OFF)
 set(REDRPC_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 

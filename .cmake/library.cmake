@@ -50,7 +50,11 @@ function(redrpc_add_library name)
         target_include_directories(${target} INTERFACE ${arg_INCLUDES})
         add_library(redrpc::${target} ALIAS ${target})
     endforeach()
-    redrpc_install_library(${name} "${includes}" "${arg_USES}" "${arg_NEEDS}")
+    if(REDRPC_PORTABLE)
+        set_target_properties(${name} ${name}_static PROPERTIES EXCLUDE_FROM_ALL ON)
+    else()
+        redrpc_install_library(${name} "${includes}" "${arg_USES}" "${arg_NEEDS}")
+    endif()
 endfunction()
 
 # redrpc_depend_on_folder(TARGET FOLDER): on every target that is defined so far in or below it.

@@ -32,7 +32,7 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA conffiles shlibs triggers postinst prerm postrm)
 list(TRANSFORM CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA PREPEND ${PROJECT_SOURCE_DIR}/.cmake/debian/)
 
-if(REDRPC_INSTALL)
+if(REDRPC_INSTALL AND NOT REDRPC_PORTABLE)
     set(changelog ${PROJECT_SOURCE_DIR}/.cmake/debian/changelog)
     set(compressed ${PROJECT_BINARY_DIR}/package/changelog.gz)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${changelog})

@@ -12,5 +12,14 @@ target_compile_definitions(redrpcd PRIVATE REDRPC_SYSTEMD=$<BOOL:${REDRPC_SYSTEM
 if(REDRPC_SYSTEMD)
     pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
     target_sources(redrpcd PRIVATE ../systemd/service.c)
-    target_link_libraries(redrpcd PRIVATE PkgConfig::SYSTEMD)
+    if(REDRPC_PORTABLE)
+        target_sources(redrpcd PRIVATE ../systemd/loaded.c)
+    else()
+        target_link_libraries(redrpcd PRIVATE PkgConfig::SYSTEMD)
+    endif()
+endif()
+
+if(REDRPC_PORTABLE) # a module that brings the system's copy of these must not get ours
+    target_link_options(redrpcd PRIVATE
+                        LINKER:--exclude-libs=libsqlite3.a:libssl.a:libcrypto.a:libsodium.a)
 endif()

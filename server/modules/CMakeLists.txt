@@ -10,3 +10,6 @@ endfunction()
 
 redrpc_add_module(demo demo.c)
 target_link_libraries(demo_module PRIVATE PkgConfig::SODIUM)
+if(REDRPC_PORTABLE) # Debian's archive fits into a shared object only if its names stay hidden
+    target_link_options(demo_module PRIVATE LINKER:--exclude-libs=ALL)
+endif()

@@ -6,13 +6,14 @@
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/redrpc
 
 # debian_tree RELEASE PACKAGE...: sets TREE to a minimal Debian that has these too. Never change it.
+# DEBIAN_ARCHITECTURE may name another processor that this one can stand in for.
 debian_tree() {
     if ((EUID != 0)) || ! command -v debootstrap >/dev/null; then
         skip "making a Debian system needs root and debootstrap"
     fi
     local release=$1 IFS=, lock
     shift
-    TREE=$CACHE/$release-$(cksum <<<"$*" | cut -d ' ' -f 1)
+    TREE=$CACHE/$release${DEBIAN_ARCHITECTURE:+-$DEBIAN_ARCHITECTURE}-$(cksum <<<"$*" | cut -d ' ' -f 1)
     mkdir -p "$CACHE/downloads"
     exec {lock}>"$CACHE/lock"
     flock "$lock"
@@ -20,6 +21,7 @@ debian_tree() {
         rm -rf --one-file-system "$TREE.part"
         # With mounts of its own, so that an interrupted run leaves none behind.
         unshare --mount debootstrap --variant=minbase --cache-dir="$CACHE/downloads" \
+            ${DEBIAN_ARCHITECTURE:+"--arch=$DEBIAN_ARCHITECTURE"} \
             --include="$*" "$release" "$TREE.part" >"$SCRATCH/debootstrap.log" 2>&1 ||
             skip "debootstrap failed: $(tail -n 1 "$SCRATCH/debootstrap.log")"
         rm -f "$TREE.part"/var/cache/apt/archives/*.deb
