@@ -72,6 +72,7 @@ class Reader:
         shutil.copy(prefix / "share/redrpc/redrpc.red", self.home)
         for folder in ("client", "docker", "docs", "server", "tests"):
             (self.home / folder).symlink_to(SOURCE / folder)
+        (self.home / ".local").symlink_to(prefix)
         (self.home / ".curlrc").write_text("no-progress-meter\n")  # as on a terminal
         environment = reader_environment(prefix, self.home)
         self.absent = [program for program in ("nats-server", "promtool")

@@ -43,6 +43,17 @@ for service in daemon worker; do
     expect 0 '[1-9][0-9]*' grep -c 'BEGIN CERTIFICATE' "$SCRATCH/ca"
 done
 
+# The compose file that the guide shows.
+mkdir -m 700 "$SCRATCH/secrets"
+quietly "$BUILD_DIR/bin/redrpc" keygen app --register '*' --out "$SCRATCH/secrets/app.key"
+chmod 644 "$SCRATCH/secrets/app.key"
+# shellcheck disable=SC2016 # the backticks are Markdown's
+sed -n '/^```yaml file=compose.yaml/,/^```$/{/^```/d; s/image: .*/&:test/; p}' \
+    "$SOURCE_DIR/docs/guides/docker.md" >"$SCRATCH/compose.yaml"
+compose down --remove-orphans --timeout 1 &>/dev/null
+compose_files=("--file=$SCRATCH/compose.yaml")
+expect 0 '*3x4*' compose up --exit-code-from tests
+
 # By itself the image listens to nobody, and its probe can fail.
 expect 2 '*without keys*' docker run --rm --network none redrpc:test
 expect 1 '*not healthy*' docker run --rm --network none redrpc:test --health
