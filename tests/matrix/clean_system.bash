@@ -13,8 +13,8 @@ new_system() {
 
 # inside [NSPAWN OPTION]... COMMAND...
 inside() {
-    systemd-nspawn --quiet --directory "$GUEST" --machine "redrpc-matrix-$$" --register=no \
-        --keep-unit --console=pipe --as-pid2 "$@"
+    SYSTEMD_LOG_LEVEL=crit systemd-nspawn --quiet --directory "$GUEST" --register=no \
+        --machine "redrpc-matrix-$$" --keep-unit --console=pipe --as-pid2 "$@"
 }
 
 # run_and_test USER [NSPAWN OPTION]...: the README's two commands.

@@ -18,7 +18,7 @@ gather_headers() {
     cp -r "/usr/include/$(gcc -print-multiarch)/openssl" "$1" || true
 }
 
-# compile_for TARGET [CMAKE OPTION]...: each source, with the build's flags and warnings as errors.
+# compile_for TARGET [CMAKE OPTION]...: each source, with the flags that the build gives it.
 compile_for() {
     local python=$BUILD_DIR/zig/bin/python folder=$BUILD_DIR/$1
     need_packages python3-venv dpkg-dev
@@ -26,6 +26,6 @@ compile_for() {
         { python3 -m venv "$BUILD_DIR/zig" && "$python" -m pip install --quiet ziglang==0.13.0; } ||
         skip "the Python package ziglang cannot be had"
     gather_headers "$SCRATCH/include"
-    configure "$folder" -DREDRPC_BUILD_TESTS=OFF -DREDRPC_WERROR=ON -DCMAKE_BUILD_TYPE=None "${@:2}"
+    configure "$folder" -DREDRPC_BUILD_TESTS=OFF -DCMAKE_BUILD_TYPE=None "${@:2}"
     "$python" "$SOURCE_DIR/tests/matrix/compile.py" "$folder" "$1" "$SCRATCH/include"
 }

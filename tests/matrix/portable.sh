@@ -15,6 +15,7 @@ expect 1 '' grep -vE '\[(lib(c|m|dl|rt|pthread)\.so|ld-linux)' \
 for release in bullseye bookworm trixie; do
     new_system $release apt
     cp -a "$top" "$GUEST/opt/redrpc"
+    # shellcheck disable=SC2016 # for the inner shell
     expect 0 $'5\n"HELLO"\n[[]1 2x3]' inside --private-network bash -ec '
         PATH=/opt/redrpc/bin:$PATH
         redrpcd --module demo 2>/dev/null &

@@ -32,4 +32,5 @@ by_member() {
     nm --defined-only --extern-only --print-file-name "$BUILD_DIR/lib/$1.a" |
         awk -F '[: ]' '$NF !~ /^__/ { print $NF, $(NF - 3) }' | sort -u
 }
+# shellcheck disable=SC2016 # an awk program
 expect 0 '' awk '$2 != $3' <(join <(by_member libredrpc) <(by_member libredrpc-server))
