@@ -11,10 +11,11 @@ Red [
 
 		A LINK is what the user holds: addresses, a key and the published methods.
 		A CHANNEL is one connection or HTTP session of a link; a link outlives its channels.
-		A REQUEST is a call that we make, and a JOB is a call that we answer.
+		A REQUEST is a call that we make, and an INCOMING call is one that we answer.
 
 		The parts whose names start with _ are private. The mark also keeps them apart from a
-		program's global objects, which the compiler would prefer in a path.
+		program's global objects, which the compiler would prefer in a path. Each part uses only
+		those above it. The API hides Red's own CALL, CLOSE, LOAD and SAVE from all of them.
 
 		What a peer sent is only ever touched with PICK, FIRST and get-words, which do not evaluate.
 	}
@@ -57,10 +58,6 @@ Red [
 				socket [integer!] level [integer!] name [integer!] value [int-ptr!] size [integer!]
 				return: [integer!]
 			]
-			c-get: "getsockopt" [
-				socket [integer!] level [integer!] name [integer!] value [int-ptr!] size [int-ptr!]
-				return: [integer!]
-			]
 			c-send: "send" [
 				socket [integer!] data [byte-ptr!] size [integer!] flags [integer!] return: [integer!]
 			]
@@ -77,8 +74,6 @@ Red [
 		poll-out:       0004h
 		no-signal:      4000h							;-- MSG_NOSIGNAL
 		stream-socket:  00080801h						;-- SOCK_STREAM, SOCK_NONBLOCK, SOCK_CLOEXEC
-		socket-level:   1
-		socket-error:   4
 		tcp-level:      6
 		tcp-no-delay:   1
 		interrupted:    4
@@ -113,7 +108,7 @@ Red [
 
 		;-- To sleep and be woken can take longer than a nearby daemon needs to answer. So we first stay
 		;-- awake for a moment; each time that this was in vain, twice as many waits go without it.
-		vigil:          100								;-- microseconds
+		spin-time:      100								;-- microseconds
 		longest-break:  255								;-- waits
 		break-length:   0
 		break-left:     0
@@ -123,47 +118,41 @@ Red [
 			began: microsecond
 			until [
 				if await socket poll-in 0 [break-length: 0 return true]
-				(1000000 + microsecond - began) % 1000000 >= vigil
+				(1000000 + microsecond - began) % 1000000 >= spin-time
 			]
 			break-left: break-length
 			if break-length < longest-break [break-length: break-length * 2 + 1]
 			false
 		]
 
-		dial-one: func [
-			address [address!] milliseconds [integer!] return: [integer!]
-			/local socket [integer!] fault [integer!] size [integer!] enabled [integer!]
-		][
+		;-- Starts to connect. Until that has succeeded a send moves nothing, and once it has failed so does a send.
+		dial-one: func [address [address!] return: [integer!] /local socket [integer!] enabled [integer!]][
 			socket: c-socket address/family stream-socket 0
 			if socket < 0 [return -1]
-			fault: 0
-			size: size? integer!
-			if 0 <> c-connect socket address/bytes address/size [
-				fault: last-error
-				if all [fault = in-progress await socket poll-out milliseconds][
-					c-get socket socket-level socket-error :fault :size
-				]
+			if all [0 <> c-connect socket address/bytes address/size last-error <> in-progress][
+				c-close socket
+				return -1
 			]
-			if fault <> 0 [c-close socket return -1]
 			enabled: 1
-			c-set socket tcp-level tcp-no-delay :enabled size
+			c-set socket tcp-level tcp-no-delay :enabled size? integer!
 			socket
 		]
 
+		;-- Returns a socket for the host's address of that index, -1 if that one fails, or -2 if there is none.
 		dial: func [
-			host [byte-ptr!] port [byte-ptr!] milliseconds [integer!] return: [integer!]
+			host [byte-ptr!] port [byte-ptr!] index [integer!] return: [integer!]
 			/local hints [address! value] address [address!] list [integer!] socket [integer!]
 		][
 			set-memory as byte-ptr! hints null-byte size? address!
 			hints/type: stream-socket and FFh
 			list: 0
-			if 0 <> c-resolve host port hints :list [return -1]
-			socket: -1
+			if 0 <> c-resolve host port hints :list [return -2]
 			address: as address! list
-			while [all [socket < 0 address <> null]][
-				socket: dial-one address milliseconds
+			while [all [index > 1 address <> null]][
 				address: address/next
+				index: index - 1
 			]
+			socket: either null? address [-2][dial-one address]
 			c-release as address! list
 			socket
 		]
@@ -211,48 +200,36 @@ Red [
 
 redrpc: context [
 
-	;=== base.red: Time, errors and secrets ===
+	;=== base.red: Time, memory and secrets ===
 
 	_base: context [
 		epoch: now/utc/precise
+		never: to time! 1e9								;-- the deadline of what has none
+		grace: 0:00:02									;-- the daemon keeps deadlines; this much later, it is gone
 
 		clock: func ["Returns the time since the library was loaded" return: [time!]][
 			difference now/utc/precise epoch
 		]
 
 		milliseconds: func [
-			"Returns a span as whole milliseconds, from none to a minute's"
+			"Returns a span as whole milliseconds, from none to 25 s: Windows gives up on a request after 30"
 			span [time!] return: [integer!]
 		][
-			to integer! 0.999 + (1000.0 * to float! max 0:00:00 min span 0:01:00)
+			to integer! 0.999 + (1000.0 * to float! max 0:00:00 min span 0:00:25)
 		]
 
 		back-off: func [
-			"Sleeps before another try: longer after each, at most 2 s, and not past the deadline"
-			tries [integer!] deadline [time!]
-			/local longest [float!]
+			"Returns the pause before another try: longer after each, and at most 2 s"
+			tries [integer!] return: [time!]
 		][
-			longest: min 2.0 0.01 * (1 << min tries 8)
-			wait 0.001 * milliseconds min deadline - clock to time! longest * (0.005 * (100 + random/secure 100))
+			to time! (min 2.0 0.01 * (1 << min tries 8)) * (0.005 * (100 + random/secure 100))
 		]
 
-		raise: func [
-			"Throws a user error whose arg1 is the text, arg2 the code and arg3 the detail"
-			code [word!] message [string!] detail [any-type!]
+		field: func [
+			"Returns a value from a peer's map if it has the right type, or else a default"
+			table [any-type!] name [word!] type [datatype!] default [any-type!] return: [any-type!]
 		][
-			cause-error 'user 'message [rejoin [form code ": " message] code if value? 'detail [:detail]]
-		]
-
-		describe: func [
-			"Returns an error's message, without its place in the source"
-			error [error!] return: [string!]
-			/local text [string!]
-		][
-			error: copy error
-			error/stack: none							;-- it points at calls that have ended, and FORM would read them
-			text: form error
-			clear any [find/last text "^/*** Where:" tail text]
-			copy any [find/match/tail text "*** User Error: " find/match/tail text "*** " text]
+			either all [map? :table type = type? select table name][select table name][:default]
 		]
 
 		;-- Red 0.6.6 corrupts its memory if it collects garbage while it is in libcurl or in Redbin.
@@ -299,6 +276,77 @@ redrpc: context [
 			holder: construct [secret: none]
 			set in holder 'secret bytes
 			in holder 'secret
+		]
+	]
+
+	;=== errors.red: Failures as errors ===
+
+	_errors: context [
+		never-ran: [no-method bad-args denied busy closing bad-message]
+
+		make-error: func [
+			"Returns a user error whose arg1 is the text, arg2 the code and arg3 the detail"
+			code [word!] message [string!] detail [any-type!] return: [error!]
+			/local error [error!]
+		][
+			error: make error! rejoin [form code ": " message]
+			error/arg2: bind code system/words
+			if value? 'detail [set in error 'arg3 :detail]
+			error
+		]
+
+		raise: func [code [word!] message [string!] detail [any-type!]][do make-error code message :detail]
+
+		message-of: func [
+			"Returns the message of an error from MAKE-ERROR, without its code, or none for any other"
+			error [error!] return: [string! none!]
+		][
+			all [
+				string? select error 'arg1
+				word? select error 'arg2
+				find/match/tail error/arg1 rejoin [form error/arg2 ": "]
+			]
+		]
+
+		describe: func [
+			"Returns an error's message, without its place in the source. A huge argument is cut short"
+			error [error!] return: [string!]
+			/local name [word!] text [string!]
+		][
+			error: copy error
+			foreach name [near where stack][set in error name none]	;-- STACK points at calls that have ended
+			foreach name [arg1 arg2 arg3][
+				text: mold/flat/part get/any in error name 1000		;-- a small graph may have 2^40 paths
+				if 1000 <= length? text [
+					if string? get/any in error name [text: copy/part get in error name 900]
+					set in error name append copy/part text 900 "..."
+				]
+			]
+			text: form error
+			clear any [find/last text "^/*** Where:" tail text]
+			copy any [find/match/tail text "*** User Error: " find/match/tail text "*** " text]
+		]
+
+		warn: func ["Reports what no caller is there to be told" text [string!]][print ["redrpc:" text]]
+
+		;-- Consoles after 0.6.6 exit with 0 when a script dies of an error, so no supervisor restarts it.
+		;-- Their one hook is the prompt that --catch leads to, where the script's outcome is still at hand.
+		exit-with-status: func [/local outcome [word!]][
+			outcome: bind 'result select system/console 'launch
+			quit/return either error? get/any outcome[255][0]
+		]
+
+		#if not Rebol [
+			if all [
+				system/console
+				system/options/script
+				not system/console/gui?
+				not system/console/catch?
+				find spec-of :system/console/launch 'result
+			][
+				system/console/catch?: yes
+				system/console/prompt: :exit-with-status
+			]
 		]
 	]
 
@@ -384,6 +432,8 @@ redrpc: context [
 			]
 		]
 
+		deadline: none									;-- past which OWN-DIGEST gives up: interpreted, it takes 13 s a megabyte
+
 		own-digest: func [
 			"Returns the SHA-256 of some bytes, without the system's help"
 			data [binary!] return: [binary!]
@@ -395,7 +445,13 @@ redrpc: context [
 			append data to binary! size >>> 29
 			append data to binary! size << 3
 			state: copy initial
-			until [compress state data tail? data: skip data 64]
+			until [
+				if all [deadline size > 1024 _base/clock > deadline][
+					_errors/raise 'timeout "the time ran out while a large frame was being authenticated" none
+				]
+				compress state data
+				tail? data: skip data 64
+			]
 			result: make binary! 32
 			foreach word state [append result to binary! word]
 			result
@@ -422,26 +478,100 @@ redrpc: context [
 		]
 	]
 
-	;=== auth.red: Keys and tags ===
+	;=== auth.red: Nonces and tags ===
 
 	_auth: context [
 		tag-size: 32
 
-		read-text: func [
-			"Returns a file's text, which is UTF-8, or UTF-16 with a byte-order mark"
-			file [file!] return: [string!]
-			/local bytes [binary!] text [string!] big? [logic!] a [integer!] b [integer!]
+		make-nonce: func [
+			"Returns 32 random bytes"
+			return: [binary!]
+			/local draws [block!] nonce [binary!] draw [integer!]
 		][
-			bytes: read/binary file
-			big?: #{FEFF} = copy/part bytes 2
-			unless any [big? #{FFFE} = copy/part bytes 2] [return to string! bytes]
+			draws: make block! 16						;-- RANDOM/SECURE only shuffles a binary!
+			loop 16 [append draws (random/secure 65536) - 1]
+			if 8 > length? unique draws [_errors/raise 'denied "this system gives no random numbers" none]
+			nonce: make binary! 32
+			foreach draw draws [append nonce skip to binary! draw 2]
+			nonce
+		]
+
+		make-signer: func [
+			"Returns the key and frame counter of one direction, from the two hello payloads"
+			secret [word!] label [string!] hellos [binary!] return: [block!]
+		][
+			reduce [
+				_base/conceal _sha256/hmac get secret append to binary! label hellos
+				copy #{0000000000000000}
+			]
+		]
+
+		next-tag: func [
+			"Returns the tag of the next frame in a signer's direction"
+			signer [block!] payload [binary!] return: [binary!]
+			/local counter [binary!] tag [binary!] place [integer!]
+		][
+			counter: signer/2
+			tag: _sha256/hmac get signer/1 append append copy counter to binary! tag-size + length? payload payload
+			place: 8
+			while [255 = pick counter place][poke counter place 0 place: place - 1]
+			poke counter place 1 + pick counter place
+			tag
+		]
+
+		same-tag?: func [
+			"Compares two tags in a time that does not tell where they differ"
+			ours [binary!] theirs [binary!] return: [logic!]
+			/local bits [integer!] byte [integer!]
+		][
+			bits: (length? ours) xor length? theirs
+			foreach byte ours xor theirs [bits: bits or byte]
+			zero? bits
+		]
+	]
+
+	;=== keyfile.red: Key files ===
+
+	_keyfile: context [
+		;-- What Windows-1252 has from 80h to 9Fh. Its other bytes are their own code points.
+		windows-letters: rejoin [
+			"^(20AC)^(81)^(201A)^(0192)^(201E)^(2026)^(2020)^(2021)^(02C6)^(2030)^(0160)^(2039)^(0152)^(8D)^(017D)^(8F)"
+			"^(90)^(2018)^(2019)^(201C)^(201D)^(2022)^(2013)^(2014)^(02DC)^(2122)^(0161)^(203A)^(0153)^(9D)^(017E)^(0178)"
+		]
+
+		read-line: func [
+			"Returns the text of a line, which is UTF-8 or else Windows-1252"
+			bytes [binary!] return: [string!]
+			/local text [string! none!] byte [integer!]
+		][
+			text: attempt [to string! bytes]
+			if all [text bytes = to binary! text][return text]
 			text: make string! length? bytes
-			foreach [a b] bytes [if b [append text to char! either big? [a * 256 + b][b * 256 + a]]]
+			foreach byte bytes [append text any [if byte > 127 [pick windows-letters byte - 127] to char! byte]]
+			text
+		]
+
+		read-text: func [
+			"Returns a file's text. UTF-16 needs a byte-order mark"
+			file [file!] return: [string!]
+			/local bytes [binary! none!] text [string!] big? [logic!] letter [bitset!] line [binary!]
+				a [integer!] b [integer! none!]
+		][
+			bytes: attempt [read/binary file]
+			unless bytes [_errors/raise 'denied rejoin [form file " cannot be read"] none]
+			text: make string! length? bytes
+			big?: #{FEFF} = copy/part bytes 2
+			either any [big? #{FFFE} = copy/part bytes 2][
+				foreach [a b] bytes [if b [append text to char! either big? [a * 256 + b][b * 256 + a]]]
+			][
+				letter: complement charset "^/^M"
+				parse bytes [any [copy line some letter (append append text read-line line lf) | skip]]
+			]
 			text
 		]
 
 		read-keys: func [
-			"Returns a block for each section of a key file: its name and, if that is valid, its secret"
+			"Returns a block for each section of a key file: its name and, if that is valid, its secret. Rights are the daemon's affair"
 			file [file!] return: [block!]
 			/local keys [block!] blank [bitset!] mark [bitset!] eol [bitset!]
 				hex [bitset!] letter [bitset!] text [string!]
@@ -478,70 +608,31 @@ redrpc: context [
 				not single? keys [" has several keys: choose one with /name"]
 				2 <> length? keys/1 [" must give the key one secret, of 64 hexadecimal digits"]
 			]
-			if fault [_base/raise 'denied rejoin [form file fault] none]
+			if fault [_errors/raise 'denied rejoin [form file fault] none]
 			keys/1
-		]
-
-		make-nonce: func [
-			"Returns 32 random bytes"
-			return: [binary!]
-			/local draws [block!] nonce [binary!] draw [integer!]
-		][
-			draws: make block! 16						;-- RANDOM/SECURE only shuffles a binary!
-			loop 16 [append draws (random/secure 65536) - 1]
-			if 8 > length? unique draws [_base/raise 'denied "this system gives no random numbers" none]
-			nonce: make binary! 32
-			foreach draw draws [append nonce skip to binary! draw 2]
-			nonce
-		]
-
-		make-signer: func [
-			"Returns the key and frame counter of one direction, from the two hello payloads"
-			secret [word!] label [string!] hellos [binary!] return: [block!]
-		][
-			reduce [
-				_base/conceal _sha256/hmac get secret append to binary! label hellos
-				copy #{0000000000000000}
-			]
-		]
-
-		next-tag: func [
-			"Returns the tag of the next frame in a signer's direction"
-			signer [block!] payload [binary!] return: [binary!]
-			/local counter [binary!] signed [binary!] place [integer!]
-		][
-			counter: signer/2
-			signed: append append copy counter to binary! tag-size + length? payload payload
-			place: 8
-			while [255 = pick counter place][poke counter place 0 place: place - 1]
-			poke counter place 1 + pick counter place
-			_sha256/hmac get signer/1 signed
-		]
-
-		same-tag?: func [
-			"Compares two tags in a time that does not tell where they differ"
-			ours [binary!] theirs [binary!] return: [logic!]
-			/local bits [integer!] byte [integer!]
-		][
-			bits: (length? ours) xor length? theirs
-			foreach byte ours xor theirs [bits: bits or byte]
-			zero? bits
 		]
 	]
 
-	;=== graph.red: Values that are fit to send ===
+	;=== graph.red: Copies of values that are fit to send ===
+
+	;-- A walk copies each container once. Its mode says what becomes of words and functions:
+	;--   plain  words become global
+	;--   bound  words keep their objects, which are copied too
+	;--   code   the same, inside a function, whose own words are bound again at the end
+	;--   data   like plain, and objects lose the fields that hold functions
 
 	_graph: context [
 		bindable!:  make typeset! [any-word! refinement!]
-		container!: make typeset! [any-block! map! object! error!]
-		notable!:   union union bindable! container! make typeset! [percent!]
-		met-percent?: no								;-- for _wire/encode
+		container!: make typeset! [any-block! map! object! error! function!]
+		notable!:   union union bindable! container! make typeset! [percent! routine!]
+		self-word:  to word! "self"						;-- the compiler refuses it as a lit-word
+		met-percent?: no								;-- for _redbin/encode
 
 		rebind: func [
 			"Returns a word or refinement bound to an object, if that has such a word"
 			word [any-word! refinement!] owner [object!] return: [any-word! refinement!]
 		][
-			either refinement? word [first bind reduce [word] owner][bind word owner]
+			either any [refinement? word word = self-word][first bind reduce [word] owner][bind word owner]
 		]
 
 		unbind: func [
@@ -556,90 +647,112 @@ redrpc: context [
 			word
 		]
 
+		object-shell: func [
+			original [object!] mode [word!] return: [block!]
+			/local fields [block!] values [block!] word [word!]
+		][
+			fields: make block! 8
+			values: make block! 8						;-- VALUES-OF misses unset fields of a loaded object
+			foreach word words-of original [
+				unless all [mode = 'data any-function? get/any word][
+					append fields to set-word! word
+					append/only values get/any word
+				]
+			]
+			reduce [construct append fields none values mode]	;-- with no change handlers, which Red cannot load
+		]
+
 		make-shell: func [
-			"Returns a container's copy, and a block of the values that are yet to be made fit for it"
-			original [any-block! map! object! error!] return: [block!]
-			/local twin [any-block! object! error!] fields [block!] values [block!] word [word!]
+			"Returns a container's copy, a block of the values that are yet to be made fit for it, and their mode"
+			original [any-block! map! object! error! function!] mode [word!] return: [block!]
+			/local twin [any-block! error! function!]
 		][
 			case [
-				any-block? original [twin: copy original reduce [twin twin]]
-				map? original [reduce [make map! length? original new-line/all body-of original off]]
-				object? original [
-					fields: make block! 8
-					values: make block! 8				;-- VALUES-OF misses unset fields of a loaded object
-					foreach word words-of original [
-						append fields to set-word! word
-						append/only values get/any word
-					]
-					reduce [construct append fields none values]
+				any-block? :original [twin: copy original reduce [twin twin mode]]
+				map? :original [reduce [make map! length? original new-line/all body-of original off mode]]
+				object? :original [object-shell original mode]
+				function? :original [
+					twin: func copy/deep spec-of :original []
+					bind spec-of :twin system/words
+					reduce [:twin append body-of :twin body-of :original 'code]
 				]
 				true [
-					twin: copy original
+					twin: copy :original
 					if block? select twin 'near [twin/near: copy twin/near]
 					if integer? select twin 'stack [twin/stack: none]	;-- an address in this process
-					reduce [twin values-of twin]
+					reduce [twin values-of twin mode]
 				]
+			]
+		]
+
+		identity-of: func [
+			"Returns what all references to a container have in common"
+			value [any-type!] return: [any-type!]
+		][
+			case [
+				hash? :value [head value]
+				any-block? :value [as block! head value]
+				true [:value]
 			]
 		]
 
 		twin-of: func [
 			"Returns the one copy that a walk makes of a container; a new one is filled later"
-			original [any-block! map! object! error!] walk [block!] "Originals, and their shells"
-			return: [any-block! map! object! error!]
-			/local identity [any-block! map! object! error!] seen [hash! none!] twin [any-type!]
+			original [any-block! map! object! error! function!] walk [block!] "Originals, and their shells"
+			mode [word!] return: [any-type!]
+			/local identity [any-type!] seen [hash! none!] twin [any-type!]
 		][
-			identity: case [
-				hash? original [head original]
-				any-block? original [as block! head original]
-				true [original]
-			]
-			seen: find/same/only walk/1 identity
+			identity: identity-of :original
+			seen: find/same/only walk/1 :identity
 			unless seen [
-				if all [any-block? identity not find identity notable!][return original]
-				seen: back tail append/only walk/1 identity
-				append/only walk/2 make-shell identity
+				if all [any-block? :identity not find identity notable!][return original]
+				seen: back tail append/only walk/1 :identity
+				append/only walk/2 make-shell :identity mode
 			]
 			twin: first pick walk/2 index? seen
 			case [
-				hash? original [at twin index? original]
-				any-block? original [as type? original at twin index? original]
-				true [twin]
+				hash? :original [at twin index? original]
+				any-block? :original [as type? original at twin index? original]
+				true [:twin]
 			]
 		]
 
 		fit-word: func [
 			"Returns a word that is global or, if its binding is kept, bound to its object's copy"
-			word [any-word! refinement!] walk [block!] bound? [logic!] return: [any-word! refinement!]
+			word [any-word! refinement!] walk [block!] mode [word!] return: [any-word! refinement!]
 			/local owner [any-type!]
 		][
-			unless all [bound? any-word? word][return unbind word]
+			if any [mode = 'plain mode = 'data refinement? word][return unbind word]
 			set/any 'owner context? word
-			either all [object? :owner not same? owner system/words][
-				rebind unbind word twin-of owner walk
-			][word]
+			case [
+				not object? :owner [either mode = 'code [unbind word][word]]
+				same? owner system/words [word]
+				true [rebind unbind word twin-of owner walk 'bound]
+			]
 		]
 
 		fill-shell: func [
 			"Makes a shell's values fit, and stores them in it"
-			shell [block!] walk [block!] bound? [logic!]
+			shell [block!] walk [block!]
 			/local twin [any-type!] place [any-block! none!] value [any-type!] line? [logic!] word [word!]
 		][
 			twin: first shell
-			place: either hash? twin [twin][as block! second shell]
+			place: either hash? :twin [twin][as block! second shell]
 			while [place: find place notable!][
 				value: first place
 				line?: new-line? place
 				poke place 1 case [
-					find bindable! type? value [fit-word value walk bound?]
-					percent? value [met-percent?: yes value]
-					true [twin-of value walk]
+					find bindable! type? :value [fit-word value walk shell/3]
+					percent? :value [met-percent?: yes value]
+					routine? :value [cause-error 'access 'no-codec ["a routine"]]
+					true [twin-of :value walk shell/3]
 				]
 				new-line place line?
 				place: next place
 			]
 			place: second shell
-			if map? twin [extend/case twin place]
-			if any-object? twin [
+			if map? :twin [extend/case twin place]
+			if any-object? :twin [
 				foreach word words-of twin [set-quiet in twin word first place place: next place]
 			]
 		]
@@ -647,29 +760,175 @@ redrpc: context [
 		detach: func [
 			{Returns a block's equal in which words are global and maps are new (Red 0.6.6 writes
 			one that lost a key wrongly). Sharing, cycles and positions are kept; nothing is changed}
-			values [block!] bound? [logic!] "Keep the words' bindings" return: [block!]
-			/local walk [block!] shells [block!]
+			values [block!] mode [word!]
+			/within "Return none for a large value" room [integer!] "The most values to look at"
+			return: [block! none!]
+			/local walk [block!] shells [block!] shell [block!]
 		][
 			unless find head values notable! [return values]
 			walk: reduce [make hash! 8 shells: make block! 8]
-			values: twin-of values walk
+			values: twin-of values walk mode
 			while [not tail? shells][					;-- a queue, so depth costs no stack
-				fill-shell first shells walk bound?
+				if all [within 0 > room: room - length? second first shells][return none]
+				fill-shell first shells walk
 				shells: next shells
+			]
+			if find walk/1 function! [
+				foreach shell head shells [if function? first shell [bind second shell first shell]]
 			]
 			values
 		]
+
+		locate: func [
+			"Returns the first value of some types in a block, as a text like 'the function! at 1/bump', or none"
+			values [block!] types [typeset!] return: [string! none!]
+			/local seen [hash!] queue [block!] owner [any-type!] keys [block! none!] index [integer!]
+				value [any-type!] path [string!]
+		][
+			seen: make hash! 8
+			queue: reduce [values ""]
+			while [not tail? queue][
+				owner: first queue
+				keys: unless any-block? owner [words-of owner]
+				index: 0
+				foreach value either keys [values-of owner][owner][
+					index: index + 1
+					if any [find types type? :value all [find container! type? :value not function? :value]][
+						path: rejoin [copy/part queue/2 200 "/" mold/flat/part either keys [pick keys index][index] 40]
+						if find types type? :value [return rejoin ["the " mold type? :value " at " next path]]
+						unless find/same/only seen identity-of value [
+							append/only seen identity-of value
+							append append/only queue identity-of value path
+						]
+					]
+				]
+				queue: skip queue 2
+			]
+			none
+		]
 	]
 
-	;=== peek.red: The kind and id of a message that Red cannot load ===
+	;=== survey.red: A quick way for large values ===
+
+	;-- _graph/detach interprets some 20 steps for each word. Most large values need none of that, and
+	;-- natives can tell: this lays the values of each depth side by side, and searches them at once.
+
+	_survey: context [
+		holder!:     make typeset! [any-block! map! object!]
+		not-holder!: complement holder!
+		not-list!:   complement make typeset! [block! paren! hash!]
+		uncopied!:   make typeset! [hash! map! object!]	;-- BIND/COPY shares these
+		deepest: 64
+		trust: 32										;-- values taken unchecked, for each that is known to be new
+
+		take-holders: func [
+			"Returns the containers among some values, and blanks them there"
+			values [block!] return: [block!]
+			/local holders [block!] place [block! none!]
+		][
+			unless find values not-holder! [return take/part values tail values]
+			holders: make block! 8
+			place: values
+			while [place: find place holder!][
+				append/only holders first place
+				poke place 1 0
+			]
+			holders
+		]
+
+		contents-of: func [holder [any-block! map! object!] return: [any-list!]][
+			case [
+				map? holder [body-of holder]
+				object? holder [values-of holder]
+				true [_graph/identity-of holder]
+			]
+		]
+
+		spread: func [
+			"Returns the contents of containers side by side, or none if there are too many"
+			holders [block!] room [number!] return: [block! none!]
+			/local values [block!] holder [any-block! map! object!]
+		][
+			values: make block! 8 * length? holders
+			either find holders not-list! [
+				foreach holder holders [if room < length? append values contents-of holder [return none]]
+			][
+				foreach holder holders [if room < length? append values head holder [return none]]
+			]
+			values
+		]
+
+		unseen: func [
+			"Returns those containers that are not yet in a set, and adds them to it"
+			holders [block!] seen [hash!] return: [block!]
+			/local fresh [block!] holder [any-block! map! object!]
+		][
+			fresh: make block! length? holders
+			foreach holder holders [
+				holder: _graph/identity-of holder
+				unless find/same/only seen holder [append/only seen holder append/only fresh holder]
+			]
+			fresh
+		]
+
+		tree?: func [
+			"Tells whether containers are blocks at their heads, each met once, so that BIND/COPY loses nothing"
+			holders [block!] return: [logic!]
+			/local seen [hash!] holder [any-block!]
+		][
+			if find holders uncopied! [return no]
+			seen: make hash! length? holders
+			foreach holder holders [
+				if find/same/only seen holder: as block! holder [return no]
+				unless head? holder [return no]
+				append/only seen holder
+			]
+			yes
+		]
+
+		shortcut: func [
+			{Returns values as they are, or a copy with global words, if either is fit to send; or else none.
+			A word whose spelling is not global stays bound: see _redbin/pack}
+			values [block!] mode [word!] unfit [typeset!] "The types that need _graph/detach"
+			return: [block! none!]
+			/local level [block! none!] holders [block!] met [block!] seen [hash!] credit [float!] bound? [logic!]
+		][
+			level: copy values
+			met: make block! 8
+			seen: make hash! 8
+			credit: 0.0
+			bound?: no
+			loop deepest [
+				if find level unfit [return none]
+				if find level percent! [_graph/met-percent?: yes]
+				append met holders: take-holders level
+				if all [not bound? find level _graph/bindable!][
+					bound?: not find/same/match level bind copy level system/words
+				]
+				if empty? holders [
+					unless bound? [return values]
+					return if all [mode = 'plain tree? met][bind/copy values system/words]
+				]
+				;-- To look each container up costs as much as to encode it, but shared ones could multiply.
+				either level: spread holders credit [credit: credit - length? level][
+					level: spread unseen holders seen 1e9
+					credit: 1.0 * trust * length? level
+				]
+			]
+			none
+		]
+	]
+
+	;=== peek.red: What a payload tells without being decoded ===
 
 	_peek: context [
 		rest: none										;-- the bytes not yet read
+		compact?: no
 
-		pass: func [count [integer!]][rest: skip rest count]
+		advance: func [count [integer!]][rest: skip rest count]
 
 		fixed: func ["Reads 32 bits, low byte first" return: [integer!]][
-			pass 4
+			advance 4
 			to integer! reverse copy/part skip rest -4 4
 		]
 
@@ -682,62 +941,208 @@ redrpc: context [
 			until [
 				value: rest/1 and 127 << shift or value
 				shift: shift + 7
-				pass 1
+				advance 1
 				128 > pick rest -1
 			]
 			value
 		]
 
-		number: func [compact? [logic!] return: [integer!]][either compact? [varint][fixed]]
+		number: func [return: [integer!]][either compact? [varint][fixed]]
+
+		read-header: func [
+			"Moves to a payload's records, and returns their size as declared, and the text of its symbols"
+			payload [binary!] return: [block!]
+			/local size [integer!] count [integer!] length [integer!] text [binary!]
+		][
+			compact?: odd? payload/8
+			rest: skip payload 8
+			number										;-- the roots
+			size: number
+			if payload/8 and 4 = 0 [return reduce [size #{}]]
+			count: number
+			length: number
+			advance 4 * count
+			text: copy/part rest length
+			advance length
+			reduce [size text]
+		]
+
+		whole?: func [
+			"Tells whether bytes are Redbin of version 2, and as long as their header says"
+			payload [binary!] return: [logic!]
+			/local header [block!]
+		][
+			to logic! attempt [
+				all [
+					find/match payload #{52454442494E 02}
+					payload/8 and 2 = 0					;-- not compressed
+					header: read-header payload
+					header/1 = length? rest
+				]
+			]
+		]
+
+		symbols: func [
+			"Returns the spellings in a payload, in the order of first use"
+			payload [binary!] return: [block!]
+			/local spellings [block!] letter [bitset!] bytes [binary!]
+		][
+			spellings: make block! 8
+			letter: complement charset [0]
+			parse second read-header payload [any [copy bytes some letter (append spellings to string! bytes) | skip]]
+			spellings
+		]
 
 		heading: func [
 			"Returns the kind, as a string, and the id of a message as the daemon writes it"
 			payload [binary!] return: [block! none!]
-			/local compact? [logic!] symbols [integer!] size [integer!] kind [string!]
+			/local kind [string!]
 		][
 			unless find/match payload "REDBIN" [return none]
-			compact?: odd? payload/8
-			rest: skip payload 8
-			loop 2 [number compact?]					;-- the roots, and their size
-			symbols: number compact?
-			size: number compact?
-			pass 4 * symbols
-			kind: to string! copy/part rest find rest #{00}	;-- the first symbol that was met
-			pass size
-			unless compact? [pass 28 return reduce [kind fixed]]	;-- a block's, a word's and an integer's head
-			pass 4										;-- a short block's head, and a word
+			kind: first symbols payload
+			unless compact? [advance 28 return reduce [kind fixed]]	;-- a block's, a word's and an integer's head
+			advance 4									;-- a short block's head, and a word
 			if rest/1 >= 128 [return reduce [kind rest/1 - 128]]
-			pass 1
+			advance 1
 			reduce [kind varint >>> 1]
+		]
+	]
+
+	;=== redbin.red: Encoding and decoding ===
+
+	_redbin: context [
+		codec: select system/codecs 'redbin				;-- called directly, as SAVE and LOAD are slow to interpret
+		form-switch: in codec 'compact?					;-- none where Red has only the default form
+		small: 256										;-- values; see PACK
+		code!: make typeset! [any-function!]
+		foreign!: make typeset! [routine! port! handle! event!]
+
+		;-- Where Red has a compact form, writing a percent! in it leaks a register of the FPU, and
+		;-- later arithmetic gives NaN. So from the first percent! on, we write the default form.
+		encode: func [
+			"Returns the payload of a value that is fit to send"
+			value [any-type!] portable? [logic!] "In the default form, which every Red reads" return: [binary!]
+			/local switched? [logic!] compact? [logic!] payload [binary! error!]
+		][
+			switched?: to logic! all [form-switch any [portable? _graph/met-percent?]]
+			if switched? [compact?: get form-switch set form-switch no]
+			payload: _base/uncollected [codec/encode :value none]
+			if switched? [set form-switch compact?]
+			if error? payload [do payload]
+			payload
+		]
+
+		decode: func ["Returns a payload's value, or Red's error" payload [binary!] return: [any-type!]][
+			_base/uncollected [codec/decode payload]
+		]
+
+		writes-removed-keys?: func [return: [logic!] /local table [map!]][
+			table: make map! [1 1 2 2]
+			remove/key table 1
+			(encode table yes) <> encode make map! [2 2] yes
+		]
+
+		unfit!: make typeset! either writes-removed-keys? [[error! any-function! map!]][[error! any-function!]]
+
+		made-global?: func [
+			"Makes every spelling in a payload a global word, and tells whether any was not"
+			payload [binary!] return: [logic!]
+			/local before [integer!] spelling [string!]
+		][
+			before: length? words-of system/words
+			foreach spelling _peek/symbols payload [attempt [to word! spelling]]
+			before < length? words-of system/words
+		]
+
+		encode-fitted: func [
+			part [block!] fitted [block!] bare? [logic!] return: [binary!]
+		][
+			either bare? [encode first fitted yes][encode head change/only part first fitted no]
+		]
+
+		fit-and-encode: func [
+			part [block!] values [block!] mode [word!] bare? [logic!] return: [binary!]
+			/local fitted [block! none!] payload [binary!]
+		][
+			if fitted: _graph/detach/within values mode small [return encode-fitted part fitted bare?]
+			loop 2 [
+				unless fitted: _survey/shortcut values mode unfit! [break]
+				payload: encode-fitted part fitted bare?
+				unless made-global? payload [return payload]
+			]
+			encode-fitted part _graph/detach values mode bare?
+		]
+
+		explain: func [
+			"Says why a value cannot be encoded"
+			value [any-type!] error [error!] return: [string!]
+			/local values [block!] place [string! none!]
+		][
+			values: either block? :value [value][reduce [:value]]
+			case [
+				place: _graph/locate values foreign! [rejoin [place " cannot be encoded"]]
+				place: _graph/locate values code! [
+					rejoin [place " cannot be encoded; redrpc/data-of leaves an object's functions out"]
+				]
+				true [rejoin ["a value cannot be encoded: " _errors/describe error]]
+			]
+		]
+
+		pack: func [
+			"Returns the payload of a message, of which one part is the program's and may be anything"
+			part [block!] "The message, at that part" bound? [logic!] "Keep the words' bindings"
+			code [word!] "Of the failure, if it cannot be encoded"
+			/bare "Only that part, as for a file"
+			return: [binary!]
+			/local values [block!] payload [binary! error!]
+		][
+			values: copy/part part 1
+			payload: try [fit-and-encode part values either bound? ['bound]['plain] bare]
+			if error? payload [_errors/raise code explain first values payload none]
+			payload
 		]
 	]
 
 	;=== http.red: The HTTP carrier ===
 
-	;-- EXCHANGE sends all of a channel's outbox, then waits a while for bytes to add to its inbox.
-	;-- It returns none, or the code and message of what ended the channel. Once the daemon may have
-	;-- taken the outbox, it clears channel/unsent. It runs with the collector off.
+	;-- A carrier's EXCHANGE sends a channel's outbox, then waits a while for bytes to add to its inbox.
+	;-- It returns none, or the code and message of what ended the channel. Whenever the daemon may have
+	;-- taken some of the outbox, it counts that in channel/writes. It runs with the collector off.
 
 	_http: context [
 		headers: [Content-Type: "application/x-redbin" Expect: ""]	;-- or libcurl stalls a large body
 
+		from-daemon?: func [
+			"Tells a daemon's answer from a proxy's. The first daemons sent neither Server nor Date"
+			answer [block!] return: [logic!]
+			/local server [any-type!]
+		][
+			if find [502 504] answer/1 [return no]
+			server: select answer/2 'Server
+			either server [to logic! find/match form server "redrpc"][not select answer/2 'Date]
+		]
+
 		take-other-answer: func [
 			"Acts on a new session, a refusal, or the lack of an answer"
 			channel [object!] answer [block! error!] return: [block! none!]
-			/local status [integer!] place [string! none!] text [string!]
+			/local status [integer!] daemon? [logic!] place [string! none!] text [string!]
 		][
-			status: either block? answer [answer/1][0]
-			unless find [400 403 404 413 503] status [channel/unsent: none]
-			if all [status = 201 string? place: select answer/2 'Location][channel/session: place]
+			if error? answer [channel/writes: channel/writes + 1.0 return [lost "does not answer"]]
+			status: answer/1
+			daemon?: from-daemon? answer
+			unless all [daemon? find [400 403 404 413 503] status][channel/writes: channel/writes + 1.0]
+			if all [status = 201 string? place: select answer/2 'Location][
+				channel/session: place
+				if answer/3 [append channel/inbox answer/3]
+				return none
+			]
+			text: trim/lines any [attempt [to string! copy/part answer/3 200] copy ""]
+			text: trim rejoin ["answered HTTP " status " " text]
 			case [
-				all [channel/session status = 201][append channel/inbox answer/3 none]
-				status = 0 [[lost "does not answer"]]
+				not daemon? [reduce ['lost rejoin ["was not heard from: a proxy or another server " text]]]
 				all [status = 404 channel/session][[lost "has ended the session"]]
 				status = 503 [[lost "is draining or full"]]
-				true [
-					text: trim/lines any [attempt [to string! copy/part answer/3 200] copy ""]
-					reduce [either status = 403 ['denied]['lost] rejoin ["answered HTTP " status " " text]]
-				]
+				true [reduce [either status = 403 ['denied]['lost] text]]
 			]
 		]
 
@@ -751,8 +1156,9 @@ redrpc: context [
 			answer: try [write/binary/info channel/url channel/post]
 			clear channel/outbox
 			either all [block? answer answer/1 = 200 channel/session][
-				append channel/inbox answer/3
-				channel/unsent: none
+				if answer/3 [append channel/inbox answer/3]	;-- Windows gives none for an empty body
+				channel/writes: channel/writes + 1.0
+				none
 			][take-other-answer channel answer]
 		]
 	]
@@ -763,11 +1169,11 @@ redrpc: context [
 		_tcp: context [
 			scratch: append/dup make binary! 65536 #{00} 65536
 
-			dial: routine [host [binary!] port [binary!] milliseconds [integer!] return: [integer!]][
-				redrpc-native/dial binary/rs-head host binary/rs-head port milliseconds
+			dial: routine [host [binary!] port [binary!] index [integer!] return: [integer!]][
+				redrpc-native/dial binary/rs-head host binary/rs-head port index
 			]
 
-			hang-up: routine [socket [integer!] return: [integer!]][redrpc-native/c-close socket]
+			close-socket: routine [socket [integer!] return: [integer!]][redrpc-native/c-close socket]
 
 			ready?: routine [
 				socket [integer!] writing? [logic!] milliseconds [integer!] return: [logic!]
@@ -791,12 +1197,20 @@ redrpc: context [
 			]
 
 			connect: func [
-				"Returns a connected socket, or none"
-				host [string!] port [string!] patience [time!] return: [integer! none!]
+				"Starts to connect a channel to the next address of its host, and tells whether there is one"
+				channel [object!] return: [logic!]
 				/local socket [integer!]
 			][
-				socket: dial append to binary! host #{00} append to binary! port #{00} _base/milliseconds patience
-				if socket >= 0 [socket]
+				until [
+					channel/dialed: channel/dialed + 1
+					socket: dial
+						append to binary! channel/host #{00} append to binary! channel/port #{00} channel/dialed
+					socket <> -1
+				]
+				if socket < 0 [return no]
+				if channel/socket [close-socket channel/socket]
+				channel/socket: socket
+				yes
 			]
 
 			receive: func [
@@ -804,111 +1218,239 @@ redrpc: context [
 				channel [object!] return: [logic!]
 				/local count [integer!]
 			][
-				count: receive-some channel/socket scratch
-				if count > 0 [append channel/inbox copy/part scratch count]	;-- APPEND/PART would copy it all
+				loop 256 [
+					count: receive-some channel/socket scratch
+					if count > 0 [append channel/inbox copy/part scratch count]	;-- APPEND/PART would copy it all
+					if count < length? scratch [break]
+				]
 				count >= 0
+			]
+
+			send: func [
+				"Sends what the socket takes of the outbox, and tells whether the connection still stands"
+				channel [object!] return: [logic!]
+				/local count [integer!]
+			][
+				count: send-some channel/socket channel/outbox
+				if count > 0 [
+					channel/writes: channel/writes + 1.0
+					remove/part channel/outbox count
+				]
+				count >= 0
+			]
+
+			broken: func [channel [object!] return: [block! none!]][
+				if channel/writes > 0.0 [return [lost "closed the connection"]]
+				unless connect channel [[lost "does not answer"]]
 			]
 
 			exchange: func [
 				channel [object!] patience [time!] return: [block! none!]
-				/local rest [binary!] count [integer!] asks? [logic!]
+				/local asks? [logic!]
 			][
-				rest: channel/outbox
-				asks?: to logic! all [not tail? rest patience > 0:00:00]
-				while [not tail? rest][
-					count: send-some channel/socket rest
-					if count < 0 [receive channel return [lost "closed the connection"]]
-					rest: skip rest count
-					if count = 0 [						;-- read too: the daemon may be waiting for that
-						unless ready? channel/socket yes _base/milliseconds to time! channel/link/timeout [
-							return [lost "has stopped reading"]
-						]
-						unless receive channel [return [lost "closed the connection"]]
-					]
-				]
-				clear channel/outbox
-				channel/unsent: none
+				asks?: not tail? channel/outbox
+				if all [asks? not send channel][receive channel return broken channel]
 				if all [
 					any [
-						all [asks? answered-soon? channel/socket]
-						ready? channel/socket no _base/milliseconds patience
+						all [asks? patience > 0:00:00 tail? channel/outbox answered-soon? channel/socket]
+						ready? channel/socket not tail? channel/outbox _base/milliseconds patience
 					]
 					not receive channel
-				][[lost "closed the connection"]]
+				][broken channel]
 			]
 		]
 	]
 
-	;=== wire.red: Channels: frames and messages ===
+	;=== incoming.red: Calls that we are to answer ===
 
-	_wire: context [
-		frame-ceiling: 1 << 30
+	_incoming: context [
 		window: 16										;-- items that a stream may be ahead of its reader
+		current: none									;-- the call whose handler is running
 
-		channel!: object [
-			link: address: none
-			state: 'open								;-- then 'leaving, once either side said bye; then 'closed
-			trouble: none								;-- why it closed: a code and a message
-			complaint: none								;-- the text of the daemon's last `fail 0`
-			socket: origin: session: none				;-- for TCP; for HTTP
-			url: post: patience: none					;-- the last HTTP request, which serves again for the same wait
-			inbox: outbox: none
-			hello: greeting: none						;-- the first payload each way
-			signer: checker: none						;-- with a key
-			trusted?: no								;-- whether a redrpc daemon, with our key if any, has answered
-			max-frame: 16 * 1024 * 1024
-			ping: none
-			heard: 0:00:00
-			requests: none								;-- ids, and the requests that await an answer
-			unsent: none								;-- the request in the outbox
+		incoming!: object [
+			channel: id: method: args: caller: deadline: credit: cancelled?: none
+			handler: none								;-- of a method that has since been withdrawn
+			requests: none								;-- those that its handler has started
+			noticed?: none								;-- whether those were given up, as the caller has left
+		]
+		spares: make block! 8
+
+		enqueue: func [
+			channel [object!] message [block!] method [string!]
+			/local incoming [object!] options [any-type!]
+		][
+			incoming: _base/obtain spares incoming!
+			incoming/channel: channel
+			incoming/id: pick message 2
+			incoming/method: method
+			incoming/args: pick message 4
+			set/any 'options pick message 5
+			incoming/caller: _base/field :options 'key string! none
+			incoming/credit: _base/field :options 'window integer! window
+			incoming/deadline: channel/heard + _base/field :options 'timeout time! to time! channel/link/timeout
+			append channel/link/incoming incoming
 		]
 
-		job!: object [channel: id: method: args: caller: deadline: credit: cancelled?: none]
-		spare-jobs: make block! 8
+		look-up: func [
+			"Returns a channel's call with this id or, without an id, any"
+			channel [object!] id [integer! none!] return: [object! none!]
+			/local incoming [object!]
+		][
+			foreach incoming channel/link/incoming [
+				if all [any [not id incoming/id = id] same? incoming/channel channel][return incoming]
+			]
+			none
+		]
 
-		codec: select system/codecs 'redbin				;-- called directly, as SAVE and LOAD are slow to interpret
-		form-switch: in codec 'compact?					;-- none where Red has only the default form
+		running: func [return: [object!]][
+			any [current _errors/raise 'error "only a function that is being served can do this" none]
+		]
+
+		abandoned?: func ["Tells whether the caller is known to have left" incoming [object!] return: [logic!]][
+			any [to logic! incoming/cancelled? incoming/channel/state = 'closed]
+		]
+	]
+
+	;=== requests.red: Calls that we make: their state ===
+
+	;-- A request waits in link/unsent until there is a channel, and then in channel/requests until it is
+	;-- answered. If it never ran it goes back. With something for a callback, it is also in link/ready.
+
+	_requests: context [
+		request!: object [
+			link: channel: method: deadline: none
+			item: none									;-- the last one that MORE? took
+			extra: none									;-- the program's own
+			id: payload: cast?: none
+			stale?: none								;-- whether the payload must be made again, with the time left
+			write: none									;-- channel/writes when it was queued
+			single?: none								;-- whether it belongs to one channel, and is never sent again
+			tries: due: refusal: none					;-- for sending it again: how often, when, and why
+			resume: state: none							;-- of a lasting stream: gives the arguments to go on with
+			items: started?: window: none
+			taken: none									;-- how many items were read since the last `more`
+			eager?: none								;-- whether items count as read when they come
+			on-item: on-end: ready?: owner: none
+			outcome: none								;-- code, message, and the value or detail
+		]
+		spares: make block! 8
+
+		make-request: func [
+			link [object!] id [integer!] method [string!] deadline [time!] return: [object!]
+			/local request [object!]
+		][
+			request: _base/obtain spares request!
+			request/tries: request/taken: 0
+			request/due: 0:00:00
+			request/window: _incoming/window
+			request/link: link
+			request/id: id
+			request/method: method
+			request/deadline: deadline
+			request/items: make block! 0
+			request
+		]
+
+		notify: func ["Lines a request up for its callbacks, if it has something for them" request [object!]][
+			if all [
+				not request/ready?
+				any [
+					all [select request 'on-item not empty? request/items]
+					all [select request 'on-end request/outcome]
+				]
+			][
+				request/ready?: yes
+				append request/link/ready request
+			]
+		]
+
+		unlist: func [request [object!] /local place [block! none!]][
+			case [
+				request/channel [remove/part find request/channel/requests request/id 2]
+				place: find/same request/link/unsent request [remove place]
+			]
+			request/channel: none
+			request/link/changes: request/link/changes + 1.0
+		]
+
+		finish: func [
+			"Records how a request ended: with no code and its value, or a code, message and detail"
+			request [object!] code [word! none!] message [string! none!] value [any-type!]
+		][
+			unlist request
+			request/outcome: reduce [code message :value]
+			request/payload: none
+			notify request
+		]
+
+		may-retry?: func [request [object!] code [word!] return: [logic!]][
+			to logic! all [
+				not request/single?
+				not request/link/closed?
+				either select request 'resume [find [busy closing lost] code][
+					all [find [busy closing] code not request/started?]
+				]
+			]
+		]
+
+		take-failure: func [
+			"Ends a request, or has it sent again if it never ran and there is time"
+			request [object!] code [word!] message [string!] detail [any-type!]
+			/local due [time!] place [string! none!]
+		][
+			if may-retry? request code [
+				due: _base/clock + max
+					_base/field :detail 'retry-after time! 0:00:00
+					either any [request/tries > 0 code = 'busy][_base/back-off request/tries][0:00:00]
+				if due < request/deadline [
+					unlist request
+					request/due: due
+					request/tries: request/tries + 1
+					request/stale?: yes
+					request/refusal: reduce [code message :detail]
+					append request/link/unsent request
+					exit
+				]
+			]
+			if all [
+				code = 'denied
+				find message "holds code"
+				place: attempt [_graph/locate pick _redbin/decode request/payload 4 _redbin/code!]
+			][message: rejoin [message " (" place " of the arguments)"]]
+			finish request code message :detail
+		]
+
+		outcome-of: func ["Returns an ended request's result, or its failure as an error" request [object!] return: [any-type!]][
+			either request/outcome/1 [
+				_errors/make-error request/outcome/1 request/outcome/2 pick request/outcome 3
+			][pick request/outcome 3]
+		]
+	]
+
+	;=== frames.red: Channels: sending frames, and ending ===
+
+	_frames: context [
 		verbs: make block! 8							;-- the global words that have started a message
 
-		;-- Where Red has a compact form, writing a percent! in it leaks a register of the FPU, and
-		;-- later arithmetic gives NaN. So from the first percent! on, we write the default form.
-		encode: func [
-			"Returns a message's payload"
-			message [block!] return: [binary!]
-			/local switched? [logic!] compact? [logic!] payload [binary! error!]
-		][
-			change message first any [find verbs message/1 back tail append verbs _graph/unbind message/1]
-			switched?: to logic! all [_graph/met-percent? form-switch]
-			if switched? [compact?: get form-switch set form-switch no]
-			payload: _base/uncollected [codec/encode message none]
-			if switched? [set form-switch compact?]
-			if error? payload [do payload]
-			payload
-		]
-
-		decode: func [
-			"Returns a payload's message, or none if it holds none that this Red can read"
-			payload [binary!] return: [block! none!]
-			/local message [any-type!]
-		][
-			set/any 'message _base/uncollected [codec/decode payload]
-			if all [block? :message word? pick message 1 integer? pick message 2][message]
+		verb: func ["Returns a message's kind as a global word, as Redbin would send a context along" word [word!] return: [word!]][
+			first any [find verbs word back tail append verbs _graph/unbind word]
 		]
 
 		queue: func [
 			"Queues a payload as a frame, and returns it"
 			channel [object!] payload [binary!] return: [binary!]
-			/local size [integer!]
+			/local size [integer!] tag [binary! none!]
 		][
 			size: length? payload
 			if channel/signer [size: size + _auth/tag-size]
 			if size > channel/max-frame [
-				_base/raise 'too-large rejoin [
+				_errors/raise 'too-large rejoin [
 					"a frame of " size " bytes is over the daemon's max-frame of " channel/max-frame
 				] none
 			]
+			if channel/signer [tag: _auth/next-tag channel/signer payload]
 			append append channel/outbox to binary! size payload
-			if channel/signer [append channel/outbox _auth/next-tag channel/signer payload]
+			if tag [append channel/outbox tag]
 			payload
 		]
 
@@ -916,121 +1458,125 @@ redrpc: context [
 			"Queues a message, whose values must be fit to send, and returns its payload"
 			channel [object!] message [block!] return: [binary!]
 		][
-			queue channel encode message
+			queue channel _redbin/encode head change message verb message/1 no
 		]
 
-		end-request: func [
-			"Records how a request ended: with no code and its value, or a code, message and detail"
-			request [object!] code [word! none!] message [string! none!] value [any-type!]
-			/local channel [object! none!]
-		][
-			channel: request/channel
-			if channel [remove/part find channel/requests request/id 2]
-			request/channel: none
-			request/outcome: reduce [code message :value]
+		grant: func ["Lets a stream go on, once half its window has been read" request [object!] count [integer!]][
+			request/taken: request/taken + count
+			if all [request/channel request/taken * 2 >= request/window][
+				post request/channel reduce ['more request/id request/taken]
+				request/taken: 0
+			]
 		]
 
 		drop: func [
-			"Closes a channel at once, and ends its requests"
+			"Closes a channel at once, and fails its requests. One that did not leave may be sent again"
 			channel [object!] code [word!] reason [string!]
 			/local message [string!] request [object!] id [integer!]
 		][
 			if channel/state = 'closed [exit]
 			channel/state: 'closed
-			#if redrpc-native? [if channel/socket [_tcp/hang-up channel/socket]]
+			channel/link/changes: channel/link/changes + 1.0
+			#if redrpc-native? [if channel/socket [_tcp/close-socket channel/socket]]
 			remove find/same channel/link/channels channel
 			message: rejoin ["the daemon at " channel/address/1 " " reason]
 			if channel/complaint [append message rejoin [" (it last said: " channel/complaint ")"]]
 			channel/trouble: reduce [code message]
 			foreach [id request] copy channel/requests [
-				end-request request either same? request channel/unsent ['closing]['lost] message none
+				_requests/take-failure request either request/write = channel/writes ['closing]['lost] message none
 			]
 		]
 
 		leave: func ["Says bye, once: what is under way may finish" channel [object!]][
-			if channel/state = 'open [
-				channel/state: 'leaving
-				post channel reduce ['bye 0 "done"]
+			switch channel/state [
+				greeting [drop channel 'lost "is draining"]
+				open [
+					channel/state: 'leaving
+					post channel reduce ['bye 0 "done"]
+				]
 			]
 		]
+	]
 
-		field: func [
-			"Returns a value from a peer's map if it has the right type, or else a default"
-			options [any-type!] name [word!] type [datatype!] default [any-type!] return: [any-type!]
-		][
-			either all [map? :options type = type? select options name][select options name][:default]
+	;=== messages.red: Channels: what arrives ===
+
+	;-- Nothing here runs a handler or a callback, so nothing here is entered twice.
+
+	_messages: context [
+		frame-ceiling: 1 << 30
+
+		take-call: func ["Answers a ping, or queues a call" channel [object!] message [block!] /local method [string!]][
+			method: form/part pick message 3 255
+			either method = "rpc/ping" [
+				_frames/post channel reduce ['reply pick message 2 _frames/verb 'pong]
+			][_incoming/enqueue channel message method]
 		]
 
-		take-call: func [
-			"Answers a ping, or queues a job"
-			channel [object!] message [block!]
-			/local job [object!] options [any-type!]
-		][
-			job: _base/obtain spare-jobs job!
-			job/channel: channel
-			job/id: pick message 2
-			job/method: form pick message 3
-			if job/method = "rpc/ping" [post channel reduce ['reply job/id _graph/unbind 'pong] exit]
-			job/args: pick message 4
-			set/any 'options pick message 5
-			job/caller: field :options 'key string! none
-			job/credit: field :options 'window integer! window
-			job/deadline: channel/heard + field :options 'timeout time! channel/link/timeout
-			append channel/link/jobs job
-		]
-
-		find-job: func [channel [object!] id [integer!] return: [object! none!] /local job [object!]][
-			foreach job channel/link/jobs [if all [job/id = id same? job/channel channel][return job]]
-			none
+		take-item: func [request [object!] value [any-type!]][
+			append/only request/items :value
+			request/started?: yes
+			if request/eager? [_frames/grant request 1]
+			_requests/notify request
 		]
 
 		take-complaint: func [
-			"Acts on a failure of no call: of the hello, of a cast, or of the connection, which then closes"
+			"Acts on a failure of no call: of the hello, of the key's rights, or of the connection, which then closes"
 			channel [object!] code [word!] text [string!]
 		][
-			either channel/trusted? [channel/complaint: text][drop channel code rejoin ["says: " text]]
+			unless channel/trusted? [_frames/drop channel code rejoin ["says: " text] exit]
+			channel/complaint: text
+			if all [code = 'denied not empty? channel/link/methods][
+				_errors/warn rejoin ["the daemon at " channel/address/1 " says: " text]
+			]
+		]
+
+		take-hello: func [channel [object!] options [any-type!]][
+			channel/trusted?: yes
+			if channel/state = 'greeting [channel/state: 'open]
+			channel/max-frame: _base/field :options 'max-frame integer! channel/max-frame
+			channel/ping: _base/field :options 'ping time! none
 		]
 
 		take-message: func [
-			"Acts on a message. It runs no handler, so nothing here is entered twice"
 			channel [object!] message [block!]
-			/local id [integer!] request [object! none!] job [object! none!]
+			/local id [integer!] request [object! none!] incoming [object! none!]
 		][
 			id: pick message 2
 			request: select channel/requests id
 			switch pick message 1 [
-				reply [if request [end-request request none none pick message 3]]
+				reply [if request [_requests/finish request none none pick message 3]]
 				call  [take-call channel message]
-				item  [if request [append/only request/items pick message 3 request/started?: yes]]
+				item  [if request [take-item request pick message 3]]
 				fail  [
-					if request [end-request request pick message 3 pick message 4 pick message 5]
+					if request [_requests/take-failure request pick message 3 pick message 4 pick message 5]
 					if id = 0 [take-complaint channel pick message 3 pick message 4]
 				]
-				more   [if job: find-job channel id [job/credit: min 1000000 job/credit + min 1000000 pick message 3]]
-				cancel [if job: find-job channel id [job/cancelled?: yes]]
-				bye    [leave channel]
-				hello  [
-					channel/trusted?: yes
-					channel/max-frame: field pick message 3 'max-frame integer! channel/max-frame
-					channel/ping: field pick message 3 'ping time! none
+				more [
+					if incoming: _incoming/look-up channel id [
+						incoming/credit: min 1000000 incoming/credit + min 1000000 pick message 3
+					]
 				]
+				cancel [if incoming: _incoming/look-up channel id [incoming/cancelled?: yes]]
+				bye    [_frames/leave channel]
+				hello  [take-hello channel pick message 3]
 			]
 		]
 
 		take-payload: func [
 			"Acts on a payload. One that this Red cannot load, such as a newer Red's error, fails only its call"
 			channel [object!] payload [binary!]
-			/local message [block! none!] text [string!] request [object! none!]
+			/local message [any-type!] text [string!] request [object! none!]
 		][
-			if message: decode payload [take-message channel message exit]
+			set/any 'message _redbin/decode payload
+			if all [block? :message word? pick message 1 integer? pick message 2][take-message channel message exit]
 			text: rejoin ["Red " system/version " cannot load a value in this message"]
 			message: attempt [_peek/heading payload]
 			case [
-				not message [drop channel 'lost "does not speak redrpc"]
-				message/1 = "call" [post channel reduce ['fail message/2 _graph/unbind 'bad-message text]]
+				not message [_frames/drop channel 'lost "does not speak redrpc"]
+				message/1 = "call" [_frames/post channel reduce ['fail message/2 _frames/verb 'bad-message text]]
 				request: select channel/requests message/2 [
-					post channel reduce ['cancel request/id]
-					end-request request 'error text none
+					_frames/post channel reduce ['cancel request/id]
+					_requests/finish request 'error text none
 				]
 			]
 		]
@@ -1042,60 +1588,115 @@ redrpc: context [
 			channel [object!] frame [binary!]
 		][
 			case [
-				channel/trusted? [drop channel 'lost "sent a frame with a wrong tag"]
+				channel/trusted? [_frames/drop channel 'lost "sent a frame with a wrong tag"]
 				any [find frame "closing" find frame "busy" find frame "bye"][
-					drop channel 'lost "is draining or full"
+					_frames/drop channel 'lost "is draining or full"
 				]
-				channel/signer [drop channel 'denied "refuses the key: its name or its secret is wrong"]
-				true [drop channel 'denied "has no keys, and a client with a key does not talk to it"]
+				channel/signer [
+					_frames/drop channel 'denied rejoin [
+						"refuses the key " channel/key/1 ": its name or its secret is wrong"
+					]
+				]
+				true [_frames/drop channel 'denied "has no keys, and a client with a key does not talk to it"]
 			]
 		]
 
-		take-greeting: func [channel [object!] frame [binary!] /local key [block! none!] hellos [binary!]][
+		take-greeting: func [channel [object!] frame [binary!] /local hellos [binary!]][
 			channel/greeting: frame
-			key: channel/link/key
 			case [
-				not key [take-payload channel frame]
+				not channel/key [take-payload channel frame]
 				not find frame "nonce" [take-unproved channel frame]
 				true [
 					hellos: append copy channel/hello frame
-					channel/signer: _auth/make-signer key/2 "redrpc1 client" hellos
-					channel/checker: _auth/make-signer key/2 "redrpc1 server" hellos
-					post channel reduce ['call 1 "rpc/ping" []]	;-- any tagged answer proves the key
+					channel/signer: _auth/make-signer channel/key/2 "redrpc1 client" hellos
+					channel/checker: _auth/make-signer channel/key/2 "redrpc1 server" hellos
+					_frames/post channel reduce ['call 1 "rpc/ping" []]	;-- any tagged answer proves the key
 				]
 			]
 		]
 
-		take-frame: func [channel [object!] frame [binary!] /local tag [binary!] payload [binary!]][
+		last-deadline: func [
+			"Returns the time after which nobody needs what comes on a channel"
+			channel [object!] return: [time!]
+			/local latest [time!] id [integer!] request [object!]
+		][
+			if any [empty? channel/requests not empty? channel/link/methods][return _base/never]
+			latest: _base/clock + _base/grace
+			foreach [id request] channel/requests [latest: max latest request/deadline]
+			latest
+		]
+
+		take-tagged: func [
+			channel [object!] frame [binary!]
+			/local theirs [binary!] ours [binary! error!] payload [binary!] id [integer!] request [object!]
+		][
+			theirs: skip tail frame negate _auth/tag-size
+			payload: copy/part frame theirs
+			if 1024 < length? payload [_sha256/deadline: last-deadline channel]
+			ours: try [_auth/next-tag channel/checker payload]
+			_sha256/deadline: none
 			case [
-				not channel/greeting [take-greeting channel frame]
-				not channel/checker [take-payload channel frame]
-				true [
-					tag: skip tail frame negate _auth/tag-size
-					payload: copy/part frame tag
-					either _auth/same-tag? _auth/next-tag channel/checker payload tag [
-						unless channel/trusted? [take-payload channel channel/greeting]
-						take-payload channel payload
-					][take-unproved channel frame]
+				error? ours [
+					foreach [id request] copy channel/requests [
+						_requests/finish request 'timeout rejoin [request/method " did not answer in time"] none
+					]
+					_frames/drop channel 'lost "sent a frame that took too long to check"
 				]
+				_auth/same-tag? ours theirs [
+					unless channel/trusted? [take-payload channel channel/greeting]
+					take-payload channel payload
+				]
+				true [take-unproved channel frame]
 			]
 		]
 
 		take-inbox: func [
 			"Acts on every whole frame in the inbox, and keeps the rest"
 			channel [object!]
-			/local rest [binary!] size [integer!]
+			/local rest [binary!] size [integer!] frame [binary!]
 		][
 			rest: channel/inbox
 			while [all [4 <= length? rest channel/state <> 'closed]][
 				size: to integer! copy/part rest 4
-				if any [size <= 0 size >= frame-ceiling][drop channel 'lost "does not speak redrpc" break]
+				if any [size <= 0 size >= frame-ceiling][_frames/drop channel 'lost "does not speak redrpc" break]
 				if size + 4 > length? rest [break]
 				channel/heard: _base/clock
-				take-frame channel copy/part skip rest 4 size
+				channel/link/changes: channel/link/changes + 1.0
+				frame: copy/part skip rest 4 size
+				case [
+					not channel/greeting [take-greeting channel frame]
+					channel/checker [take-tagged channel frame]
+					true [take-payload channel frame]
+				]
 				rest: skip rest size + 4
 			]
 			remove/part channel/inbox rest
+		]
+	]
+
+	;=== channel.red: Channels: opening one, and moving its bytes ===
+
+	_channel: context [
+		channel!: object [
+			link: address: key: none
+			state: 'greeting							;-- then 'open; 'leaving, once either side said bye; 'closed
+			trouble: none								;-- why it closed: a code and a message
+			complaint: none								;-- the text of the daemon's last `fail 0`
+			host: port: socket: none					;-- for TCP
+			dialed: 0									;-- how many of the host's addresses were tried
+			origin: session: none						;-- for HTTP
+			url: post: patience: none					;-- the last HTTP request, which serves again for the same wait
+			inbox: outbox: none
+			writes: 0.0									;-- counters are floats, which do not overflow
+			hello: greeting: none						;-- the first payload each way
+			signer: checker: none						;-- with a key
+			trusted?: no								;-- whether a redrpc daemon, with our key if any, has answered
+			max-frame: 16 * 1024 * 1024
+			ping: none
+			opened: heard: 0:00:00
+			due: 0:00:00								;-- when to look for what is overdue
+			idle-since: none							;-- of one that is leaving
+			requests: none								;-- ids, and the requests that await an answer
 		]
 
 		carry: func ["Runs the EXCHANGE of a channel's carrier" channel [object!] patience [time!] return: [block! none!]][
@@ -1105,11 +1706,11 @@ redrpc: context [
 		]
 
 		take-news: func ["Acts on what CARRY has brought" channel [object!] trouble [block! none!]][
-			take-inbox channel
+			_messages/take-inbox channel
 			case [
 				not trouble []
-				all [trouble/1 = 'denied channel/signer not channel/trusted?][take-unproved channel #{}]
-				true [drop channel trouble/1 trouble/2]
+				all [trouble/1 = 'denied channel/signer not channel/trusted?][_messages/take-unproved channel #{}]
+				true [_frames/drop channel trouble/1 trouble/2]
 			]
 		]
 
@@ -1121,15 +1722,29 @@ redrpc: context [
 			if channel/state = 'closed [return 0]
 			before: length? channel/inbox
 			if all [channel/signer not channel/socket empty? channel/outbox][
-				post channel reduce ['cancel 0]			;-- each request must prove the key
+				_frames/post channel reduce ['cancel 0]	;-- each request must prove the key
 			]
 			trouble: _base/uncollected [carry channel patience]
 			if error? trouble [do trouble]
 			also (length? channel/inbox) - before take-news channel trouble
 		]
 
-		flush: func ["Sends what is queued, and the answers to any pings that this brings" channel [object!]][
-			while [all [channel/state <> 'closed not empty? channel/outbox]][exchange channel 0:00:00]
+		stalled?: func ["Waits for room to send, and tells whether none came" channel [object!] return: [logic!]][
+			#either redrpc-native? [
+				to logic! all [
+					channel/socket
+					not _tcp/ready? channel/socket yes either channel/link/window [20][2000]
+				]
+			][no]
+		]
+
+		flush: func [
+			"Sends what is queued, and the answers to any pings that this brings. What a daemon does not take stays"
+			channel [object!]
+		][
+			while [all [channel/state <> 'closed not empty? channel/outbox not stalled? channel]][
+				exchange channel 0:00:00
+			]
 		]
 
 		make-channel: func [
@@ -1138,8 +1753,12 @@ redrpc: context [
 		][
 			channel: copy channel!
 			channel/link: link
+			channel/key: link/key
 			channel/address: address
 			channel/origin: address/2
+			channel/host: address/3
+			channel/port: address/4
+			channel/opened: _base/clock
 			channel/inbox: make binary! 1024
 			channel/outbox: make binary! 1024
 			channel/requests: make block! 4
@@ -1147,182 +1766,83 @@ redrpc: context [
 			channel
 		]
 
-		greet: func ["Queues the hello" channel [object!] /local key [block! none!] options [block!]][
-			key: channel/link/key
-			options: either key [
-				reduce ['key key/1 'suite 'hmac-sha256 'nonce _auth/make-nonce]
+		greet: func ["Queues the hello" channel [object!] /local options [block!]][
+			options: either channel/key [
+				reduce ['key channel/key/1 'suite 'hmac-sha256 'nonce _auth/make-nonce]
 			][[]]
-			channel/hello: post channel _graph/detach reduce ['hello 0 make map! options] no
+			channel/hello: _frames/post channel _graph/detach reduce ['hello 0 make map! options] 'plain
 		]
 
-		open-channel: func [
-			"Returns a new channel: one on which a daemon has answered, or a closed one"
-			link [object!] address [block!] patience [time!] return: [object!]
-			/local channel [object!] deadline [time!]
+		open: func [
+			"Returns a new channel without waiting. It is open once a daemon has answered"
+			link [object!] address [block!] patience [time!] "For that answer" return: [object!]
+			/local channel [object!]
 		][
-			deadline: _base/clock + patience
 			channel: make-channel link address
-			#if redrpc-native? [
-				if address/3 [
-					channel/socket: _tcp/connect address/3 address/4 patience
-					unless channel/socket [drop channel 'lost "does not answer"]
-				]
-			]
+			channel/due: channel/opened + patience
 			greet channel
-			while [all [channel/state <> 'closed not channel/trusted?]][
-				either _base/clock < deadline [exchange channel deadline - _base/clock][
-					drop channel 'lost "does not answer"
-				]
+			#if redrpc-native? [
+				if all [channel/host not _tcp/connect channel][_frames/drop channel 'lost "does not answer"]
 			]
-			if channel/state = 'leaving [drop channel 'lost "is draining"]
 			channel
 		]
-	]
 
-	;=== jobs.red: Jobs: answering calls ===
-
-	_jobs: context [
-		current: none									;-- the job whose handler is running
-
-		running: func [return: [object!]][
-			any [current _base/raise 'error "only a function that is being served can do this" none]
-		]
-
-		standard-types: [
-			any-type! default! internal! external! immediate! scalar! number! planar! any-point!
-			series! any-string! any-block! any-list! any-path! any-word! all-word! any-object! any-function!
-		]
-
-		plain-types: func [
-			"Returns a spec's block of types with the program's own typesets spelt out, for the daemon"
-			types [block!] return: [block!]
-			/local plain [block!] type [any-type!]
+		check-deadlines: func [
+			"Gives up on a daemon that has let a deadline pass. Call it when nothing came"
+			channel [object!]
+			/local now-time [time!] id [integer!] request [object!] late? [logic!]
 		][
-			plain: make block! length? types
-			foreach type types [
-				append plain either all [word? type not find standard-types type][
-					to block! make typeset! reduce [get type]
-				][type]
-			]
-			plain
-		]
-
-		describe-method: func [
-			"Returns a function's word, its number of arguments and refinements, and its rpc/register options"
-			word [word!] return: [block!]
-			/local spec [block!] count [integer!] value [any-type!] options [map!]
-		][
-			spec: make block! 8
-			count: 0
-			foreach value spec-of get word [
-				if value == /local [break]
-				if get-word? value [
-					_base/raise 'bad-args rejoin [
-						form word " cannot be served: its argument " mold value " is a get-word"
-					] none
+			now-time: _base/clock
+			if now-time < channel/due [exit]
+			if channel/state = 'greeting [_frames/drop channel 'lost "does not answer" exit]
+			channel/due: _base/never
+			foreach [id request] copy channel/requests [
+				either now-time < (request/deadline + _base/grace) [
+					channel/due: min channel/due request/deadline + _base/grace
+				][
+					_requests/finish request 'timeout rejoin [request/method " did not answer in time"] none
+					late?: yes
 				]
-				if any [word? value lit-word? value refinement? value][count: count + 1]
-				append/only spec either all [block? value count > 0][plain-types value][value]
 			]
-			options: make map! reduce ['spec spec]
-			if string? spec/1 [put options 'doc spec/1]
-			reduce [word count options]
+			if late? [_frames/drop channel 'lost "has stopped answering"]
 		]
 
-		invoke: func [
-			"Applies a function to arguments without evaluating them. A refinement is a logic! in its place"
-			word [word!] args [block!] return: [any-type!]
-			/local fetchers [block!]
-		][
-			fetchers: make block! length? args
-			loop length? args [
-				append/only fetchers as paren! reduce ['first args]
-				args: next args
-			]
-			apply/all word fetchers
-		]
-
-		objection: func [
-			"Returns the code and message for not running a job, or none"
-			job [object!] method [block! none!] return: [block! none!]
-		][
-			case [
-				any [job/cancelled? job/channel/state = 'closed][[cancelled "cancelled before it began"]]
-				not method [reduce ['no-method rejoin ["this worker does not serve " job/method]]]
-				method/2 < length? job/args [			;-- another worker's spec may be the one in force
-					reduce ['bad-args rejoin [job/method " takes at most " method/2 " arguments here"]]
-				]
-				true [none]
-			]
-		]
-
-		send-value: func [
-			"Queues a job's reply, or an item of its stream"
-			job [object!] verb [word!] value [any-type!]
-		][
-			_wire/post job/channel append reduce [verb job/id] _graph/detach reduce [:value] job/channel/link/bound?
-		]
-
-		perform: func [
-			"Runs a link's first job and queues its answer. Nothing that the handler does escapes"
-			link [object!] return: [object!] "The job's channel"
-			/local job [object!] outer [object! none!] method [block! none!] failure [block! none!] error [any-type!]
-		][
-			job: first link/jobs
-			method: select link/methods job/method
-			failure: objection job method
-			unless failure [
-				outer: current
-				current: job
-				link/working?: yes
-				error: try/all [send-value job 'reply invoke method/1 job/args none]
-				link/working?: no
-				current: outer
-				;-- Always `error`: a `busy` from a call that the handler made must not invite a retry.
-				if error [failure: reduce ['error any [attempt [_base/describe error] "the handler failed"]]]
-			]
-			remove link/jobs
-			if failure [
-				_wire/post job/channel reduce ['fail job/id _graph/unbind failure/1 copy/part failure/2 1000]
-			]
-			also job/channel _base/release _wire/spare-jobs job
-		]
-
-		due?: func ["Tells whether a job waits and may run now" link [object!] return: [logic!]][
-			not any [link/working? empty? link/jobs]
+		check-leaving: func ["Closes a channel that is leaving, if the daemon does not" channel [object!]][
+			either all [empty? channel/requests not _incoming/look-up channel none][
+				unless channel/idle-since [channel/idle-since: _base/clock]
+				if _base/clock - channel/idle-since > _base/grace [_frames/drop channel 'lost "did not close"]
+			][channel/idle-since: none]					;-- a call may have crossed our bye
 		]
 	]
 
-	;=== links.red: Links: requests, retries and reconnecting ===
+	;=== links.red: Links: addresses and reconnecting ===
 
 	_links: context [
 		default-port: "7455"
-		dial-patience: 0:00:05
-		grace: 0:00:02									;-- the daemon keeps deadlines; this much later, it is gone
-		fresh: 0:00:00.05								;-- see `channel-for`
-		options: #[timeout: 0:00:00]					;-- one map serves every call
-		verb: in system/words 'call						;-- a global word, as Redbin would send a context along
 
 		link!: object [
 			timeout: 0:00:30							;-- of a call that names none
 			bound?: no									;-- whether words are sent with their contexts
-			addresses: key: none						;-- the address in use comes first
+			addresses: none								;-- the one in use comes first
+			key: key-file: key-name: none
+			window: none								;-- from ATTACH
 			channel: none								;-- the one for new calls
 			channels: none								;-- every one that is not closed
-			methods: none								;-- names, and what _jobs/describe-method says of each
-			jobs: none									;-- the one that is running comes first
-			working?: closed?: no
+			unsent: ready: none							;-- see _requests
+			methods: none								;-- names, and what _specs/describe says of each
+			unregistered: registering: none				;-- see _registry
+			register-at: 0:00:00
+			incoming: none								;-- the call that is being answered comes first
+			handling?: notifying?: closed?: no			;-- whether a handler runs; whether a callback does
 			last-id: 1									;-- 1 is the handshake's
-			trouble: none								;-- why no daemon could be reached: a code and a message
+			changes: 0.0								;-- counts whatever a wait may be waiting for
+			dialing?: no								;-- whether the channel's greeting has yet to be judged
+			faults: none								;-- the troubles of this round of the addresses
+			rounds: 0									;-- how many in a row have failed
+			dial-at: 0:00:00
+			trouble: none								;-- why the last round failed: a code and a message
+			warning: none								;-- the last thing said by WARN
 		]
-
-		request!: object [
-			link: channel: id: method: args: payload: deadline: none
-			tries: items: item: started?: none
-			taken: none									;-- how many items were read since the last `more`
-			outcome: none								;-- code, message, and the value or detail
-		]
-		spare-requests: make block! 8
 
 		parse-address: func [
 			"Returns an address's text and HTTP origin and, unless it asks for HTTP, its host and port"
@@ -1346,226 +1866,294 @@ redrpc: context [
 					opt "/"
 				]
 				65536 > to integer! port
-			][_base/raise 'bad-args rejoin [text " is not an address like redrpc://127.0.0.1:7455"] none]
+			][_errors/raise 'bad-args rejoin [text " is not an address like redrpc://127.0.0.1:7455"] none]
 			reduce [text as url! rejoin ["http://" host ":" port] trim/with host "[]" port]
 		]
 
 		make-link: func [
 			addresses [url! string! block!] return: [object!]
-			/local link [object!] address [any-type!]
+			/local link [object!] address [any-type!] name [word!]
 		][
 			link: copy link!
-			link/addresses: make block! 2
-			link/channels: make block! 2
+			foreach name [addresses channels unsent ready unregistered registering incoming faults][
+				set in link name make block! 2
+			]
 			link/methods: make map! 8
-			link/jobs: make block! 2
 			unless block? addresses [addresses: split form addresses ","]
 			foreach address addresses [append/only link/addresses parse-address :address]
-			if empty? link/addresses [_base/raise 'bad-args "there is no address to connect to" none]
+			if empty? link/addresses [_errors/raise 'bad-args "there is no address to connect to" none]
 			link
 		]
 
 		next-id: func [link [object!] return: [integer!]][link/last-id: link/last-id % 2000000000 + 1]
 
-		new-request: func [
-			link [object!] id [integer!] method [string!] deadline [time!] return: [object!]
-			/local request [object!]
-		][
-			request: _base/obtain spare-requests request!
-			request/tries: request/taken: 0
-			request/link: link
-			request/id: id
-			request/method: method
-			request/deadline: deadline
-			request/items: make block! 0
-			request
-		]
-
-		make-request: func [
-			link [object!] method [word! path! string!] args [block!] timeout [time!] return: [object!]
-			/local request [object!]
-		][
-			if link/closed? [_base/raise 'closing "this link has been closed" none]
-			request: new-request link next-id link form method _base/clock + timeout
-			request/args: _graph/detach args link/bound?
-			request
-		]
-
-		time-limit: func [
-			"Returns the time that a call may take: within a handler, no more than its caller has left"
-			link [object!] timeout [time! number! none!] return: [time!]
-			/local job [object! none!]
-		][
-			timeout: to time! any [timeout link/timeout]
-			job: _jobs/current
-			if job [timeout: min timeout job/deadline - _base/clock]
-			if timeout <= 0:00:00 [_base/raise 'timeout "no time is left for the call" none]
-			timeout
-		]
-
-		track: func ["Has a request await its answer on a channel" request [object!] channel [object!] payload [binary!]][
-			request/payload: payload
-			request/channel: channel
-			request/outcome: none
-			append append channel/requests request/id request
-		]
-
-		enlist: func ["Queues a request on a channel" request [object!] channel [object!]][
-			put options 'timeout max 0:00:00.001 request/deadline - _base/clock
-			track request channel _wire/post channel reduce ['call request/id request/method request/args options]
-			channel/unsent: request
-		]
-
-		listen: func [
-			"Waits once for news of a request, and gives up on a daemon that lets its deadline pass"
-			request [object!]
-			/local channel [object!] left [time!] arrived [integer!]
-		][
-			channel: request/channel
-			left: request/deadline + grace - _base/clock
-			arrived: _wire/exchange channel left
-			if all [left <= 0:00:00 arrived = 0 not request/outcome][
-				_wire/end-request request 'timeout rejoin [request/method " did not answer in time"] none
-				_wire/drop channel 'lost "has stopped answering"
-			]
-		]
-
-		register: func [
-			"Offers a method on a channel. A refusal is an error; a channel that fails is left closed"
-			channel [object!] name [string!] method [block!]
-			/local request [object!] outcome [block!]
-		][
-			if channel/state <> 'open [exit]
-			request: make-request channel/link "rpc/register" [] dial-patience
-			request/args: _graph/detach reduce [name method/3] no
-			enlist request channel
-			while [not request/outcome][listen request]
-			outcome: request/outcome
-			case [
-				any [not outcome/1 channel/state = 'closed][]
-				outcome/1 = 'closing [_wire/leave channel]
-				true [_base/raise outcome/1 outcome/2 none]
-			]
-		]
-
-		idle?: func [channel [object!] return: [logic!] /local job [object!]][
-			foreach job channel/link/jobs [if same? job/channel channel [return no]]
-			empty? channel/requests
-		]
-
-		tidy: func [
-			"Closes the channels that are leaving and have nothing under way"
-			link [object!]
-			/local channel [object!] deadline [time!]
-		][
-			foreach channel copy link/channels [
-				deadline: _base/clock + grace
-				while [all [channel/state = 'leaving idle? channel]][	;-- a job may have crossed our bye
-					either _base/clock < deadline [_wire/exchange channel deadline - _base/clock][
-						_wire/drop channel 'lost "did not close"
-					]
-				]
-			]
-		]
-
 		connected?: func [link [object!] return: [logic!]][
 			either link/channel [link/channel/state = 'open][no]
 		]
 
-		try-addresses: func [
-			"Tries each address once, from the one after the last in use, and registers the methods"
-			link [object!] patience [time!]
-			/local channel [object!] messages [string!] code [word!] name [string!] method [block!] error [any-type!]
-		][
-			messages: make string! 80
-			code: 'denied
-			loop length? link/addresses [
-				if link/channel [append/only link/addresses take link/addresses]
-				link/channel: channel: _wire/open-channel link link/addresses/1 patience
-				error: try [foreach [name method] body-of link/methods [register channel name method] none]
-				if error [
-					_wire/leave channel
-					_wire/flush channel
-					unless 'busy = select error 'arg2 [do error]
-				]
-				if connected? link [exit]
-				unless all [channel/trouble channel/trouble/1 = 'denied][code: 'unreachable]
-				unless empty? messages [append messages "; "]
-				append messages either channel/trouble [channel/trouble/2]["a daemon is draining or full"]
-			]
-			link/trouble: reduce [code messages]
+		warn: func ["Reports a lasting trouble once" link [object!] text [string!]][
+			if text <> link/warning [_errors/warn link/warning: text]
 		]
 
-		reconnect: func [
-			"Tells whether the link has a channel for new calls, after trying for one until a deadline"
-			link [object!] deadline [time!] return: [logic!]
-			/local tries [integer!]
+		recover: func ["Reports the end of such a trouble" link [object!]][
+			if link/warning [_errors/warn rejoin ["the daemon at " link/channel/address/1 " accepts us again"]]
+			link/warning: none
+		]
+
+		end-round: func [
+			"Records that no address has answered. A refused key fails the calls that wait; the rest goes on trying"
+			link [object!]
+			/local code [word!] messages [string!] fault [block!] request [object!]
 		][
-			tries: 0
-			while [not connected? link][
-				if tries > 0 [
-					if link/trouble/1 = 'denied [_base/raise 'denied link/trouble/2 none]
-					if _base/clock >= deadline [return no]
-					_base/back-off tries deadline
-				]
-				tidy link
-				try-addresses link max grace min dial-patience deadline - _base/clock
-				tries: tries + 1
+			code: 'denied
+			messages: make string! 80
+			foreach fault link/faults [
+				if fault/1 <> 'denied [code: 'lost]
+				unless empty? messages [append messages "; "]
+				append messages fault/2
 			]
-			yes
+			clear link/faults
+			link/trouble: reduce [code messages]
+			link/rounds: link/rounds + 1
+			link/dial-at: _base/clock + _base/back-off link/rounds
+			link/changes: link/changes + 1.0
+			if code = 'denied [
+				foreach request copy link/unsent [
+					unless select request 'resume [
+						if request/cast? [_errors/warn rejoin ["a cast to " request/method " was not sent: " messages]]
+						_requests/finish request code messages none
+					]
+				]
+				unless all [empty? link/methods empty? link/unsent][warn link rejoin [messages "; trying again"]]
+			]
+		]
+
+		judge: func ["Acts on the end of a greeting" link [object!] /local channel [object!]][
+			channel: link/channel
+			if channel/state = 'greeting [exit]
+			link/dialing?: no
+			either channel/state = 'open [
+				clear link/faults
+				link/rounds: 0
+				link/trouble: none
+				link/dial-at: channel/opened + 0:00:00.05	;-- in case it is closed at once, again and again
+				link/unregistered: keys-of link/methods
+				link/register-at: 0:00:00
+				if empty? link/methods [recover link]
+			][
+				append/only link/faults any [channel/trouble [lost "a daemon is draining"]]
+				if (length? link/faults) >= length? link/addresses [end-round link]
+			]
+		]
+
+		dial: func [
+			"Takes the next step towards an open channel, without waiting. The key file is read afresh"
+			link [object!]
+		][
+			if link/dialing? [judge link]
+			while [not any [link/dialing? connected? link _base/clock < link/dial-at]][
+				if link/channel [
+					append/only link/addresses take link/addresses
+					if link/key-file [link/key: any [attempt [_keyfile/read-key link/key-file link/key-name] link/key]]
+				]
+				link/channel: _channel/open link link/addresses/1 either link/rounds = 0 [_base/grace][0:00:05]
+				link/dialing?: yes
+				judge link
+			]
+		]
+	]
+
+	;=== calls.red: Calls that we make: sending and cancelling ===
+
+	_calls: context [
+		fresh: 0:00:00.05								;-- see SEND-UNSENT
+		options: #[timeout: 0:00:00]					;-- one map serves every plain call
+		call-verb: _frames/verb 'call
+
+		time-limit: func [
+			"Returns the time that a call may take: within a handler, no more than its caller has left"
+			link [object!] timeout [time! number! none!] return: [time!]
+		][
+			timeout: to time! any [timeout link/timeout]
+			if _incoming/current [timeout: min timeout _incoming/current/deadline - _base/clock]
+			if timeout <= 0:00:00 [_errors/raise 'timeout "no time is left for the call" none]
+			timeout
+		]
+
+		encode: func [
+			"Gives a request its payload, so that the program may go on to change the arguments"
+			request [object!] args [block!]
+			/local message [block!] settings [map!]
+		][
+			message: reduce [call-verb request/id request/method args]
+			either request/cast? [change change message _frames/verb 'cast 0][
+				append message settings: make map! 2
+				if request/deadline < _base/never [
+					put settings _frames/verb 'timeout max 0:00:00.001 request/deadline - _base/clock
+				]
+				if request/window <> _incoming/window [put settings _frames/verb 'window request/window]
+			]
+			request/payload: _redbin/pack at message 4 request/link/bound? 'bad-args
+			request/stale?: no
+		]
+
+		make-request: func [
+			"Returns a request that has yet to be encoded"
+			link [object!] method [word! path! string!] timeout [time! none!] return: [object!]
+		][
+			if link/closed? [_errors/raise 'closing "this link has been closed" none]
+			_requests/make-request link _links/next-id link form method
+				either timeout [_base/clock + timeout][_base/never]
+		]
+
+		adopt: func ["Ties a request to the handler that is running, if any" request [object!] /local owner [object! none!]][
+			unless owner: _incoming/current [exit]
+			unless owner/requests [owner/requests: make block! 2]
+			if all [not empty? owner/requests not select last owner/requests 'payload][take/last owner/requests]
+			request/owner: owner
+			append owner/requests request
+		]
+
+		submit: func ["Lines a request up to be sent" request [object!] args [block!] return: [object!]][
+			encode request args
+			append request/link/unsent request
+			unless any [request/cast? select request 'resume][adopt request]
+			request
+		]
+
+		track: func ["Has a request await its answer on a channel" request [object!] channel [object!] write [float!]][
+			request/channel: channel
+			request/write: write
+			request/taken: 0
+			append append channel/requests request/id request
+			channel/due: min channel/due request/deadline + _base/grace
+		]
+
+		send-single: func [
+			"Queues a call of the library's own on one channel"
+			channel [object!] method [string!] args [block!] timeout [time!] return: [object!]
+			/local request [object!]
+		][
+			request: _requests/make-request channel/link _links/next-id channel/link method _base/clock + timeout
+			request/single?: yes
+			encode request args
+			_frames/queue channel request/payload
+			track request channel channel/writes
+			request
+		]
+
+		send: func [
+			"Moves a request from link/unsent to a channel. A cast ends once it has left"
+			request [object!] channel [object!]
+			/local resume [function! none!] error [any-type!] write [float!]
+		][
+			resume: select request 'resume
+			error: try [
+				case [
+					not request/stale? []
+					:resume [encode request do [resume request]]
+					true [encode request pick _redbin/decode request/payload 4]
+				]
+				_sha256/deadline: request/deadline
+				_frames/queue channel request/payload
+			]
+			_sha256/deadline: none
+			write: channel/writes
+			case [
+				error? error [
+					_requests/finish request any [select error 'arg2 'error] any [_errors/message-of error "not sent"] none
+				]
+				request/cast? [
+					_channel/flush channel
+					if any [channel/state <> 'closed write <> channel/writes][_requests/finish request none none none]
+				]
+				true [
+					remove find/same request/link/unsent request
+					track request channel write
+				]
+			]
+		]
+
+		expire: func ["Ends a request that could not be sent in its time" request [object!] /local why [block!]][
+			why: case [
+				all [request/link/trouble request/link/trouble/1 = 'lost][reduce ['lost request/link/trouble/2 none]]
+				request/refusal [request/refusal]
+				true [reduce ['timeout rejoin [request/method " could not be sent in time"] none]]
+			]
+			if request/cast? [_errors/warn rejoin ["a cast to " request/method " was not sent: " why/2]]
+			_requests/finish request why/1 why/2 pick why 3
 		]
 
 		;-- A request that meets a dead connection is `lost`, as it may have run. So look first whether
 		;-- the daemon has left. Over HTTP that costs a round trip, and is skipped just after a frame:
 		;-- a daemon that drains goes on answering for much longer than that.
-		channel-for: func [
-			"Returns a channel that was alive a moment ago, or throws if there is none by the deadline"
-			link [object!] deadline [time!] return: [object!]
-			/local channel [object! none!]
+		send-unsent: func [
+			"Sends the requests that are due, and returns when to look at the others"
+			link [object!] return: [time!]
+			/local channel [object! none!] next-time [time!] now-time [time!] request [object!] looked? [logic!]
 		][
 			channel: link/channel
-			if connected? link [
-				unless any [channel/socket _base/clock - channel/heard > fresh][return channel]
-				_wire/exchange channel 0:00:00
+			next-time: _base/never
+			now-time: _base/clock
+			foreach request copy link/unsent [
+				case [
+					now-time >= request/deadline [expire request]
+					not empty? request/items []			;-- a lasting stream goes on from the last item that was read
+					now-time < request/due [next-time: min next-time request/due]
+					true [
+						if all [not looked? _links/connected? link][
+							looked?: yes
+							if any [channel/socket now-time - channel/heard > fresh][_channel/exchange channel 0:00:00]
+						]
+						either _links/connected? link [send request channel][
+							request/stale?: yes
+							next-time: min next-time request/deadline
+						]
+					]
+				]
 			]
-			unless reconnect link deadline [_base/raise link/trouble/1 link/trouble/2 none]
-			link/channel
+			next-time
 		]
 
-		submit: func [request [object!] return: [object!]][
-			enlist request channel-for request/link request/deadline
-			request
+		cancel: func ["Gives a request up, if it has not ended" request [object!] why [string!] /local channel [object! none!]][
+			if request/outcome [exit]
+			channel: request/channel
+			_requests/finish request 'cancelled why none
+			if channel [_frames/post channel reduce ['cancel request/id]]
 		]
 
 		;-- Most calls find their channel idle, and get back nothing but their reply. To make and track a
 		;-- request takes the interpreter as long as the exchange does, so that waits until it is needed.
-		call: func [
+		make-call: func [
 			"Makes a call. Returns its reply message if only that came, or else a request that is under way"
 			link [object!] method [word! path! string!] args [block!] timeout [time!] return: [block! object!]
 			/local channel [object!] began [time!] values [block!] id [integer!] payload [binary! none!]
-				trouble [block! none!] reply [any-type!] request [object!]
+				write [float!] trouble [block! none!] reply [any-type!] request [object!]
 		][
 			channel: link/channel
 			began: _base/clock
 			unless all [
 				channel/state = 'open
-				not any [channel/signer link/closed? link/channels/2]
-				any [tail? link/jobs link/working?]
+				not any [channel/signer link/closed? link/window link/channels/2 link/unsent/1 link/ready/1]
+				either _incoming/current [same? channel _incoming/current/channel][tail? link/incoming]
 				either channel/socket [#either redrpc-native? [not _tcp/ready? channel/socket no 0][no]][
 					began - channel/heard <= fresh
 				]
-				values: _graph/detach args link/bound?
-				not all [_graph/met-percent? _wire/form-switch]
-			][return submit make-request link method args timeout]
+				values: either find head args _graph/notable! [
+					unless link/bound? [attempt [_graph/detach/within args 'plain _redbin/small]]
+				][args]
+				not all [_redbin/form-switch _graph/met-percent?]
+			][return submit make-request link method timeout args]
 
 			options/timeout: timeout
-			channel/unsent: id: next-id link
+			id: link/last-id: link/last-id % 2000000000 + 1
+			write: channel/writes
 			recycle/off									;-- not by UNCOLLECTED, whose block is never compiled
 			set/any 'reply try [
-				values: reduce [verb id form method values options]
-				payload: _wire/queue channel do [_wire/codec/encode values none]	;-- the compiler sees no function there
-				trouble: _wire/carry channel timeout + grace
-				if 4 + (to integer! channel/inbox) = length? channel/inbox [do [_wire/codec/decode skip channel/inbox 4]]
+				values: reduce [call-verb id form method values options]
+				payload: _frames/queue channel do [_redbin/codec/encode values none]	;-- the compiler sees no function there
+				trouble: _channel/carry channel timeout
+				if 4 + (to integer! channel/inbox) = length? channel/inbox [do [_redbin/codec/decode skip channel/inbox 4]]
 			]
 			_base/resume-collecting
 			if all [block? :reply id = pick reply 2 'reply = pick reply 1 not trouble][
@@ -1574,81 +2162,546 @@ redrpc: context [
 				return reply
 			]
 
-			unless payload [do reply]					;-- the error for which it was not queued
-			track request: new-request link id form method began + timeout channel payload
-			if channel/unsent [channel/unsent: request]
-			_wire/take-news channel trouble
+			unless payload [return submit make-request link method timeout args]	;-- which says why it was not queued
+			request: _requests/make-request link id form method began + timeout
+			request/payload: payload
+			track request channel write
+			adopt request
+			_channel/take-news channel trouble
 			request
 		]
+	]
 
-		may-retry?: func [
-			"Tells whether a request was turned away before it ran, and has time left"
-			request [object!] return: [logic!]
-		][
-			to logic! all [
-				find [busy closing] request/outcome/1
-				not request/started?
-				not request/link/closed?
-				_base/clock < request/deadline
+	;=== registry.red: Keeping the published methods registered ===
+
+	;-- A new channel puts every method's name in link/unregistered. link/registering has the requests
+	;-- under way. A refusal is reported and tried again, since a key's rights may come back.
+
+	_registry: context [
+		patience: 0:00:05
+
+		arguments: func [name [string!] method [block!] return: [block!]][reduce [name method/3]]
+
+		take-answers: func [link [object!] /local request [object!] code [word! none!]][
+			while [all [request: first link/registering request/outcome]][
+				remove link/registering
+				code: request/outcome/1
+				if all [code not find [lost closing cancelled timeout] code][
+					unless find link/unregistered request/state [append link/unregistered request/state]
+					link/register-at: _base/clock + _base/field pick request/outcome 3 'retry-after time! _base/grace
+					if all [code <> 'busy single? link/unregistered][
+						_links/warn link rejoin ["cannot serve " request/state ": " request/outcome/2 "; trying again"]
+					]
+				]
+				if all [not code empty? link/registering empty? link/unregistered][_links/recover link]
 			]
-		]
-
-		retry: func [request [object!]][
-			if any [request/tries > 0 request/outcome/1 = 'busy][_base/back-off request/tries request/deadline]
-			request/tries: request/tries + 1
-			request/args: pick _wire/decode request/payload 4	;-- the caller's may have changed since
-			if _base/clock < request/deadline [submit request]
 		]
 
 		advance: func [
-			"Waits until a request has ended or has an item. Meanwhile the link's own methods are served"
-			request [object!]
-			/local link [object!]
+			"Registers what the channel lacks, and returns when to look again"
+			link [object!] return: [time!]
+			/local name [string!] method [block! none!] request [object!]
 		][
-			link: request/link
-			while [empty? request/items][
-				case [
-					request/outcome [either all [request/outcome/1 may-retry? request][retry request][break]]
-					_jobs/due? link [_wire/flush request/channel _wire/flush _jobs/perform link]
-					true [listen request]
+			take-answers link
+			if any [empty? link/unregistered not _links/connected? link][return _base/never]
+			if _base/clock < link/register-at [return link/register-at]
+			foreach name link/unregistered [
+				if method: select link/methods name [
+					request: _calls/send-single link/channel "rpc/register" arguments name method patience
+					request/state: name
+					append link/registering request
 				]
 			]
-			unless all [1 = length? link/channels connected? link][tidy link]
+			clear link/unregistered
+			_base/never
 		]
+	]
+
+	;=== specs.red: Functions as methods ===
+
+	_specs: context [
+		standard-types: [
+			any-type! default! internal! external! immediate! scalar! number! planar! any-point!
+			series! any-string! any-block! any-list! any-path! any-word! all-word! any-object! any-function!
+		]
+
+		plain-types: func [
+			"Returns a spec's block of types with the program's own typesets spelt out, for the daemon"
+			types [block!] return: [block!]
+			/local plain [block!] type [any-type!]
+		][
+			plain: make block! length? types
+			foreach type types [
+				append plain either all [word? type not find standard-types type][
+					to block! make typeset! reduce [get type]
+				][type]
+			]
+			plain
+		]
+
+		describe: func [
+			{Returns a function's word, its number of arguments and refinements, its rpc/register options,
+			and the places of its refinements}
+			word [word!] return: [block!]
+			/local spec [block!] count [integer!] value [any-type!] options [map!] switches [block!]
+		][
+			spec: make block! 8
+			switches: make block! 0
+			count: 0
+			foreach value spec-of get word [
+				if value == /local [break]
+				if get-word? value [
+					_errors/raise 'bad-args rejoin [
+						form word " cannot be served: its argument " mold value " is a get-word"
+					] none
+				]
+				if any [word? value lit-word? value refinement? value][count: count + 1]
+				if refinement? value [append switches count]
+				append/only spec either all [block? value count > 0][plain-types value][value]
+			]
+			options: make map! reduce ['spec spec]
+			if string? spec/1 [put options 'doc spec/1]
+			reduce [word count options switches]
+		]
+
+		invoke: func [
+			"Applies a function to arguments without evaluating them. A refinement is a logic! or none in its place"
+			method [block!] "From DESCRIBE" args [block!] return: [any-type!]
+			/local fetchers [block!] place [integer!] word [word!]
+		][
+			fetchers: make block! length? args
+			repeat place length? args [
+				append/only fetchers either all [none? pick args place find method/4 place][no][
+					as paren! reduce ['first at args place]
+				]
+			]
+			word: method/1
+			apply/all word fetchers
+		]
+	]
+
+	;=== handlers.red: Running handlers ===
+
+	_handlers: context [
+		own-failure: none								;-- the text of the last error from FAIL
+
+		give-up-requests: func [
+			"Cancels what a handler has started and not finished"
+			incoming [object!] only-streams? [logic!] "Spare plain calls, and whatever has a callback"
+			/local request [object!] channel [object! none!]
+		][
+			unless incoming/requests [exit]
+			foreach request take/part incoming/requests tail incoming/requests [
+				if all [
+					same? request/owner incoming
+					any [not only-streams? all [request/started? not select request 'on-item not select request 'on-end]]
+				][
+					channel: request/channel
+					clear request/items
+					_calls/cancel request rejoin [request/method " was cancelled with the call that made it"]
+					if channel [_channel/flush channel]
+				]
+			]
+		]
+
+		notice: func [
+			"Tells whether a call's caller has left. The first time, its handler's own calls are cancelled"
+			incoming [object!] return: [logic!]
+		][
+			unless any [_incoming/abandoned? incoming _base/clock >= incoming/deadline][return no]
+			unless incoming/noticed? [incoming/noticed?: yes give-up-requests incoming no]
+			yes
+		]
+
+		objection: func [
+			"Returns the code and message for not running a call, or none"
+			incoming [object!] method [block! none!] return: [block! none!]
+		][
+			case [
+				_incoming/abandoned? incoming [[cancelled "cancelled before it began"]]
+				not method [reduce ['no-method rejoin ["this worker does not serve " incoming/method]]]
+				method/2 < length? incoming/args [		;-- another worker's spec may be the one in force
+					reduce ['bad-args rejoin [incoming/method " takes at most " method/2 " arguments here"]]
+				]
+				true [none]
+			]
+		]
+
+		failure-of: func [
+			"Returns the code, message and detail for an error that a handler did not catch"
+			error [any-type!] return: [block!]
+			/local message [string! none!]
+		][
+			case [
+				not error? :error [[error "the handler failed"]]
+				not message: _errors/message-of error [
+					reduce ['error any [attempt [_errors/describe error] "the handler failed"]]
+				]
+				;-- The handler has run, so a `busy` from a call that it made must not invite a retry.
+				all [find _errors/never-ran error/arg2 not same? error/arg1 own-failure][
+					reduce ['error error/arg1 select error 'arg3]
+				]
+				true [reduce [error/arg2 message select error 'arg3]]
+			]
+		]
+
+		send-value: func [
+			"Queues a call's reply, or an item of its stream"
+			incoming [object!] verb [word!] value [any-type!]
+			/local message [block!]
+		][
+			message: reduce [_frames/verb verb incoming/id :value]
+			_frames/queue incoming/channel _redbin/pack at message 3 incoming/channel/link/bound? 'error
+		]
+
+		send-failure: func [
+			"Queues a call's failure, without its detail if that cannot be sent"
+			incoming [object!] failure [block!]
+			/local message [block!] error [any-type!]
+		][
+			message: reduce [_frames/verb 'fail incoming/id _graph/unbind failure/1 copy/part failure/2 1000]
+			unless none? pick failure 3 [
+				error: try [
+					_frames/queue incoming/channel
+						_redbin/pack at append/only copy message pick failure 3 5 incoming/channel/link/bound? 'error
+				]
+				unless error? error [exit]
+				append message/4 rejoin [" (its detail was left out: " _errors/message-of error ")"]
+			]
+			_frames/post incoming/channel message
+		]
+
+		perform: func [
+			"Runs a link's first call and queues its answer. Nothing that the handler does escapes"
+			link [object!] return: [object!] "The call's channel"
+			/local incoming [object!] outer [object! none!] method [block! none!] failure [block! none!]
+				error [any-type!] done? [logic!]
+		][
+			incoming: first link/incoming
+			method: any [incoming/handler select link/methods incoming/method]
+			failure: objection incoming method
+			unless failure [
+				outer: _incoming/current
+				_incoming/current: incoming
+				link/handling?: yes
+				set/any 'error try/all [send-value incoming 'reply _specs/invoke method incoming/args done?: yes]
+				link/handling?: no
+				_incoming/current: outer
+				unless done? [failure: failure-of :error]
+				if all [incoming/requests not notice incoming failure][give-up-requests incoming yes]
+			]
+			remove link/incoming
+			if failure [send-failure incoming failure]
+			also incoming/channel _base/release _incoming/spares incoming
+		]
+
+		due?: func ["Tells whether a call waits and may run now" link [object!] return: [logic!]][
+			not any [link/handling? empty? link/incoming]
+		]
+	]
+
+	;=== callbacks.red: Running callbacks ===
+
+	_callbacks: context [
+		run: func [
+			"Runs the program's function outside any handler. An error in it is reported, as View does"
+			callback [any-function!] value [any-type!] request [object!]
+			/local outer [object! none!] error [any-type!] done? [logic!]
+		][
+			outer: _incoming/current
+			_incoming/current: none
+			set/any 'error try/all [do [callback :value request] done?: yes]
+			_incoming/current: outer
+			if all [not done? error? :error][
+				_errors/warn rejoin ["a callback for " request/method " failed: " _errors/describe error]
+			]
+		]
+
+		take-item: func ["Removes a stream's next item, which makes room for another" request [object!] return: [any-type!]][
+			unless request/eager? [_frames/grant request 1]
+			take request/items
+		]
+
+		read-ahead: func [
+			"Lets a stream that nobody is reading run to its end. Its items are kept"
+			request [object!]
+		][
+			unless any [request/eager? select request 'on-item][
+				request/eager?: yes
+				_frames/grant request length? request/items
+			]
+		]
+
+		run-due: func [
+			"Runs the callbacks that are due, in order. One that waits holds the others back"
+			link [object!]
+			/local request [object!] callback [any-function! none!]
+		][
+			if link/notifying? [exit]
+			link/notifying?: yes
+			loop length? link/ready [
+				request: take link/ready
+				if select request 'on-item [
+					loop length? request/items [
+						if empty? request/items [break]	;-- the callback has cancelled it
+						run select request 'on-item take-item request request
+					]
+				]
+				request/ready?: no
+				callback: select request 'on-end
+				if all [:callback request/outcome any [empty? request/items not select request 'on-item]][
+					request/on-end: none
+					run :callback _requests/outcome-of request request
+				]
+				_requests/notify request
+			]
+			link/notifying?: no
+		]
+
+		due?: func [link [object!] return: [logic!]][not any [link/notifying? empty? link/ready]]
+	]
+
+	;=== loop.red: The loop that every wait runs ===
+
+	_loop: context [
+		longest: 0:00:20								;-- of one wait for bytes
+		slice: 0:00:00.02								;-- the same, while something else needs looking at too
 
 		check-pulse: func [
 			"Pings a daemon that has been silent for longer than it would be to a worker"
 			channel [object!]
-			/local request [object!]
 		][
-			if all [channel/state = 'open channel/ping _base/clock - channel/heard > (channel/ping * 2 + grace)][
-				request: make-request channel/link "rpc/ping" [] grace
-				enlist request channel
-				while [not request/outcome][listen request]
+			if all [channel/state = 'open channel/ping _base/clock - channel/heard > (channel/ping * 2 + _base/grace)][
+				channel/heard: _base/clock - _base/grace
+				_calls/send-single channel "rpc/ping" [] _base/grace
 			]
+		]
+
+		advance: func [
+			"Dials, registers and sends whatever is due, and returns when to do so again"
+			link [object!] return: [time!]
+			/local next-time [time!]
+		][
+			next-time: _base/never
+			if all [link/closed? empty? link/unsent][return next-time]
+			loop 2 [									;-- sending may show that the channel is dead
+				if any [link/dialing? not all [empty? link/unsent empty? link/methods]][_links/dial link]
+				if any [link/unregistered/1 link/registering/1][next-time: _registry/advance link]
+				if link/unsent/1 [next-time: min next-time _calls/send-unsent link]
+				if any [link/dialing? link/channel/state = 'open][return next-time]
+			]
+			either all [empty? link/unsent empty? link/methods][next-time][min next-time link/dial-at]
+		]
+
+		listen: func [channel [object!] patience [time!]][
+			if 0 = _channel/exchange channel patience [
+				_channel/check-deadlines channel
+				check-pulse channel
+			]
+			if channel/state = 'leaving [_channel/check-leaving channel]
+		]
+
+		turn: func [
+			"Moves bytes, waiting for some until a deadline at most. It runs no handler and no callback"
+			link [object!] deadline [time!]
+			/local before [float!] channel [object! none!] patience [time!]
+		][
+			before: link/changes
+			deadline: min deadline advance link
+			channel: first link/channels
+			if channel [deadline: min deadline channel/due]
+			patience: either before = link/changes [min longest deadline - _base/clock][0:00:00]
+			if any [link/window link/channels/2 all [channel channel/state = 'leaving]][patience: min patience slice]
+			patience: max patience 0:00:00
+			case [
+				not channel [wait 0.001 * _base/milliseconds patience]
+				link/channels/2 [
+					foreach channel copy link/channels [
+						listen channel either all [before = link/changes same? channel last link/channels][patience][0:00:00]
+					]
+				]
+				true [listen channel patience]
+			]
+			if link/dialing? [advance link]
+		]
+
+		flush: func [link [object!] /local channel [object!]][
+			foreach channel copy link/channels [if channel/state <> 'greeting [_channel/flush channel]]
+		]
+
+		push: func [
+			"Sends a request now if a daemon answers at once. If none does, later waits will"
+			request [object!]
+			/local link [object!] deadline [time!]
+		][
+			link: request/link
+			unless any [link/dialing? link/window][link/dial-at: 0:00:00]
+			deadline: _base/clock + either link/window [slice][0:00:01]
+			until [
+				advance link
+				flush link
+				if link/dialing? [
+					deadline: min deadline link/channel/opened + 0:00:01
+					turn link deadline
+					flush link
+				]
+				any [
+					request/channel
+					request/outcome
+					_base/clock >= deadline
+					all [not link/dialing? _base/clock < either _links/connected? link [request/due][link/dial-at]]
+				]
+			]
+		]
+
+		attend-window: func [
+			"Lets View handle its events, outside any handler"
+			/local outer [object! none!]
+		][
+			outer: _incoming/current
+			_incoming/current: none
+			try/all [do [loop 20 [unless do-events/no-wait [break]]]]
+			_incoming/current: outer
+		]
+
+		attend-caller: func [
+			"In a handler: looks whether its caller has left, and returns when to look again"
+			link [object!] "The one that is waited on" return: [time!]
+			/local incoming [object!]
+		][
+			incoming: _incoming/current
+			if incoming/noticed? [return _base/never]
+			unless same? link incoming/channel/link [
+				if _base/clock - incoming/channel/heard > 0:00:00.1 [_channel/exchange incoming/channel 0:00:00]
+			]
+			case [
+				_incoming/abandoned? incoming [_handlers/notice incoming 0:00:00]
+				same? link incoming/channel/link [_base/never]
+				true [_base/clock + 0:00:00.1]
+			]
+		]
+
+		step: func [
+			"Does the next thing on a link: answers a call, runs callbacks, or waits until a deadline at most"
+			link [object!] deadline [time!]
+			/serving "Another step follows at once, and takes the answer along"
+			/local channel [object!]
+		][
+			if _incoming/current [deadline: min deadline attend-caller link]
+			case [
+				_handlers/due? link [
+					if link/unsent/1 [advance link]
+					flush link
+					if _handlers/due? link [
+						channel: _handlers/perform link
+						if any [not serving link/ready/1][_channel/flush channel]
+					]
+				]
+				_callbacks/due? link []
+				true [turn link deadline]
+			]
+			if link/ready/1 [_callbacks/run-due link]
+			if link/window [attend-window]
+		]
+
+		await: func ["Waits until a request has ended, or has an item for the program to read" request [object!]][
+			while [not any [request/outcome all [not empty? request/items not select request 'on-item]]][
+				step request/link _base/never
+			]
+		]
+
+		confirm: func [
+			"Waits a moment for a ping's answer, before which the daemon sends any call that it has for us"
+			link [object!]
+			/local request [object!] deadline [time!]
+		][
+			unless _links/connected? link [exit]
+			request: _calls/send-single link/channel "rpc/ping" [] _registry/patience
+			deadline: _base/clock + either link/window [slice][0:00:01]
+			until [turn link deadline any [request/outcome _base/clock >= deadline]]
+		]
+
+		catch-up: func [
+			"Does all that is ready. Callers that keep it busy hold it for only so long, and so many calls"
+			link [object!] span [time!] calls [integer!]
+			/local deadline [time!] answered? [logic!]
+		][
+			deadline: _base/clock + span
+			until [
+				turn link 0:00:00
+				flush link
+				_callbacks/run-due link
+				answered?: _handlers/due? link
+				if answered? [
+					_handlers/perform link
+					calls: calls - 1
+					confirm link
+				]
+				any [not answered? link/closed? all [calls <= 0 _base/clock >= deadline]]
+			]
+			flush link
 		]
 
 		shut: func [
 			"Ends a closed link's calls and channels"
 			link [object!]
-			/local channel [object!] request [object!] id [integer!] job [object!]
+			/local request [object!] channel [object!] id [integer!]
 		][
+			foreach request copy link/unsent [
+				unless request/cast? [_calls/cancel request "the link was closed"]
+			]
+			unless empty? link/unsent [push last link/unsent]
+			foreach request copy link/unsent [_calls/expire request]
 			foreach channel copy link/channels [
-				foreach [id request] copy channel/requests [
-					_wire/post channel reduce ['cancel id]
-					_wire/end-request request 'cancelled "the link was closed" none
-				]
-				_wire/leave channel
+				foreach [id request] copy channel/requests [_calls/cancel request "the link was closed"]
+				_frames/leave channel
 			]
-			until [
-				while [_jobs/due? link][_wire/flush _jobs/perform link]
-				tidy link
-				empty? link/jobs
+			link/dialing?: no
+			while [not all [empty? link/channels empty? link/incoming]][
+				either _handlers/due? link [_handlers/perform link][turn link _base/never]
 			]
+			_callbacks/run-due link
 		]
 	]
 
-	;=== api.red: The API ===
+	;=== publishing.red: Publishing and withdrawing a method ===
+
+	_publishing: context [
+		settle: func [
+			"Waits for the end of a request of the library's own, while no handler and no callback runs"
+			request [object!] return: [word! none!] "The failure's code"
+		][
+			while [not request/outcome][_loop/turn request/link _base/never]
+			request/outcome/1
+		]
+
+		register: func [
+			"Publishes a method. A refusal is an error"
+			link [object!] name [string!] method [block!]
+			/local request [object!] deadline [time!]
+		][
+			deadline: _base/clock + link/timeout
+			until [
+				request: _calls/make-request link "rpc/register" deadline - _base/clock
+				settle _calls/submit request _registry/arguments name method
+				any [request/outcome/1 <> 'lost _base/clock >= deadline]
+			]
+			if request/outcome/1 [do _requests/outcome-of request]
+			put link/methods name method
+		]
+
+		unregister: func [
+			"Withdraws a method. Calls that the daemon has already sent keep their handler"
+			link [object!] name [string!]
+			/local incoming [object!]
+		][
+			if _links/connected? link [settle _calls/send-single link/channel "rpc/unregister" reduce [name] _registry/patience]
+			foreach incoming link/incoming [if incoming/method = name [incoming/handler: select link/methods name]]
+			remove/key link/methods name
+		]
+	]
+
+	;=== connecting.red: API: links ===
 
 	connect: func [
 		"Connects to a daemon, and returns the link"
@@ -1661,14 +2714,49 @@ redrpc: context [
 			span [time! number!] "For this long; a number is seconds"
 		/bound "Send words with the objects that they are bound to"
 		return: [object!]
-		/local link [object!]
+		/local link [object!] deadline [time!]
 	][
 		link: _links/make-link addresses
 		link/bound?: bound
-		if key [link/key: _auth/read-key file key-name]
-		_links/channel-for link _base/clock + to time! any [span 0]
+		if key [
+			link/key: _keyfile/read-key file key-name
+			link/key-file: clean-path file
+			link/key-name: key-name
+		]
+		deadline: _base/clock + to time! any [span 0]
+		until [
+			_links/dial link
+			case [
+				link/dialing? [_loop/turn link _base/never]
+				not link/trouble []
+				any [link/trouble/1 = 'denied _base/clock >= deadline][_errors/raise link/trouble/1 link/trouble/2 none]
+				true [
+					link/dial-at: min link/dial-at deadline
+					wait 0.001 * _base/milliseconds link/dial-at - _base/clock
+				]
+			]
+			_links/connected? link
+		]
 		link
 	]
+
+	connected?: func [
+		"Tells whether a link had a daemon when it last looked. It never waits"
+		link [object!] return: [logic!]
+	][
+		_links/connected? link
+	]
+
+	close: func [
+		"Closes a link and cancels its calls. In a handler, the link closes once that has answered"
+		link [object!]
+	][
+		link/closed?: yes
+		unless link/handling? [_loop/shut link]
+		exit
+	]
+
+	;=== calling.red: API: calling ===
 
 	call: func [
 		"Calls a method and returns its result. A failure is an error, with its code in arg2"
@@ -1680,34 +2768,27 @@ redrpc: context [
 		return: [any-type!]
 		/local outcome [block! object!]
 	][
-		outcome: _links/call link method args _links/time-limit link span
-		either block? outcome [pick outcome 3][also result outcome _base/release _links/spare-requests outcome]
+		outcome: _calls/make-call link method args _calls/time-limit link span
+		either block? outcome [pick outcome 3][also result outcome _base/release _requests/spares outcome]
 	]
 
 	cast: func [
-		"Sends a call that gets no answer, not even a failure. It runs at most once"
+		"Sends a call that runs at most once and gets no answer. Without a daemon, later waits send it"
 		link [object!]
 		method [word! path! string!]
 		args [block!] "Sent as they are, without being reduced"
-		/local request [object!] channel [object!]
+		/local request [object!]
 	][
-		request: _links/make-request link method args to time! link/timeout
-		until [
-			channel: _links/channel-for link request/deadline
-			_wire/post channel reduce ['cast 0 request/method request/args]
-			channel/unsent: request
-			_wire/flush channel
-			if channel/unsent [
-				if _base/clock >= request/deadline [_base/raise 'unreachable channel/trouble/2 none]
-				_base/back-off request/tries: request/tries + 1 request/deadline
-			]
-			not channel/unsent
-		]
+		request: _calls/make-request link method to time! link/timeout
+		request/cast?: yes
+		_loop/push _calls/submit request args
+		if all [request/outcome request/outcome/1][do _requests/outcome-of request]
+		if request/outcome [_base/release _requests/spares request]
 		exit
 	]
 
 	start: func [
-		"Starts a call without waiting, and returns a request for MORE?, RESULT and CANCEL"
+		"Starts a call without waiting, and returns its request. Without a daemon, later waits send it"
 		link [object!]
 		method [word! path! string!]
 		args [block!] "Sent as they are, without being reduced"
@@ -1716,12 +2797,9 @@ redrpc: context [
 		return: [object!]
 		/local request [object!]
 	][
-		request: _links/submit _links/make-request link method args _links/time-limit link span
-		_wire/flush request/channel
-		while [all [request/outcome _links/may-retry? request]][
-			_links/retry request
-			if request/channel [_wire/flush request/channel]
-		]
+		request: _calls/submit _calls/make-request link method _calls/time-limit link span args
+		_loop/push request
+		if all [request/outcome not request/write request/outcome/1 <> 'lost][do _requests/outcome-of request]
 		request
 	]
 
@@ -1729,20 +2807,14 @@ redrpc: context [
 		"Waits for a stream's next item and puts it in request/item. False at the end; a failure is an error"
 		request [object!] "From START"
 		return: [logic!]
-		/local outcome [block!]
 	][
-		_links/advance request
-		if empty? request/items [
-			outcome: request/outcome
-			if outcome/1 [_base/raise outcome/1 outcome/2 pick outcome 3]
+		_loop/await request
+		if select request 'on-item [_callbacks/run-due request/link]
+		if any [empty? request/items select request 'on-item][
+			if request/outcome/1 [do _requests/outcome-of request]
 			return no
 		]
-		set/any in request 'item take request/items
-		request/taken: request/taken + 1
-		if all [request/channel request/taken * 2 >= _wire/window][
-			_wire/post request/channel reduce ['more request/id request/taken]
-			request/taken: 0
-		]
+		set/any in request 'item _callbacks/take-item request
 		yes
 	]
 
@@ -1756,64 +2828,174 @@ redrpc: context [
 	]
 
 	cancel: func [
-		"Gives up a call. It may have run, or may yet"
-		request [object!] "From START"
+		"Gives up a call, which may have run or may yet; or ends a subscription"
+		request [object!] "From START or SUBSCRIBE"
 		/local channel [object! none!]
 	][
 		channel: request/channel
 		clear request/items
-		if any [channel _links/may-retry? request][
-			_wire/end-request request 'cancelled rejoin [request/method " was cancelled"] none
-		]
-		if channel [_wire/post channel reduce ['cancel request/id] _wire/flush channel]
+		_calls/cancel request rejoin [request/method " was cancelled"]
+		if channel [_channel/flush channel]
 		exit
 	]
+
+	each: func [
+		"Evaluates a block for each item of a stream, and returns the result. Leaving early cancels the call"
+		'word [word! lit-word!] "Is set to the item"
+		request [object!] "From START"
+		body [block!]
+		return: [any-type!] "None after BREAK"
+		/local outcome [any-type!] ended? [logic!]
+	][
+		;-- Only the interpreter's loop sees a BREAK in the body, and TRY/ALL turns other ways out into errors.
+		set/any 'outcome do [
+			try/all [
+				while [not ended?: not more? request][
+					set/any to word! word select request 'item
+					do body
+				]
+				none
+			]
+		]
+		if ended? [return pick request/outcome 3]
+		cancel request
+		case [
+			not error? :outcome [none]
+			outcome/id = 'throw [throw select outcome 'arg1]
+			true [do outcome]
+		]
+	]
+
+	;=== waiting.red: API: going on while calls are under way ===
+
+	done?: func [
+		"Tells whether a call has ended, so that RESULT will not wait. It never waits itself"
+		request [object!] "From START"
+		return: [logic!]
+	][
+		unless request/outcome [
+			_callbacks/read-ahead request
+			_loop/turn request/link 0:00:00
+			_loop/flush request/link
+		]
+		to logic! request/outcome
+	]
+
+	then: func [
+		"Has a function called once a call has ended, from inside WORK or any wait. Returns the request"
+		request [object!] "From START"
+		callback [any-function!] "Gets the result or the error!, and the request if it takes two arguments"
+		return: [object!]
+	][
+		set in request 'on-end :callback
+		_callbacks/read-ahead request
+		_requests/notify request
+		request
+	]
+
+	on-item: func [
+		"Has a function called for each item of a stream, from inside WORK or any wait. Returns the request"
+		request [object!] "From START"
+		callback [any-function!] "Gets the item, and the request if it takes two arguments"
+		return: [object!]
+	][
+		set in request 'on-item :callback
+		if request/eager? [
+			request/eager?: no
+			request/taken: request/taken - length? request/items	;-- these have been counted
+		]
+		_requests/notify request
+		request
+	]
+
+	first-done: func [
+		"Waits until one of several calls has ended, and returns its request; none if there is none, or in time"
+		requests [block!] "Requests from START, or words that hold them. They may be of several links"
+		/timeout "Wait no longer than this; the calls go on"
+			span [time! number!] "A number is seconds"
+		return: [object! none!]
+		/local deadline [time!] links [block!] link [object!] request [object!] late? [logic!]
+	][
+		deadline: either timeout [_base/clock + to time! span][_base/never]
+		requests: reduce requests
+		links: make block! 1
+		foreach request requests [
+			_callbacks/read-ahead request
+			unless find/same links request/link [append links request/link]
+		]
+		until [
+			foreach request requests [if request/outcome [return request]]
+			if any [late? empty? links][return none]
+			late?: _base/clock >= deadline
+			foreach link links [_loop/step link either single? links [deadline][min deadline _base/clock + 0:00:00.005]]
+			no
+		]
+	]
+
+	work: func [
+		"Answers calls and runs callbacks for a while, or until the link is closed"
+		link [object!]
+		span [time! number!] "A number is seconds; 0 does all that is ready, and does not wait"
+		/local deadline [time!]
+	][
+		if link/handling? [_errors/raise 'error "a handler cannot serve its own link" none]
+		span: to time! span
+		deadline: _base/clock + span
+		case [
+			link/closed? []
+			span <= 0:00:00 [_loop/catch-up link 0:00:01 64]
+			true [
+				until [_loop/step/serving link deadline any [link/closed? _base/clock >= deadline]]
+				_loop/flush link
+			]
+		]
+		if link/closed? [_loop/shut link]
+		exit
+	]
+
+	;=== serving.red: API: serving ===
 
 	publish: func [
 		"Offers an object's functions as methods, to be answered during WORK and while calls wait"
 		link [object!]
 		prefix [word! path! string!] "The methods are PREFIX/NAME"
 		service [object!]
-		/local word [word!] name [string!] method [block!] count [integer!]
+		/only "Keep the other functions private"
+			names [block!] "The words of those to offer"
+		/local words [block!] word [word!] name [string!] method [block!] error [any-type!]
 	][
-		count: 0
-		foreach word words-of service [
-			if all [any-function? get/any word not op? get word not find [on-change* on-deep-change*] word][
-				name: rejoin [form prefix "/" form word]
-				method: _jobs/describe-method word
-				until [
-					_links/register _links/channel-for link _base/clock + link/timeout name method
-					_links/connected? link
-				]
-				put link/methods name method
-				count: count + 1
-			]
+		words: words-of service
+		remove-each word words [
+			any [not any-function? get/any word op? get word find [on-change* on-deep-change*] word]
 		]
-		if count = 0 [_base/raise 'bad-args "the object has no function to serve" none]
+		if only [
+			foreach word names [
+				unless find words word [_errors/raise 'bad-args rejoin ["the object has no function " mold word] none]
+			]
+			remove-each word words [not find names word]
+		]
+		if empty? words [_errors/raise 'bad-args "the object has no function to serve" none]
+		foreach word words [
+			name: rejoin [form prefix "/" form word]
+			method: _specs/describe word
+			_publishing/register link name method
+		]
 		exit
 	]
 
-	work: func [
-		"Answers calls to the published methods for a while, or until the link is closed"
+	withdraw: func [
+		"Stops offering the methods that were published under a prefix. Calls that have come are still answered"
 		link [object!]
-		span [time! number!] "A number is seconds; 0 answers only what has already come"
-		/local deadline [time!] channel [object!] late? [logic!]
+		prefix [word! path! string!]
+		/local names [block!] name [string!] rest [string! none!]
 	][
-		if link/working? [_base/raise 'error "a handler cannot serve its own link" none]
-		deadline: _base/clock + to time! span
-		while [not any [late? link/closed?]][
-			unless _links/connected? link [_links/tidy link]
-			if all [empty? link/jobs _links/reconnect link deadline empty? link/jobs][
-				_wire/exchange link/channel deadline - _base/clock	;-- the last answer leaves with this
-				_links/check-pulse link/channel
-			]
-			late?: _base/clock >= deadline
-			if _jobs/due? link [
-				channel: _jobs/perform link
-				if any [late? _jobs/due? link channel/state <> 'open][_wire/flush channel]
-			]
+		names: keys-of link/methods
+		remove-each name names [
+			rest: find/match/tail name rejoin [form prefix "/"]
+			any [not rest find rest "/"]
 		]
-		if link/closed? [_links/shut link]
+		if empty? names [_errors/raise 'bad-args rejoin ["nothing is published under " form prefix] none]
+		foreach name names [_publishing/unregister link name]
 		exit
 	]
 
@@ -1822,8 +3004,10 @@ redrpc: context [
 		link [object!]
 		prefix [word! path! string!] "The methods are PREFIX/NAME"
 		service [object!]
+		/only "Keep the other functions private"
+			names [block!] "The words of those to offer"
 	][
-		publish link prefix service
+		either only [publish/only link prefix service names][publish link prefix service]
 		while [not link/closed?][work link 24:00:00]
 		exit
 	]
@@ -1831,44 +3015,380 @@ redrpc: context [
 	emit: func [
 		"In a handler: sends an item of a stream, once the caller has room. An error if the caller has left"
 		value [any-type!]
-		/local job [object!]
+		/local incoming [object!]
 	][
-		job: _jobs/running
-		while [all [job/credit <= 0 not job/cancelled? job/channel/state <> 'closed _base/clock < job/deadline]][
-			_wire/exchange job/channel job/deadline - _base/clock
+		incoming: _incoming/running
+		while [not any [_handlers/notice incoming incoming/credit > 0]][
+			_loop/step incoming/channel/link incoming/deadline
 		]
-		if any [job/cancelled? job/channel/state = 'closed _base/clock >= job/deadline][
-			_base/raise 'cancelled "the caller has stopped reading" none
-		]
-		job/credit: job/credit - 1
-		_jobs/send-value job 'item :value
-		_wire/flush job/channel
+		if incoming/noticed? [_errors/raise 'cancelled "the caller has stopped reading" none]
+		_handlers/send-value incoming 'item :value
+		incoming/credit: incoming/credit - 1
+		_channel/flush incoming/channel
 		exit
+	]
+
+	fail: func [
+		"In a handler: ends the call with a failure of its own"
+		code [word!] "A word of your own, such as 'not-found, or a standard one"
+		text [string!]
+		detail [any-type!] "For the caller's program, or none"
+		/local error [error!]
+	][
+		error: _errors/make-error code text :detail
+		_handlers/own-failure: error/arg1
+		do error
 	]
 
 	cancelled?: func [
 		"In a handler: tells whether the caller has stopped waiting"
 		return: [logic!]
-		/local job [object!]
+		/local incoming [object!]
 	][
-		job: _jobs/running
-		_wire/exchange job/channel 0:00:00
-		to logic! any [job/cancelled? job/channel/state = 'closed _base/clock >= job/deadline]
+		incoming: _incoming/running
+		_channel/exchange incoming/channel 0:00:00
+		_handlers/notice incoming
 	]
 
 	caller: func [
 		"In a handler: returns the name of the caller's key, or none on a daemon without keys"
 		return: [string! none!]
 	][
-		select _jobs/running 'caller
+		select _incoming/running 'caller
 	]
 
-	close: func [
-		"Closes a link and cancels its calls. In a handler, the link closes once that has answered"
+	;=== batch.red: API: many calls side by side ===
+
+	_batch: context [
+		default-limit: func [
+			"Returns how many calls of a method can run at once, so that none spends its time in the daemon's queue"
+			link [object!] method [word! path! string!] return: [integer!]
+			/local methods [any-type!] workers [integer!]
+		][
+			methods: attempt [call link "rpc/methods" []]
+			workers: _base/field if map? :methods [select methods form method] 'workers integer! 0
+			either workers > 0 [workers][8]
+		]
+
+		launch: func [
+			"Starts one call. If it cannot even be sent, its request has failed"
+			link [object!] method [word! path! string!] args [block!] span [time! number! none!] return: [object!]
+			/local request [object! error!] error [error!]
+		][
+			request: try [start/timeout link method args any [span link/timeout]]
+			if error? request [
+				error: request
+				unless _errors/message-of error [do error]
+				request: _requests/make-request link 0 form method 0:00:00
+				_requests/finish request error/arg2 _errors/message-of error none
+			]
+			request
+		]
+	]
+
+	map: func [
+		"Calls a method once for each block of arguments, side by side. Returns the results in order; a failure is an error! there"
 		link [object!]
+		method [word! path! string!]
+		arguments [block!] "A block of arguments for each call"
+		/limit "Instead of the number of the method's workers"
+			most [integer!] "Calls in flight"
+		/timeout "For each call, from when it is sent, instead of link/timeout"
+			span [time! number!] "A number is seconds"
+		/retry "Make a call again if it fails with `lost`, though it may have run"
+			times [integer!] "At most this often"
+		/progress "Tell a function of each call that has ended"
+			callback [any-function!] "Gets how many have ended and, if it takes them, the call's position and result"
+		return: [block!]
+		/local results [block!] flying [block!] sent [integer!] ended [integer!] args [any-type!]
+			request [object!] place [block!] error [any-type!]
 	][
-		link/closed?: yes
-		unless link/working? [_links/shut link]
+		foreach args arguments [
+			unless block? :args [_errors/raise 'bad-args "each call's arguments must be a block of their own" none]
+		]
+		if all [limit most < 1][_errors/raise 'bad-args "the limit must be at least 1" none]
+		results: append/dup make block! length? arguments none length? arguments
+		unless any [limit empty? arguments][most: _batch/default-limit link method]
+		flying: make block! 8
+		sent: ended: 0
+		while [ended < length? results][
+			while [all [sent < length? results most > length? flying]][
+				sent: sent + 1
+				append flying request: _batch/launch link method pick arguments sent span
+				request/state: reduce [sent any [times 0]]
+			]
+			request: first-done flying
+			remove find/same flying request
+			place: request/state
+			if all [request/outcome/1 = 'cancelled any [link/closed? all [_incoming/current _incoming/current/noticed?]]][
+				do _requests/outcome-of request
+			]
+			either all [request/outcome/1 = 'lost place/2 > 0][
+				append flying request: _batch/launch link method pick arguments place/1 span
+				request/state: reduce [place/1 place/2 - 1]
+			][
+				poke results place/1 _requests/outcome-of request
+				_base/release _requests/spares request
+				ended: ended + 1
+				if progress [
+					error: try [do [callback ended place/1 pick results place/1] none]
+					if error [foreach request flying [cancel request] do error]
+				]
+			]
+		]
+		results
+	]
+
+	;=== import.red: API: a service as an object of functions ===
+
+	;-- A spec comes from a peer. FUNC looks up the words in its blocks of types, so only those of
+	;-- datatypes and standard typesets are kept. A body names nothing that an argument could hide.
+
+	_import: context [
+		argument!: make typeset! [word! lit-word! get-word!]
+
+		safe-types: func [types [block!] return: [block!] /local safe [block!] type [any-type!]][
+			safe: make block! length? types
+			foreach type types [
+				if typeset? :type [append safe to block! type]
+				if datatype? :type [type: to word! type]
+				if word? :type [
+					type: _graph/unbind type
+					if any [find _specs/standard-types type all [datatype? get/any type type = to word! get type]][
+						append safe type
+					]
+				]
+			]
+			safe
+		]
+
+		safe-spec: func [
+			"Returns what FUNC can safely take of a spec"
+			theirs [block!] return: [block!]
+			/local spec [block!] value [any-type!] types [block!] previous [any-type!]
+		][
+			spec: make block! length? theirs
+			foreach value theirs [
+				previous: last spec
+				case [
+					refinement? :value [either find [/local /extern] value [break][append spec _graph/unbind value]]
+					find argument! type? :value [append spec _graph/unbind value]
+					string? :value [unless string? previous [append spec copy value]]
+					set-word? :value [if 'return = to word! value [append spec _graph/unbind value]]
+					all [block? :value any-word? previous][
+						types: safe-types value
+						append/only spec either empty? types [_graph/detach [any-type!] 'plain][types]
+					]
+				]
+			]
+			spec
+		]
+
+		forward: func [
+			"Makes the call for an imported function, without the unused refinements at the end"
+			link [object!] method [string!] words [block!] "Its arguments and refinements"
+			switches [block!] "The places of the refinements" return: [any-type!]
+			/local args [block!] word [word!] place [integer!]
+		][
+			args: make block! length? words
+			foreach word words [append/only args get/any word]
+			foreach place reverse copy switches [either pick args place [break][clear at args place]]
+			call link method args
+		]
+
+		make-stub: func [
+			link [object!] method [string!] entry [any-type!] "From rpc/methods" return: [function!]
+			/local doc [string! none!] spec [block! none!] words [block!] switches [block!] value [any-type!] stub [any-type!]
+		][
+			doc: _base/field :entry 'doc string! none
+			if spec: _base/field :entry 'spec block! none [
+				spec: safe-spec spec
+				if all [doc not empty? doc not string? spec/1][insert spec copy doc]
+				words: make block! 4
+				switches: make block! 0
+				foreach value spec [
+					if any [find argument! type? value refinement? value][append words to word! value]
+					if refinement? value [append switches length? words]
+				]
+				stub: try [func spec reduce [:forward link method words switches]]
+				if function? :stub [return :stub]
+			]
+			func reduce [any [doc method] 'args [block!] "The method has no usable spec, so its arguments come as a block"]
+				reduce [:call link method 'args]
+		]
+
+		make-service: func [
+			"Returns an object of the methods under a prefix; a deeper name makes an object within it"
+			link [object!] prefix [string!] methods [map!] return: [object!]
+			/local fields [block!] values [block!] name [any-type!] rest [string! none!] part [string!]
+				word [word! none!] service [object!]
+		][
+			fields: make block! 8
+			values: make block! 8
+			foreach name sort keys-of methods [
+				if all [
+					string? :name
+					rest: find/match/tail name prefix
+					word: attempt [to word! part: copy/part rest any [find rest "/" tail rest]]
+					part = form word
+					not find ["self" "on-change*" "on-deep-change*"] part
+					not find fields to set-word! word
+				][
+					append fields to set-word! word
+					append values either part = rest [make-stub link name select methods name][
+						make-service link rejoin [prefix part "/"] methods
+					]
+				]
+			]
+			service: construct append fields none
+			foreach word words-of service [set word take values]
+			service
+		]
+	]
+
+	import: func [
+		"Returns an object with a function for each method of a service, which has its spec and makes the call"
+		link [object!]
+		prefix [word! path! string!]
+		return: [object!]
+		/local service [object!]
+	][
+		service: _import/make-service link rejoin [form prefix "/"] call link "rpc/methods" []
+		if empty? words-of service [_errors/raise 'no-method rejoin ["nobody serves a method under " form prefix "/"] none]
+		service
+	]
+
+	;=== files.red: API: values in files, and an object's data ===
+
+	_files: context [
+		keep-mode: func [
+			"Starts a new file as a copy of the old, which is the only way for Red to give it the same permissions"
+			old [file!] new [file!]
+		][
+			if any [system/platform = 'Windows not exists? old][exit]
+			set-env "REDRPC_OLD_FILE" to-local-file/full old	;-- so that no name is read as part of a command
+			set-env "REDRPC_NEW_FILE" to-local-file/full new
+			attempt [system/words/call/wait {cp -p "$REDRPC_OLD_FILE" "$REDRPC_NEW_FILE"}]
+			set-env "REDRPC_OLD_FILE" none
+			set-env "REDRPC_NEW_FILE" none
+		]
+
+		moved?: func [from [file!] target [file!] return: [logic!]][to logic! attempt [rename from target]]
+
+		put-in-place: func [
+			"Renames a file over another. Windows cannot, so there the old one steps aside first"
+			new [file!] file [file!] return: [logic!]
+			/local aside [file!]
+		][
+			if moved? new file [return yes]
+			aside: append copy new ".old"
+			unless all [system/platform = 'Windows moved? file aside][return no]
+			unless moved? new file [moved? aside file return no]
+			attempt [delete aside]
+			yes
+		]
+	]
+
+	save: func [
+		"Writes a value to a Redbin file that every Red reads. The file has its old content or all of the new"
+		file [file!]
+		value [any-type!] "It is written as it would be sent"
+		/local payload [binary!] new [file!]
+	][
+		payload: _redbin/pack/bare reduce [:value] no 'bad-args
+		new: rejoin [file "." random/secure 999999999 ".tmp"]
+		_files/keep-mode file new
+		unless all [
+			attempt [write/binary new payload (size? new) = length? payload]
+			_files/put-in-place new file
+		][
+			attempt [delete new]
+			_errors/raise 'storage rejoin [
+				form file " was not written: its folder is missing, it is read-only, or the disk is full"
+			] none
+		]
 		exit
+	]
+
+	load: func [
+		"Returns the value in a Redbin file"
+		file [file!]
+		return: [any-type!]
+		/local payload [binary! none!] value [any-type!] loaded? [logic!]
+	][
+		unless exists? file [_errors/raise 'not-found rejoin [form file " does not exist"] none]
+		unless payload: attempt [read/binary file][_errors/raise 'storage rejoin [form file " cannot be read"] none]
+		unless _peek/whole? payload [
+			_errors/raise 'bad-message rejoin [form file " is cut short, or is not Redbin as `save` writes it"] none
+		]
+		if all [_peek/compact? not _redbin/form-switch][
+			_errors/raise 'bad-message rejoin [
+				form file " is in the compact form, which this Red cannot read; `redbin convert --to redbin` converts it"
+			] none
+		]
+		set/any 'value _base/uncollected [set/any 'value _redbin/codec/decode payload loaded?: yes :value]
+		unless loaded? [_errors/raise 'bad-message rejoin [form file " cannot be loaded: " _errors/describe value] none]
+		:value
+	]
+
+	data-of: func [
+		"Returns a copy of a value in which objects, at any depth, lack the fields that hold functions"
+		value [any-type!]
+		return: [any-type!]
+	][
+		first _graph/detach reduce [:value] 'data
+	]
+
+	;=== view.red: API: windows ===
+
+	;-- View is reached only through DO, so that this file also compiles without it.
+
+	_view: context [
+		busy-rate: 50									;-- looks a second, while an answer or a call may come at any moment
+		quiet-rate: 10									;-- the same, once nothing has come for a second
+
+		expects?: func ["Tells whether anything can come on a link" link [object!] return: [logic!]][
+			not all [
+				empty? link/methods empty? link/unsent empty? link/ready
+				not link/channels/2
+				any [link/channel/state = 'closed all [link/channel/state = 'open empty? link/channel/requests]]
+			]
+		]
+
+		tick: func [
+			"Does what is ready on the link of a timer"
+			timer [object!]
+			/local state [block!] link [object!] rate [integer! none!]
+		][
+			state: timer/extra							;-- the link, its changes at the last look, and when they grew
+			link: state/1
+			if all [not link/closed? expects? link][_loop/catch-up link _loop/slice 1]
+			if all [link/closed? not link/handling?][_loop/shut link]
+			if link/changes <> state/2 [change next state reduce [link/changes _base/clock]]
+			rate: case [
+				link/closed? [none]
+				_base/clock - state/3 < 0:00:01 [busy-rate]
+				true [quiet-rate]
+			]
+			if rate <> timer/rate [timer/rate: rate]
+		]
+	]
+
+	attach: func [
+		"Has a window serve a link: callbacks and handlers run from its events, and it stays alive while calls wait"
+		link [object!]
+		window [object! block!] "A window face, or VID code to make one from"
+		return: [object!] "The window"
+		/local timer [object!]
+	][
+		unless system/view [_errors/raise 'error "this Red has no View" none]
+		if block? window [window: do [layout window]]
+		timer: do [make face! [type: 'base size: 0x0 offset: 0x0]]
+		timer/extra: reduce [link link/changes _base/clock]
+		timer/actors: do [object [on-time: func [face [object!] event [event! none!]][_view/tick face]]]
+		timer/rate: _view/busy-rate
+		unless window/pane [window/pane: make block! 1]
+		append window/pane timer
+		link/window: window
 	]
 ]

@@ -36,7 +36,7 @@ calls: context [
 		checks/that "3 MB each way" value == redrpc/call link 'test/echo reduce [value]
 		append/dup value copy value 5
 		checks/fails "a call over the limit" 'too-large "max-frame" [redrpc/call link 'test/echo reduce [value]]
-		checks/fails "a result over the limit" 'error "max-frame" [redrpc/call link 'test/bytes [17000000]]
+		checks/fails "a result over the limit" 'too-large "max-frame" [redrpc/call link 'test/bytes [17000000]]
 	]
 
 	failures: func [link [object!]][
@@ -47,7 +47,7 @@ calls: context [
 		checks/fails "a handler's throw" 'error "no catch" [redrpc/call link 'test/escape []]
 		checks/fails "a handler's failed call" 'error "no-method" [redrpc/call link 'test/relay [no/such []]]
 		checks/fails "code in a call" 'denied "code" [redrpc/call link 'test/echo reduce [func [x][x]]]
-		checks/fails "code in a result" 'denied "code" [redrpc/call link 'test/code []]
+		checks/fails "code in a result" 'error "code" [redrpc/call link 'test/code []]
 		checks/fails "a timeout" 'timeout "test/nap" [redrpc/call/timeout link 'test/nap [0.3] 0.05]
 		checks/fails "EMIT with no call" 'error "served" [redrpc/emit 1]
 		checks/same "the worker goes on" redrpc/call link 'test/relay [math/add [4 5]] 9
@@ -126,13 +126,27 @@ calls: context [
 		checks/that "the link does not show the secret" not find mold/all link enbase/base get link/key/2 16
 	]
 
+	slow-tag: func [
+		"Sends 8 MB, whose tag would take the library's own SHA-256 minutes"
+		link [object!]
+		/local other
+	][
+		set in redrpc/_sha256 'digest select redrpc/_sha256 'own-digest
+		other: redrpc/connect/key link/addresses/1/2 link/key-file
+		checks/fails "a timeout with a key" 'timeout "time" [
+			redrpc/call/timeout other 'rpc/ping reduce [append/dup make binary! 8000000 #{00} 8000000] 0.2
+		]
+		checks/same "the link goes on" redrpc/call other 'rpc/ping [] 'pong
+		redrpc/close other
+	]
+
 	code-cases: [
 		"object-on-change" "object-method" "function" "function-empty" "function-twice"
 		"function-and-body" "function-and-spec" "op-function" "call-function"
 	]
 
 	size-of: func [values [block!] return: [integer!]][
-		length? redrpc/_wire/encode reduce ['item redrpc/_graph/detach values no]
+		length? redrpc/_redbin/encode redrpc/_graph/detach values 'plain no
 	]
 
 	;-- Redbin spells out sharing, positions and new lines, so equal sizes say more than `==`,
@@ -197,12 +211,12 @@ calls: context [
 		report began plan/1
 	]
 
-	bare: func ["Times WRITE alone, with a call that is encoded once" link [object!] count [integer!] /local door request began][
-		door: append copy link/channel/origin "/rpc"
+	bare: func ["Times WRITE alone, with a call that is encoded once" link [object!] count [integer!] /local endpoint request began][
+		endpoint: append copy link/channel/origin "/rpc"
 		request: reduce ['post [Content-Type: "application/x-redbin"] save/as none load "[call 1 math/add [2 3]]" 'redbin]
-		checks/same "a bare call" load/as write/binary door request 'redbin [reply 1 5]
+		checks/same "a bare call" load/as write/binary endpoint request 'redbin [reply 1 5]
 		began: now/precise
-		loop count [write/binary door request]
+		loop count [write/binary endpoint request]
 		report began count
 	]
 ]

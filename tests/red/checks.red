@@ -16,7 +16,7 @@ checks: context [
 
 	fails: func [name [string!] code [word!] text [string!] body [block!] /local error [any-type!]][
 		error: try [do body none]
-		that rejoin [name ": " either error [redrpc/_base/describe error]["no error"]] all [
+		that rejoin [name ": " either error [redrpc/_errors/describe error]["no error"]] all [
 			error
 			code = error/arg2
 			find/match error/arg1 form code

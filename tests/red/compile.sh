@@ -6,13 +6,16 @@ set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 folder=${1:?usage: compile.sh FOLDER}
 
+parts=$(sed -n 's/^#include %//p' "$here/player.red")
+
 compile() {
     program=$folder/player-$1
     if [ -z "$2" ]; then
         echo "$1 is not set, so nothing is compiled with it"
         return
     fi
-    stamp="$2 $(cd "$here" && cat player.red checks.red pure.red service.red calls.red ../../client/red/redrpc.red | cksum)"
+    # shellcheck disable=SC2086 # a list of names
+    stamp="$2 $(cd "$here" && cat player.red $parts | cksum)"
     if [ -x "$program" ] && [ "$stamp" = "$(cat "$program.stamp" 2>/dev/null)" ]; then
         return
     fi

@@ -2,7 +2,7 @@ Red [
 	Title:   "Every Red part of the tests and benchmarks, as one program"
 	Purpose: {Compiling takes a minute, so a single program plays each role by its arguments}
 	Usage: {
-		player.red pure SCRATCH-FILE
+		player.red pure|values SCRATCH-FILE
 		player.red ROLE ADDRESS[,ADDRESS...] KEY-FILE|- [ARGUMENT]
 	}
 ]
@@ -10,8 +10,10 @@ Red [
 #include %../../client/red/redrpc.red
 #include %checks.red
 #include %pure.red
+#include %values.red
 #include %service.red
 #include %calls.red
+#include %waits.red
 
 player: context [
 	main: func [
@@ -19,6 +21,7 @@ player: context [
 		/local addresses [string!] link [object!] extra [string! none!]
 	][
 		if arguments/1 = "pure" [pure/run to file! arguments/2 exit]
+		if arguments/1 = "values" [values/run to file! arguments/2 exit]
 		addresses: arguments/2
 		extra: arguments/4
 		link: either arguments/3 = "-" [redrpc/connect addresses][
@@ -27,8 +30,12 @@ player: context [
 		switch/default arguments/1 [
 			"serve"  [service/run link]
 			"calls"  [calls/run link]
+			"waits"  [waits/run link]
+			"outage" [waits/outage link to file! extra]
+			"busy"   [waits/busy link load extra]
 			"to-c"   [calls/to-c link]
 			"keyed"  [calls/keyed link]
+			"slow-tag" [calls/slow-tag link]
 			"corpus" [calls/corpus link to file! extra]
 			"steady" [calls/steady link to file! extra]
 			"one"    [calls/one link load extra]

@@ -57,7 +57,7 @@ pure: context [
 	]
 
 	payload: func [values [block!] bound? [logic!] return: [binary!]][
-		save/as none redrpc/_graph/detach values bound? 'redbin
+		save/as none redrpc/_graph/detach values pick [bound plain] bound? 'redbin
 	]
 
 	sent: func ["Returns what a peer would get" values [block!] return: [block!]][
@@ -111,7 +111,7 @@ pure: context [
 
 		deep: copy [bottom]
 		loop 900 [deep: reduce [deep]]
-		got: redrpc/_graph/detach deep no
+		got: redrpc/_graph/detach deep 'plain
 		loop 900 [got: got/1]
 		checks/same "depth costs no stack" got [bottom]
 	]
@@ -119,34 +119,34 @@ pure: context [
 	applying: func [/local target values][
 		target: object [pair: func [a [any-type!] 'b [any-type!]][reduce [:a :b]]]
 		foreach values [[quit quit] [(quit) (quit)] [system/version :quit] [1 +] ['a b:] [:quit :system/version]][
-			checks/same "arguments stay data" redrpc/_jobs/invoke in target 'pair values values
+			checks/same "arguments stay data" redrpc/_specs/invoke redrpc/_specs/describe in target 'pair values values
 		]
 		values: reduce [:quit ()]
-		checks/same "even a function or unset" mold redrpc/_jobs/invoke in target 'pair values mold values
+		checks/same "even a function or unset" mold redrpc/_specs/invoke redrpc/_specs/describe in target 'pair values mold values
 	]
 
 	specs: func [/local options][
 		do load {cuttable!: make typeset! [string! binary!]
 			cut: func ["Cuts" text [cuttable! number!] /part size /local secret][]}
-		options: third redrpc/_jobs/describe-method load "cut"
+		options: third redrpc/_specs/describe load "cut"
 		checks/same "a spec, with a typeset of the program's own" mold/flat select options 'spec
 			{["Cuts" text [string! binary! number!] /part size]}
 	]
 
 	framing: func [/local link channel stream byte][
 		link: redrpc/_links/make-link "localhost"
-		channel: redrpc/_wire/make-channel link link/addresses/1
-		redrpc/_wire/post channel redrpc/_graph/detach reduce ['hello 0 make map! [max-frame 500]] no
-		redrpc/_wire/post channel redrpc/_graph/detach [call 7 test/add [2 3]] no
+		channel: redrpc/_channel/make-channel link link/addresses/1
+		redrpc/_frames/post channel redrpc/_graph/detach reduce ['hello 0 make map! [max-frame 500]] 'plain
+		redrpc/_frames/post channel redrpc/_graph/detach [call 7 test/add [2 3]] 'plain
 		stream: take/part channel/outbox tail channel/outbox
-		foreach byte stream [append channel/inbox byte redrpc/_wire/take-inbox channel]
-		checks/same "frames that come a byte at a time" link/jobs/1/args [2 3]
+		foreach byte stream [append channel/inbox byte redrpc/_messages/take-inbox channel]
+		checks/same "frames that come a byte at a time" link/incoming/1/args [2 3]
 		checks/that "leave nothing behind" empty? channel/inbox
 		checks/fails "the announced limit" 'too-large "500" [
-			redrpc/_wire/post channel reduce ['item 1 repeated #{00} 500]
+			redrpc/_frames/post channel reduce ['item 1 repeated #{00} 500]
 		]
 		append channel/inbox "HTTP/1.1 400"
-		redrpc/_wire/take-inbox channel
+		redrpc/_messages/take-inbox channel
 		checks/same "another protocol" channel/trouble/2 "the daemon at localhost does not speak redrpc"
 	]
 
@@ -160,24 +160,25 @@ pure: context [
 	forgeries: func [/local signer frames link channel fault order taken id][
 		signer: redrpc/_auth/make-signer redrpc/_base/conceal repeated #{AB} 32 "label" #{}
 		link: redrpc/_links/make-link "localhost"
-		channel: redrpc/_wire/make-channel link link/addresses/1
+		channel: redrpc/_channel/make-channel link link/addresses/1
 		channel/signer: copy/deep signer
 		frames: make block! 3
 		repeat id 2 [
-			redrpc/_wire/post channel reduce ['call id "test/add" [2 3]]
+			redrpc/_frames/post channel reduce ['call id "test/add" [2 3]]
 			append frames take/part channel/outbox tail channel/outbox
 		]
 		append frames frames/2 xor append repeated #{00} 40 #{01}
 		foreach [fault order taken] [
 			"none" [1 2] 2  "a replay" [1 1 2] 1  "a gap" [2] 0  "a changed bit" [1 3 2] 1
 		][
-			clear link/jobs
-			channel: redrpc/_wire/make-channel link link/addresses/1
+			clear link/incoming
+			channel: redrpc/_channel/make-channel link link/addresses/1
 			channel/greeting: channel/trusted?: yes
+			channel/state: 'open
 			channel/checker: copy/deep signer
 			foreach id order [append channel/inbox pick frames id]
-			redrpc/_wire/take-inbox channel
-			checks/same fault reduce [length? link/jobs channel/state] reduce [taken pick [open closed] taken = 2]
+			redrpc/_messages/take-inbox channel
+			checks/same fault reduce [length? link/incoming channel/state] reduce [taken pick [open closed] taken = 2]
 		]
 	]
 
@@ -193,16 +194,20 @@ pure: context [
 	key-files: func [file [file!] /local secret wide letter][
 		secret: enbase/base repeated #{AB} 32 16
 		write file rejoin ["; two keys^M^/[key a]^M^/secret='" secret "' ; note^M^/call = *^M^/[key b]^/secret = 12^/"]
-		checks/same "a key by its name" get second redrpc/_auth/read-key file "a" repeated #{AB} 32
-		checks/fails "several keys" 'denied "/name" [redrpc/_auth/read-key file none]
-		checks/fails "a short secret" 'denied "64 hexadecimal" [redrpc/_auth/read-key file "b"]
-		checks/fails "an unknown key" 'denied "[key c]" [redrpc/_auth/read-key file "c"]
+		checks/same "a key by its name" get second redrpc/_keyfile/read-key file "a" repeated #{AB} 32
+		checks/fails "several keys" 'denied "/name" [redrpc/_keyfile/read-key file none]
+		checks/fails "a short secret" 'denied "64 hexadecimal" [redrpc/_keyfile/read-key file "b"]
+		checks/fails "an unknown key" 'denied "[key c]" [redrpc/_keyfile/read-key file "c"]
 		write file rejoin [{[ KEY "web" ]^MSecret = "} secret {"}]
-		checks/same "a quoted name, and lone returns" first redrpc/_auth/read-key file "web" "web"
+		checks/same "a quoted name, and lone returns" first redrpc/_keyfile/read-key file "web" "web"
+		write/binary file rejoin [#{3B20 636166E9 0A} {[key web]^/secret = } #{93} secret #{94 203B 20F1 0A}
+			{broadcast = a/*^/subscribe = *^/read = *^/write = a^/rate = 5^/max-calls = 2^/admin = yes^/}
+		]
+		checks/same "Windows-1252, and every right" get second redrpc/_keyfile/read-key file none repeated #{AB} 32
 		wide: copy #{FFFE}
 		foreach letter rejoin ["[key web]^M^/secret = " secret] [append append wide letter #{00}]
 		write/binary file wide
-		checks/same "UTF-16" get second redrpc/_auth/read-key file none repeated #{AB} 32
+		checks/same "UTF-16" get second redrpc/_keyfile/read-key file none repeated #{AB} 32
 	]
 
 	run: func [scratch [file!]][

@@ -1,7 +1,7 @@
 Red [Title: "The methods that the tests' Red worker serves"]
 
 service: context [
-	link: none
+	link: spare: none
 	notes: make block! 8
 	tickets: 0
 
@@ -33,6 +33,14 @@ service: context [
 			until [wait 0.01 redrpc/cancelled?]
 			append notes 'noticed
 		]
+		silent: does [redrpc/emit 'first until [wait 0.01 redrpc/cancelled?]]
+		pipe:   func ["Reads a stream that stalls, over its own link or another" apart? [logic!] /local item][
+			if apart? [spare: any [spare redrpc/connect link/addresses/1/1]]
+			redrpc/each item redrpc/start/timeout either apart? [spare][link] 'test/silent [] 600 [redrpc/emit item]
+		]
+		refuse: func [code [word!]][redrpc/fail code "none left" [stock 0]]
+		blame:  func [value [block!]][to integer! value]
+		native: does [:quit-return]
 		nap:    func [seconds [number!]][wait seconds 'rested]
 		die:    does [quit/return 9]
 		note:   func [value [any-type!]][append/only notes :value]
@@ -40,7 +48,7 @@ service: context [
 		ticket: does [tickets: tickets + 1]
 		who:    does [redrpc/caller]
 		memory: does [recycle stats]
-		stop:   does [redrpc/close link 'stopping]
+		stop:   does [if spare [redrpc/close spare] redrpc/close link 'stopping]
 	]
 
 	run: func [daemon [object!]][

@@ -150,7 +150,7 @@ START_TEST(a_call_whose_daemon_dies_is_lost)
     ck_assert(daemon_stat(&spare, "accepted") == 1);
 
     caller = player_start(player_at(_i), COMMAND("one", doomed.address, "-", "rpc/ping [] 1"));
-    player_fails(player_at(_i), &caller, "unreachable: the daemon at");
+    player_fails(player_at(_i), &caller, "lost: the daemon at");
     daemon_stop(&spare);
 }
 END_TEST

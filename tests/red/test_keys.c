@@ -5,6 +5,8 @@
 #include "tests/support/suite.h"
 
 #include <redrpc/client.h>
+#include <signal.h>
+#include <stdlib.h>
 
 #define SECRET(digits) "secret = " digits digits digits digits "\n"
 #define WEB_KEY "[key web]\n" SECRET("0123456789abcdef") "call = test/*\n"
@@ -64,6 +66,62 @@ START_TEST(keys_that_do_not_agree_are_refused)
 }
 END_TEST
 
+static void reload(const test_daemon *daemon, const char *keys)
+{
+    scratch_file("all.keys", keys);
+    kill(daemon->process.pid, SIGHUP);
+}
+
+static void await_worker(const test_daemon *daemon)
+{
+    redrpc_client_options options = {.address = daemon->address,
+                                     .key_file = scratch_file("web.key", WEB_KEY)};
+    redrpc_client *client = redrpc_client_connect(&options, NULL);
+    ck_assert_ptr_nonnull(client);
+    for (redrpc_code code = REDRPC_NO_METHOD; code != REDRPC_OK; sleep_ms(20)) {
+        redrpc_result *result = redrpc_client_call(client, "test/add", "i i", 2, 3);
+        code = redrpc_result_code(result);
+        redrpc_result_free(result);
+    }
+    redrpc_client_close(client);
+}
+
+#define NEW_SECRET "[key worker]\n" SECRET("0f1e2d3c4b5a6978")
+
+START_TEST(a_worker_outlasts_the_loss_of_its_key)
+{
+    test_daemon daemon = keyed_daemon();
+    process worker =
+        player_serve(player_at(_i), daemon.address, scratch_file("worker.key", WORKER_KEY));
+
+    reload(&daemon, WEB_KEY "[key worker]\n" SECRET("fedcba9876543210"));
+    free(process_await(&worker, "redrpc: the daemon at"));
+    reload(&daemon, WEB_KEY WORKER_KEY);
+    await_worker(&daemon);
+
+    /* Its key is replaced, first by one that may serve nothing. */
+    reload(&daemon, WEB_KEY NEW_SECRET);
+    free(process_await(&worker, "; trying again"));
+    scratch_file("worker.key", NEW_SECRET);
+    free(process_await(&worker, "cannot serve test/"));
+    reload(&daemon, WEB_KEY NEW_SECRET "register = test/*\n");
+    free(process_await(&worker, "accepts us again"));
+    await_worker(&daemon);
+
+    process_kill(&worker);
+    process_kill(&daemon.process);
+}
+END_TEST
+
+START_TEST(a_timeout_holds_while_red_computes_a_tag)
+{
+    const char *key = scratch_file("web.key", WEB_KEY);
+    test_daemon daemon = keyed_daemon();
+    player_passes(player_at(_i), COMMAND("slow-tag", daemon.address, key));
+    daemon_stop(&daemon);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     player_count = players_find();
@@ -71,5 +129,7 @@ Suite *test_suite(void)
     TCase *cases = suite_case(suite, "keys");
     tcase_add_loop_test(cases, red_calls_red_with_keys, 0, player_count * player_count);
     tcase_add_loop_test(cases, keys_that_do_not_agree_are_refused, 0, player_count);
+    tcase_add_loop_test(cases, a_worker_outlasts_the_loss_of_its_key, 0, player_count);
+    tcase_add_loop_test(cases, a_timeout_holds_while_red_computes_a_tag, 0, players_in_consoles());
     return suite;
 }

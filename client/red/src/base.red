@@ -1,45 +1,33 @@
-Red [Title: "Time, errors and secrets"]
+Red [Title: "Time, memory and secrets"]
 
 _base: context [
 	epoch: now/utc/precise
+	never: to time! 1e9								;-- the deadline of what has none
+	grace: 0:00:02									;-- the daemon keeps deadlines; this much later, it is gone
 
 	clock: func ["Returns the time since the library was loaded" return: [time!]][
 		difference now/utc/precise epoch
 	]
 
 	milliseconds: func [
-		"Returns a span as whole milliseconds, from none to a minute's"
+		"Returns a span as whole milliseconds, from none to 25 s: Windows gives up on a request after 30"
 		span [time!] return: [integer!]
 	][
-		to integer! 0.999 + (1000.0 * to float! max 0:00:00 min span 0:01:00)
+		to integer! 0.999 + (1000.0 * to float! max 0:00:00 min span 0:00:25)
 	]
 
 	back-off: func [
-		"Sleeps before another try: longer after each, at most 2 s, and not past the deadline"
-		tries [integer!] deadline [time!]
-		/local longest [float!]
+		"Returns the pause before another try: longer after each, and at most 2 s"
+		tries [integer!] return: [time!]
 	][
-		longest: min 2.0 0.01 * (1 << min tries 8)
-		wait 0.001 * milliseconds min deadline - clock to time! longest * (0.005 * (100 + random/secure 100))
+		to time! (min 2.0 0.01 * (1 << min tries 8)) * (0.005 * (100 + random/secure 100))
 	]
 
-	raise: func [
-		"Throws a user error whose arg1 is the text, arg2 the code and arg3 the detail"
-		code [word!] message [string!] detail [any-type!]
+	field: func [
+		"Returns a value from a peer's map if it has the right type, or else a default"
+		table [any-type!] name [word!] type [datatype!] default [any-type!] return: [any-type!]
 	][
-		cause-error 'user 'message [rejoin [form code ": " message] code if value? 'detail [:detail]]
-	]
-
-	describe: func [
-		"Returns an error's message, without its place in the source"
-		error [error!] return: [string!]
-		/local text [string!]
-	][
-		error: copy error
-		error/stack: none							;-- it points at calls that have ended, and FORM would read them
-		text: form error
-		clear any [find/last text "^/*** Where:" tail text]
-		copy any [find/match/tail text "*** User Error: " find/match/tail text "*** " text]
+		either all [map? :table type = type? select table name][select table name][:default]
 	]
 
 	;-- Red 0.6.6 corrupts its memory if it collects garbage while it is in libcurl or in Redbin.

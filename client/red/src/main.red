@@ -11,10 +11,11 @@ Red [
 
 		A LINK is what the user holds: addresses, a key and the published methods.
 		A CHANNEL is one connection or HTTP session of a link; a link outlives its channels.
-		A REQUEST is a call that we make, and a JOB is a call that we answer.
+		A REQUEST is a call that we make, and an INCOMING call is one that we answer.
 
 		The parts whose names start with _ are private. The mark also keeps them apart from a
-		program's global objects, which the compiler would prefer in a path.
+		program's global objects, which the compiler would prefer in a path. Each part uses only
+		those above it. The API hides Red's own CALL, CLOSE, LOAD and SAVE from all of them.
 
 		What a peer sent is only ever touched with PICK, FIRST and get-words, which do not evaluate.
 	}
@@ -31,14 +32,35 @@ Red [
 
 redrpc: context [
 	#include %base.red
+	#include %errors.red
 	#include %sha256.red
 	#include %auth.red
+	#include %keyfile.red
 	#include %graph.red
+	#include %survey.red
 	#include %peek.red
+	#include %redbin.red
 	#include %http.red
 	#include %tcp.red
-	#include %wire.red
-	#include %jobs.red
+	#include %incoming.red
+	#include %requests.red
+	#include %frames.red
+	#include %messages.red
+	#include %channel.red
 	#include %links.red
-	#include %api.red
+	#include %calls.red
+	#include %registry.red
+	#include %specs.red
+	#include %handlers.red
+	#include %callbacks.red
+	#include %loop.red
+	#include %publishing.red
+	#include %connecting.red
+	#include %calling.red
+	#include %waiting.red
+	#include %serving.red
+	#include %batch.red
+	#include %import.red
+	#include %files.red
+	#include %view.red
 ]

@@ -80,6 +80,8 @@ _sha256: context [
 		]
 	]
 
+	deadline: none									;-- past which OWN-DIGEST gives up: interpreted, it takes 13 s a megabyte
+
 	own-digest: func [
 		"Returns the SHA-256 of some bytes, without the system's help"
 		data [binary!] return: [binary!]
@@ -91,7 +93,13 @@ _sha256: context [
 		append data to binary! size >>> 29
 		append data to binary! size << 3
 		state: copy initial
-		until [compress state data tail? data: skip data 64]
+		until [
+			if all [deadline size > 1024 _base/clock > deadline][
+				_errors/raise 'timeout "the time ran out while a large frame was being authenticated" none
+			]
+			compress state data
+			tail? data: skip data 64
+		]
 		result: make binary! 32
 		foreach word state [append result to binary! word]
 		result

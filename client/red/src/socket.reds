@@ -30,10 +30,6 @@ moment!: alias struct! [						;-- struct timespec
 		socket [integer!] level [integer!] name [integer!] value [int-ptr!] size [integer!]
 		return: [integer!]
 	]
-	c-get: "getsockopt" [
-		socket [integer!] level [integer!] name [integer!] value [int-ptr!] size [int-ptr!]
-		return: [integer!]
-	]
 	c-send: "send" [
 		socket [integer!] data [byte-ptr!] size [integer!] flags [integer!] return: [integer!]
 	]
@@ -50,8 +46,6 @@ poll-in:        0001h
 poll-out:       0004h
 no-signal:      4000h							;-- MSG_NOSIGNAL
 stream-socket:  00080801h						;-- SOCK_STREAM, SOCK_NONBLOCK, SOCK_CLOEXEC
-socket-level:   1
-socket-error:   4
 tcp-level:      6
 tcp-no-delay:   1
 interrupted:    4
@@ -86,7 +80,7 @@ microsecond: func [return: [integer!] /local moment [moment! value]][
 
 ;-- To sleep and be woken can take longer than a nearby daemon needs to answer. So we first stay
 ;-- awake for a moment; each time that this was in vain, twice as many waits go without it.
-vigil:          100								;-- microseconds
+spin-time:      100								;-- microseconds
 longest-break:  255								;-- waits
 break-length:   0
 break-left:     0
@@ -96,47 +90,41 @@ answered-soon?: func [socket [integer!] return: [logic!] /local began [integer!]
 	began: microsecond
 	until [
 		if await socket poll-in 0 [break-length: 0 return true]
-		(1000000 + microsecond - began) % 1000000 >= vigil
+		(1000000 + microsecond - began) % 1000000 >= spin-time
 	]
 	break-left: break-length
 	if break-length < longest-break [break-length: break-length * 2 + 1]
 	false
 ]
 
-dial-one: func [
-	address [address!] milliseconds [integer!] return: [integer!]
-	/local socket [integer!] fault [integer!] size [integer!] enabled [integer!]
-][
+;-- Starts to connect. Until that has succeeded a send moves nothing, and once it has failed so does a send.
+dial-one: func [address [address!] return: [integer!] /local socket [integer!] enabled [integer!]][
 	socket: c-socket address/family stream-socket 0
 	if socket < 0 [return -1]
-	fault: 0
-	size: size? integer!
-	if 0 <> c-connect socket address/bytes address/size [
-		fault: last-error
-		if all [fault = in-progress await socket poll-out milliseconds][
-			c-get socket socket-level socket-error :fault :size
-		]
+	if all [0 <> c-connect socket address/bytes address/size last-error <> in-progress][
+		c-close socket
+		return -1
 	]
-	if fault <> 0 [c-close socket return -1]
 	enabled: 1
-	c-set socket tcp-level tcp-no-delay :enabled size
+	c-set socket tcp-level tcp-no-delay :enabled size? integer!
 	socket
 ]
 
+;-- Returns a socket for the host's address of that index, -1 if that one fails, or -2 if there is none.
 dial: func [
-	host [byte-ptr!] port [byte-ptr!] milliseconds [integer!] return: [integer!]
+	host [byte-ptr!] port [byte-ptr!] index [integer!] return: [integer!]
 	/local hints [address! value] address [address!] list [integer!] socket [integer!]
 ][
 	set-memory as byte-ptr! hints null-byte size? address!
 	hints/type: stream-socket and FFh
 	list: 0
-	if 0 <> c-resolve host port hints :list [return -1]
-	socket: -1
+	if 0 <> c-resolve host port hints :list [return -2]
 	address: as address! list
-	while [all [socket < 0 address <> null]][
-		socket: dial-one address milliseconds
+	while [all [index > 1 address <> null]][
 		address: address/next
+		index: index - 1
 	]
+	socket: either null? address [-2][dial-one address]
 	c-release as address! list
 	socket
 ]

@@ -4,11 +4,11 @@ Red [Title: "The TCP carrier"]
 	_tcp: context [
 		scratch: append/dup make binary! 65536 #{00} 65536
 
-		dial: routine [host [binary!] port [binary!] milliseconds [integer!] return: [integer!]][
-			redrpc-native/dial binary/rs-head host binary/rs-head port milliseconds
+		dial: routine [host [binary!] port [binary!] index [integer!] return: [integer!]][
+			redrpc-native/dial binary/rs-head host binary/rs-head port index
 		]
 
-		hang-up: routine [socket [integer!] return: [integer!]][redrpc-native/c-close socket]
+		close-socket: routine [socket [integer!] return: [integer!]][redrpc-native/c-close socket]
 
 		ready?: routine [
 			socket [integer!] writing? [logic!] milliseconds [integer!] return: [logic!]
@@ -32,12 +32,20 @@ Red [Title: "The TCP carrier"]
 		]
 
 		connect: func [
-			"Returns a connected socket, or none"
-			host [string!] port [string!] patience [time!] return: [integer! none!]
+			"Starts to connect a channel to the next address of its host, and tells whether there is one"
+			channel [object!] return: [logic!]
 			/local socket [integer!]
 		][
-			socket: dial append to binary! host #{00} append to binary! port #{00} _base/milliseconds patience
-			if socket >= 0 [socket]
+			until [
+				channel/dialed: channel/dialed + 1
+				socket: dial
+					append to binary! channel/host #{00} append to binary! channel/port #{00} channel/dialed
+				socket <> -1
+			]
+			if socket < 0 [return no]
+			if channel/socket [close-socket channel/socket]
+			channel/socket: socket
+			yes
 		]
 
 		receive: func [
@@ -45,37 +53,45 @@ Red [Title: "The TCP carrier"]
 			channel [object!] return: [logic!]
 			/local count [integer!]
 		][
-			count: receive-some channel/socket scratch
-			if count > 0 [append channel/inbox copy/part scratch count]	;-- APPEND/PART would copy it all
+			loop 256 [
+				count: receive-some channel/socket scratch
+				if count > 0 [append channel/inbox copy/part scratch count]	;-- APPEND/PART would copy it all
+				if count < length? scratch [break]
+			]
 			count >= 0
+		]
+
+		send: func [
+			"Sends what the socket takes of the outbox, and tells whether the connection still stands"
+			channel [object!] return: [logic!]
+			/local count [integer!]
+		][
+			count: send-some channel/socket channel/outbox
+			if count > 0 [
+				channel/writes: channel/writes + 1.0
+				remove/part channel/outbox count
+			]
+			count >= 0
+		]
+
+		broken: func [channel [object!] return: [block! none!]][
+			if channel/writes > 0.0 [return [lost "closed the connection"]]
+			unless connect channel [[lost "does not answer"]]
 		]
 
 		exchange: func [
 			channel [object!] patience [time!] return: [block! none!]
-			/local rest [binary!] count [integer!] asks? [logic!]
+			/local asks? [logic!]
 		][
-			rest: channel/outbox
-			asks?: to logic! all [not tail? rest patience > 0:00:00]
-			while [not tail? rest][
-				count: send-some channel/socket rest
-				if count < 0 [receive channel return [lost "closed the connection"]]
-				rest: skip rest count
-				if count = 0 [						;-- read too: the daemon may be waiting for that
-					unless ready? channel/socket yes _base/milliseconds to time! channel/link/timeout [
-						return [lost "has stopped reading"]
-					]
-					unless receive channel [return [lost "closed the connection"]]
-				]
-			]
-			clear channel/outbox
-			channel/unsent: none
+			asks?: not tail? channel/outbox
+			if all [asks? not send channel][receive channel return broken channel]
 			if all [
 				any [
-					all [asks? answered-soon? channel/socket]
-					ready? channel/socket no _base/milliseconds patience
+					all [asks? patience > 0:00:00 tail? channel/outbox answered-soon? channel/socket]
+					ready? channel/socket not tail? channel/outbox _base/milliseconds patience
 				]
 				not receive channel
-			][[lost "closed the connection"]]
+			][broken channel]
 		]
 	]
 ]

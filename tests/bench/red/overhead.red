@@ -10,7 +10,7 @@ turns: 201
 calls: 20
 
 link: redrpc/connect system/options/args/1
-door: append copy link/channel/origin "/rpc"
+endpoint: append copy link/channel/origin "/rpc"
 request: reduce ['post [Content-Type: "application/x-redbin"] save/as none [call 1 math/add [2 3]] 'redbin]
 
 microseconds: func [body [block!] return: [float!]][1e6 / calls * to float! dt [loop calls body]]
@@ -19,7 +19,7 @@ median: func [figures [block!] return: [integer!]][to integer! round pick sort f
 bare: make block! turns
 full: make block! turns
 loop turns [
-	append bare microseconds [write/binary door request]
+	append bare microseconds [write/binary endpoint request]
 	append full microseconds [redrpc/call link 'math/add [2 3]]
 ]
 bare: median bare

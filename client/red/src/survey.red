@@ -1,0 +1,110 @@
+Red [Title: "A quick way for large values"]
+
+;-- _graph/detach interprets some 20 steps for each word. Most large values need none of that, and
+;-- natives can tell: this lays the values of each depth side by side, and searches them at once.
+
+_survey: context [
+	holder!:     make typeset! [any-block! map! object!]
+	not-holder!: complement holder!
+	not-list!:   complement make typeset! [block! paren! hash!]
+	uncopied!:   make typeset! [hash! map! object!]	;-- BIND/COPY shares these
+	deepest: 64
+	trust: 32										;-- values taken unchecked, for each that is known to be new
+
+	take-holders: func [
+		"Returns the containers among some values, and blanks them there"
+		values [block!] return: [block!]
+		/local holders [block!] place [block! none!]
+	][
+		unless find values not-holder! [return take/part values tail values]
+		holders: make block! 8
+		place: values
+		while [place: find place holder!][
+			append/only holders first place
+			poke place 1 0
+		]
+		holders
+	]
+
+	contents-of: func [holder [any-block! map! object!] return: [any-list!]][
+		case [
+			map? holder [body-of holder]
+			object? holder [values-of holder]
+			true [_graph/identity-of holder]
+		]
+	]
+
+	spread: func [
+		"Returns the contents of containers side by side, or none if there are too many"
+		holders [block!] room [number!] return: [block! none!]
+		/local values [block!] holder [any-block! map! object!]
+	][
+		values: make block! 8 * length? holders
+		either find holders not-list! [
+			foreach holder holders [if room < length? append values contents-of holder [return none]]
+		][
+			foreach holder holders [if room < length? append values head holder [return none]]
+		]
+		values
+	]
+
+	unseen: func [
+		"Returns those containers that are not yet in a set, and adds them to it"
+		holders [block!] seen [hash!] return: [block!]
+		/local fresh [block!] holder [any-block! map! object!]
+	][
+		fresh: make block! length? holders
+		foreach holder holders [
+			holder: _graph/identity-of holder
+			unless find/same/only seen holder [append/only seen holder append/only fresh holder]
+		]
+		fresh
+	]
+
+	tree?: func [
+		"Tells whether containers are blocks at their heads, each met once, so that BIND/COPY loses nothing"
+		holders [block!] return: [logic!]
+		/local seen [hash!] holder [any-block!]
+	][
+		if find holders uncopied! [return no]
+		seen: make hash! length? holders
+		foreach holder holders [
+			if find/same/only seen holder: as block! holder [return no]
+			unless head? holder [return no]
+			append/only seen holder
+		]
+		yes
+	]
+
+	shortcut: func [
+		{Returns values as they are, or a copy with global words, if either is fit to send; or else none.
+		A word whose spelling is not global stays bound: see _redbin/pack}
+		values [block!] mode [word!] unfit [typeset!] "The types that need _graph/detach"
+		return: [block! none!]
+		/local level [block! none!] holders [block!] met [block!] seen [hash!] credit [float!] bound? [logic!]
+	][
+		level: copy values
+		met: make block! 8
+		seen: make hash! 8
+		credit: 0.0
+		bound?: no
+		loop deepest [
+			if find level unfit [return none]
+			if find level percent! [_graph/met-percent?: yes]
+			append met holders: take-holders level
+			if all [not bound? find level _graph/bindable!][
+				bound?: not find/same/match level bind copy level system/words
+			]
+			if empty? holders [
+				unless bound? [return values]
+				return if all [mode = 'plain tree? met][bind/copy values system/words]
+			]
+			;-- To look each container up costs as much as to encode it, but shared ones could multiply.
+			either level: spread holders credit [credit: credit - length? level][
+				level: spread unseen holders seen 1e9
+				credit: 1.0 * trust * length? level
+			]
+		]
+		none
+	]
+]

@@ -1,0 +1,52 @@
+Red [Title: "API: windows"]
+
+;-- View is reached only through DO, so that this file also compiles without it.
+
+_view: context [
+	busy-rate: 50									;-- looks a second, while an answer or a call may come at any moment
+	quiet-rate: 10									;-- the same, once nothing has come for a second
+
+	expects?: func ["Tells whether anything can come on a link" link [object!] return: [logic!]][
+		not all [
+			empty? link/methods empty? link/unsent empty? link/ready
+			not link/channels/2
+			any [link/channel/state = 'closed all [link/channel/state = 'open empty? link/channel/requests]]
+		]
+	]
+
+	tick: func [
+		"Does what is ready on the link of a timer"
+		timer [object!]
+		/local state [block!] link [object!] rate [integer! none!]
+	][
+		state: timer/extra							;-- the link, its changes at the last look, and when they grew
+		link: state/1
+		if all [not link/closed? expects? link][_loop/catch-up link _loop/slice 1]
+		if all [link/closed? not link/handling?][_loop/shut link]
+		if link/changes <> state/2 [change next state reduce [link/changes _base/clock]]
+		rate: case [
+			link/closed? [none]
+			_base/clock - state/3 < 0:00:01 [busy-rate]
+			true [quiet-rate]
+		]
+		if rate <> timer/rate [timer/rate: rate]
+	]
+]
+
+attach: func [
+	"Has a window serve a link: callbacks and handlers run from its events, and it stays alive while calls wait"
+	link [object!]
+	window [object! block!] "A window face, or VID code to make one from"
+	return: [object!] "The window"
+	/local timer [object!]
+][
+	unless system/view [_errors/raise 'error "this Red has no View" none]
+	if block? window [window: do [layout window]]
+	timer: do [make face! [type: 'base size: 0x0 offset: 0x0]]
+	timer/extra: reduce [link link/changes _base/clock]
+	timer/actors: do [object [on-time: func [face [object!] event [event! none!]][_view/tick face]]]
+	timer/rate: _view/busy-rate
+	unless window/pane [window/pane: make block! 1]
+	append window/pane timer
+	link/window: window
+]
