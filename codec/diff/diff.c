@@ -15,6 +15,7 @@ enum {
     STEPS_AN_ITEM = 16, /* of a path that is reported */
 
     SHARED_SHIFTS = 64, /* how often redbin_equal may walk what could be the whole graph */
+    FETCH_AHEAD = 8,
 
     BEFORE = 0,
     AFTER = 1
@@ -212,6 +213,19 @@ static bool compare(differ *d, const redbin_value *before, const redbin_value *a
     return redbin_equal(before, after) || report_change(d, before, after);
 }
 
+/* The values of a shuffled map lie all over memory, so they are asked for some turns ahead. */
+static void fetch_ahead(const differ *d, const frame *f)
+{
+    if (f->sides[AFTER]->type != REDBIN_MAP || f->next + 2 * FETCH_AHEAD >= f->count)
+        return;
+    const pairing *next = redbin_stack_at(&d->pairings, f->first_pairing + f->next);
+    const redbin_value *const *values = redbin_node_of(f->sides[AFTER])->items + 1;
+    if (next[2 * FETCH_AHEAD].after != NO_ITEM)
+        __builtin_prefetch(&values[2 * next[2 * FETCH_AHEAD].after]);
+    if (next[FETCH_AHEAD].after != NO_ITEM)
+        __builtin_prefetch(values[2 * next[FETCH_AHEAD].after]);
+}
+
 static bool advance(differ *d, frame *f)
 {
     if (f->next == f->count) {
@@ -219,6 +233,7 @@ static bool advance(differ *d, frame *f)
         d->frames.count--;
         return true;
     }
+    fetch_ahead(d, f);
     uint32_t index = (uint32_t)f->next++;
     f->current = f->by_position
                      ? (pairing){index, index, false}

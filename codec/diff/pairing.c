@@ -37,18 +37,47 @@ static bool add(redbin_stack *pairings, uint32_t before, uint32_t after, bool al
     return added;
 }
 
-/* Words match in another letter case too, if each is the other's best match. */
-static uint32_t partner_of(const redbin_entries *own, size_t entry, const redbin_entries *others)
+static redbin_key key_at(const redbin_entries *entries, size_t entry)
 {
-    const redbin_value *name = own->keys[entry * own->stride];
-    redbin_key key = redbin_key_of(name);
-    redbin_found found = redbin_entries_find_near(others, &key, entry);
-    if (found.match == MATCH_BUT_CASE && redbin_is(name, WORD_TYPES)) {
-        redbin_key other = redbin_key_of(others->keys[found.entry * others->stride]);
-        if (redbin_entries_find(own, &other).entry == entry)
-            found.match = MATCH_EXACT;
+    return redbin_key_of(entries->keys[entry * entries->stride]);
+}
+
+/* Words match in another letter case too, if each is the other's best match. */
+static bool are_partners(const redbin_entries *own, size_t entry, const redbin_entries *others,
+                         redbin_found found)
+{
+    if (found.match != MATCH_BUT_CASE || key_at(own, entry).width != KEY_UTF8)
+        return found.match == MATCH_EXACT;
+    redbin_key other = key_at(others, found.entry);
+    return redbin_entries_find(own, &other).entry == entry;
+}
+
+/* Pairs a batch of the old entries, and marks their partners. */
+static bool pair_batch(const redbin_entries *old, size_t first, const redbin_entries *new,
+                       bool *taken, redbin_stack *pairings)
+{
+    redbin_key keys[REDBIN_KEY_BATCH];
+    redbin_found found[REDBIN_KEY_BATCH];
+    size_t count = old->count - first < REDBIN_KEY_BATCH ? old->count - first : REDBIN_KEY_BATCH;
+    size_t in_place = 0;
+    for (size_t i = 0; i < count; i++)
+        keys[i] = key_at(old, first + i);
+    for (; in_place < count && first + in_place < new->count; in_place++) {
+        redbin_key there = key_at(new, first + in_place);
+        if (redbin_key_match(&keys[in_place], &there) != MATCH_EXACT)
+            break;
+        found[in_place] = (redbin_found){MATCH_EXACT, first + in_place};
     }
-    return found.match == MATCH_EXACT ? (uint32_t)found.entry : NO_ITEM;
+    if (in_place < count)
+        redbin_entries_find_all(new, keys + in_place, count - in_place, found + in_place);
+    for (size_t i = 0; i < count; i++) {
+        bool paired = are_partners(old, first + i, new, found[i]);
+        if (paired)
+            taken[found[i].entry] = true;
+        if (!add(pairings, (uint32_t)(first + i), paired ? (uint32_t)found[i].entry : NO_ITEM, false))
+            return false;
+    }
+    return true;
 }
 
 bool redbin_pair_entries(const redbin_value *before, const redbin_value *after,
@@ -59,12 +88,8 @@ bool redbin_pair_entries(const redbin_value *before, const redbin_value *after,
     bool few[REDBIN_MAX_UNINDEXED] = {false};
     bool *taken = new.count <= sizeof few ? few : calloc(new.count, sizeof *taken);
     bool ok = taken;
-    for (uint32_t i = 0; ok && i < old.count; i++) {
-        uint32_t partner = partner_of(&old, i, &new);
-        if (partner != NO_ITEM)
-            taken[partner] = true;
-        ok = add(pairings, i, partner, false);
-    }
+    for (size_t first = 0; ok && first < old.count; first += REDBIN_KEY_BATCH)
+        ok = pair_batch(&old, first, &new, taken, pairings);
     for (uint32_t i = 0; ok && i < new.count; i++)
         ok = taken[i] || add(pairings, NO_ITEM, i, false);
     if (taken != few)

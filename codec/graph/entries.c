@@ -113,6 +113,45 @@ redbin_found redbin_entries_find_near(const redbin_entries *entries, const redbi
     return redbin_entries_find(entries, key);
 }
 
+/* The first entry that the index has under this hash's tag, or NULL. */
+static const redbin_value *const *likely_entry(const redbin_entries *entries, uint64_t hash)
+{
+    hash_index index = index_of(entries);
+    for (size_t i = first_slot(index, hash); index.slots[i]; i = next_slot(index, i)) {
+        if (((index.slots[i] ^ (uint32_t)(hash >> 32)) & ~index.number_mask) == 0)
+            return &entries->keys[((index.slots[i] & index.number_mask) - 1) * entries->stride];
+    }
+    return NULL;
+}
+
+/* A search follows three pointers in a row. Each is fetched for all the keys before the next is. */
+void redbin_entries_find_all(const redbin_entries *entries, const redbin_key *keys, size_t count,
+                             redbin_found *found)
+{
+    if (entries->capacity <= REDBIN_MAX_UNINDEXED) {
+        for (size_t i = 0; i < count; i++)
+            found[i] = redbin_entries_find(entries, &keys[i]);
+        return;
+    }
+    hash_index index = index_of(entries);
+    uint64_t hashes[REDBIN_KEY_BATCH];
+    const redbin_value *const *likely[REDBIN_KEY_BATCH];
+    for (size_t i = 0; i < count; i++) {
+        hashes[i] = redbin_key_hash(&keys[i], MATCH_BUT_CASE);
+        __builtin_prefetch(&index.slots[first_slot(index, hashes[i])]);
+    }
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(likely[i] = likely_entry(entries, hashes[i]));
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(likely[i] ? *likely[i] : NULL);
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(likely[i] ? redbin_key_of(*likely[i]).data : NULL);
+    for (size_t i = 0; i < count; i++) {
+        found[i] = (redbin_found){MATCH_NONE, 0};
+        search_index(entries, &keys[i], hashes[i], &found[i]);
+    }
+}
+
 redbin_found redbin_entries_find_first(const redbin_entries *entries, const redbin_key *key)
 {
     redbin_found found = {MATCH_NONE, 0};
@@ -162,14 +201,11 @@ void redbin_entries_add_last(const redbin_entries *entries)
 /* A batch is hashed first, so that its slots come from memory all at once. */
 static size_t file_all(const redbin_entries *entries, redbin_match clash)
 {
-    enum {
-        BATCH = 32
-    };
     hash_index index = index_of(entries);
     memset(index.slots, 0, index.size * sizeof *index.slots);
-    for (size_t first = 0; first < entries->count; first += BATCH) {
-        uint64_t hashes[BATCH];
-        size_t count = entries->count - first < BATCH ? entries->count - first : BATCH;
+    for (size_t first = 0; first < entries->count; first += REDBIN_KEY_BATCH) {
+        uint64_t hashes[REDBIN_KEY_BATCH];
+        size_t count = entries->count - first < REDBIN_KEY_BATCH ? entries->count - first : REDBIN_KEY_BATCH;
         for (size_t i = 0; i < count; i++) {
             hashes[i] = hash_at(entries, first + i);
             __builtin_prefetch(&index.slots[first_slot(index, hashes[i])]);

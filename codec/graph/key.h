@@ -13,6 +13,7 @@ enum {
     KEY_UTF8 = 0, /* widths beside a string's 1, 2 and 4 */
     KEY_RAW = 8,
     KEY_ANY_TEXT = 0, /* the kind that matches every word and string */
+    REDBIN_KEY_BATCH = 32,
     REDBIN_MAX_UNINDEXED = 16,
     REDBIN_SHORT_KEY = 64 /* text up to this size is compared without counting the work */
 };
@@ -60,6 +61,9 @@ redbin_found redbin_entries_find(const redbin_entries *entries, const redbin_key
 /* The same, but faster if the key is that of entry `guess`, which need not exist. */
 redbin_found redbin_entries_find_near(const redbin_entries *entries, const redbin_key *key,
                                       size_t guess);
+/* The same for up to REDBIN_KEY_BATCH keys, which in a large map is several times as fast. */
+void redbin_entries_find_all(const redbin_entries *entries, const redbin_key *keys, size_t count,
+                             redbin_found *found);
 /* The first entry that matches, in whatever letter case. */
 redbin_found redbin_entries_find_first(const redbin_entries *entries, const redbin_key *key);
 /* Where the index would file this key; NULL if there is no index. */
