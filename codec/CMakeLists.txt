@@ -17,6 +17,7 @@ target_sources(redbin_objects PRIVATE diff/align.c diff/anchors.c diff/diff.c di
                diff/pairing.c diff/path.c)
 target_sources(redbin_objects PRIVATE patch/aliases.c patch/apply.c patch/changed.c patch/edit.c
                patch/element.c patch/entries.c patch/identical.c patch/incoming.c patch/journal.c
+               patch/compare.c patch/fresh.c patch/matching.c
                patch/make.c patch/path.c patch/series.c patch/step.c patch/sum.c)
 target_sources(redbin_objects PRIVATE text/catalog.c text/construct.c text/construct_packed.c
                text/escape.c text/parse.c text/print.c text/print_leaf.c

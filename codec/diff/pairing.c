@@ -16,7 +16,7 @@ typedef struct stretch {
 void redbin_pairer_init(pairer *p, const redbin_value *before, const redbin_value *after)
 {
     redbin_digester_init(&p->digester, before, after);
-    p->hashes = REDBIN_STACK_OF(uint64_t);
+    p->hashes = p->own_hashes = REDBIN_STACK_OF(uint64_t);
     for (size_t i = 0; i < PAIRING_ROUNDS; i++)
         p->runs[i] = REDBIN_STACK_OF(common_run);
 }
@@ -25,6 +25,7 @@ void redbin_pairer_free(pairer *p)
 {
     redbin_digester_free(&p->digester);
     redbin_stack_free(&p->hashes);
+    redbin_stack_free(&p->own_hashes);
     for (size_t i = 0; i < PAIRING_ROUNDS; i++)
         redbin_stack_free(&p->runs[i]);
 }
@@ -74,7 +75,8 @@ static bool pair_batch(const redbin_entries *old, size_t first, const redbin_ent
         bool paired = are_partners(old, first + i, new, found[i]);
         if (paired)
             taken[found[i].entry] = true;
-        if (!add(pairings, (uint32_t)(first + i), paired ? (uint32_t)found[i].entry : NO_ITEM, false))
+        if (!add(pairings, (uint32_t)(first + i), paired ? (uint32_t)found[i].entry : NO_ITEM,
+                 false))
             return false;
     }
     return true;
@@ -113,12 +115,42 @@ static bool hash_items(pairer *p, pairing_round round, const redbin_value *const
     for (uint32_t i = from; i < end; i++) {
         const redbin_value *item = round == BY_FIRST_FIELD ? first_field(items[i]) : items[i];
         uint64_t *hash = redbin_stack_push(&p->hashes);
+        uint64_t *own = redbin_stack_push(&p->own_hashes);
         digest sum;
-        if (!hash || !redbin_digest(&p->digester, item, &sum))
+        if (!hash || !own || !redbin_digest(&p->digester, item, &sum))
             return false;
         *hash = round == BY_ALL ? sum.deep : sum.own + (item != items[i]);
+        *own = sum.own;
         p->met_sharing |= sum.shares;
     }
+    return true;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
+    return (x > y) - (x < y);
+}
+
+/*
+ * One change in a shared value changes the hash of all that holds it. So an item with no equal on
+ * the other side goes by its own parts alone.
+ */
+static bool fall_back_on_own_parts(pairer *p, size_t old_count, size_t new_count)
+{
+    uint64_t *hashes = p->hashes.items, *sorted = malloc(p->hashes.count * sizeof *sorted);
+    if (!sorted)
+        return false;
+    memcpy(sorted, hashes, p->hashes.count * sizeof *sorted);
+    qsort(sorted, old_count, sizeof *sorted, ascending);
+    qsort(sorted + old_count, new_count, sizeof *sorted, ascending);
+    for (size_t i = 0; i < p->hashes.count; i++) {
+        bool is_old = i < old_count;
+        if (!bsearch(&hashes[i], is_old ? sorted + old_count : sorted,
+                     is_old ? new_count : old_count, sizeof *sorted, ascending))
+            hashes[i] = *(uint64_t *)redbin_stack_at(&p->own_hashes, i);
+    }
+    free(sorted);
     return true;
 }
 
@@ -158,9 +190,10 @@ static bool runs_in_place(const uint64_t *old, const uint64_t *new, uint32_t cou
 static bool find_runs(pairer *p, pairing_round round, stretch s)
 {
     uint32_t old_count = s.old_end - s.old_at, new_count = s.new_end - s.new_at;
-    p->hashes.count = 0;
+    p->hashes.count = p->own_hashes.count = 0;
     if (!hash_items(p, round, s.old, s.old_at, s.old_end) ||
-        !hash_items(p, round, s.new, s.new_at, s.new_end))
+        !hash_items(p, round, s.new, s.new_at, s.new_end) ||
+        (round == BY_ALL && p->met_sharing && !fall_back_on_own_parts(p, old_count, new_count)))
         return false;
     const uint64_t *old = p->hashes.items, *new = old + old_count;
     size_t in_place = old_count == new_count ? 0 : SIZE_MAX;
@@ -201,8 +234,6 @@ static bool holds_containers(stretch s)
 static bool pair_stretch(pairer *p, pairing_round round, stretch s, redbin_stack *pairings)
 {
     uint32_t old_count = s.old_end - s.old_at, new_count = s.new_end - s.new_at;
-    if (round == BY_OWN_PARTS && !p->met_sharing)
-        round++;
     if (round == PAIRING_ROUNDS || !old_count || !new_count ||
         (old_count == new_count && old_count <= 2) || (round > BY_ALL && !holds_containers(s)))
         return pair_by_position(s, false, pairings);
@@ -217,7 +248,7 @@ static bool pair_stretch(pairer *p, pairing_round round, stretch s, redbin_stack
         part = (stretch){s.old,        s.new,
                          part.old_end, part.old_end + run->length,
                          part.new_end, part.new_end + run->length};
-        ok = ok && pair_by_position(part, round == BY_ALL, pairings);
+        ok = ok && pair_by_position(part, round == BY_ALL && !p->met_sharing, pairings);
         part.old_at = part.old_end;
         part.new_at = part.new_end;
     }

@@ -15,7 +15,6 @@ typedef struct pairing {
 /* Items are matched in rounds: what one leaves over, the next matches by less of its content. */
 typedef enum pairing_round {
     BY_ALL,
-    BY_OWN_PARTS,
     BY_FIRST_FIELD,
     PAIRING_ROUNDS
 } pairing_round;
@@ -23,7 +22,8 @@ typedef enum pairing_round {
 /* The memory that pairing the blocks of two values needs. */
 typedef struct pairer {
     digester digester;
-    redbin_stack hashes, runs[PAIRING_ROUNDS];
+    redbin_stack hashes, own_hashes; /* of the old items, and then of the new */
+    redbin_stack runs[PAIRING_ROUNDS];
     bool met_sharing; /* in the latest two blocks */
 } pairer;
 

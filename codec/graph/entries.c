@@ -205,7 +205,8 @@ static size_t file_all(const redbin_entries *entries, redbin_match clash)
     memset(index.slots, 0, index.size * sizeof *index.slots);
     for (size_t first = 0; first < entries->count; first += REDBIN_KEY_BATCH) {
         uint64_t hashes[REDBIN_KEY_BATCH];
-        size_t count = entries->count - first < REDBIN_KEY_BATCH ? entries->count - first : REDBIN_KEY_BATCH;
+        size_t count =
+            entries->count - first < REDBIN_KEY_BATCH ? entries->count - first : REDBIN_KEY_BATCH;
         for (size_t i = 0; i < count; i++) {
             hashes[i] = hash_at(entries, first + i);
             __builtin_prefetch(&index.slots[first_slot(index, hashes[i])]);

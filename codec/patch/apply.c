@@ -99,8 +99,10 @@ static bool add_entry(applier *a, const redbin_value *value)
                            : NULL;
     if (name && redbin_is_plain_segment(name, size)) /* as a key of a JSON object is read */
         key = redbin_new_text(e->graph, REDBIN_WORD, name, size);
+    key = redbin_with_line(e->graph, key, redbin_starts_line(a->at.key));
     if (!key)
         return editor_no_memory(e);
+    a->effect.adds_key = true;
     *(const redbin_value **)redbin_stack_top(&a->result->keys) = key;
     a->has_effect = true;
     return redbin_entry_add(e, redbin_node_of(a->at.container), key, value);
@@ -261,7 +263,9 @@ static bool run_steps(applier *a)
             a->step.operand = redbin_at(e->incoming, brought++);
         a->at = (place){0};
         a->passed_shared = a->has_effect = false;
-        a->effect = (effect){i, a->result->keys.count, redbin_length(a->step.path), NULL};
+        a->effect = (effect){.step = i,
+                             .first_key = a->result->keys.count,
+                             .key_count = redbin_length(a->step.path)};
         if (!run_step(a) || !record_effect(a)) {
             if (a->step.kind == STEP_TEST && e->failure.status == REDBIN_MISMATCH)
                 e->failure.status = REDBIN_TEST_FAILED;

@@ -9,7 +9,8 @@
 typedef struct effect {
     size_t step;
     size_t first_key, key_count; /* its path, among the keys */
-    const redbin_value *sum;     /* what an add left */
+    bool adds_key;
+    const redbin_value *sum; /* what an add left */
 } effect;
 
 typedef struct applied {

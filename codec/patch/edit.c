@@ -57,7 +57,9 @@ static const redbin_value *path_of(const applied *result, const effect *done, re
     const redbin_value *path = redbin_new_list(graph, REDBIN_BLOCK, done->key_count);
     for (size_t i = 0; i < done->key_count; i++) {
         const redbin_value *const *key = redbin_stack_at(&result->keys, done->first_key + i);
-        path = redbin_append(graph, path, redbin_plain_key(graph, *key));
+        bool keeps_line = done->adds_key && i + 1 == done->key_count && redbin_starts_line(*key);
+        path = redbin_append(graph, path,
+                             redbin_with_line(graph, redbin_plain_key(graph, *key), keeps_line));
     }
     return path;
 }

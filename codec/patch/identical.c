@@ -18,7 +18,8 @@ typedef struct node_pair {
 } node_pair;
 
 typedef struct matcher {
-    const redbin_node *roots[2];
+    const redbin_node *const *roots;
+    bool trees_only;
     redbin_memo partners;
     redbin_stack pending;
 } matcher;
@@ -99,6 +100,8 @@ static bool match_nodes(matcher *m, const redbin_node *a, const redbin_node *b)
 {
     bool may_recur = ((a->base.flags | b->base.flags) & CELL_SHARED) || a == m->roots[OF_FIRST] ||
                      b == m->roots[OF_SECOND];
+    if (may_recur && m->trees_only)
+        return false;
     bool is_new = true;
     if (may_recur && !redbin_is(&a->base, REPEATED_TYPES) &&
         !(claim(m, a, OF_FIRST, b, &is_new) && claim(m, b, OF_SECOND, a, &is_new)))
@@ -141,14 +144,13 @@ static bool match_items(matcher *m, node_pair pair)
     return true;
 }
 
-bool redbin_identical(const redbin_value *a, const redbin_value *b)
+static bool match_graphs(const redbin_value *a, const redbin_value *b,
+                         const redbin_node *const roots[2], bool trees_only)
 {
-    if (!a || !b)
-        return a == b;
     node_pair first_pending[16];
     matcher m;
-    m.roots[OF_FIRST] = redbin_target_of(a);
-    m.roots[OF_SECOND] = redbin_target_of(b);
+    m.roots = roots;
+    m.trees_only = trees_only;
     m.pending = REDBIN_STACK_ON(first_pending);
     redbin_memo_init(&m.partners);
 
@@ -158,4 +160,18 @@ bool redbin_identical(const redbin_value *a, const redbin_value *b)
     redbin_stack_free(&m.pending);
     redbin_memo_free(&m.partners);
     return same;
+}
+
+bool redbin_identical(const redbin_value *a, const redbin_value *b)
+{
+    if (!a || !b)
+        return a == b;
+    const redbin_node *roots[] = {redbin_target_of(a), redbin_target_of(b)};
+    return match_graphs(a, b, roots, false);
+}
+
+bool redbin_identical_trees(const redbin_value *a, const redbin_value *b,
+                            const redbin_node *const roots[2])
+{
+    return match_graphs(a, b, roots, true);
 }

@@ -1,4 +1,4 @@
-/* The parts of redbin_identical that look at one value, and not at what it holds. */
+/* The parts of redbin_identical that making and applying patches need too. */
 #ifndef CODEC_PATCH_IDENTICAL_H
 #define CODEC_PATCH_IDENTICAL_H
 
@@ -17,5 +17,9 @@ static inline bool redbin_same_slot(const redbin_value *a, const redbin_value *b
 
 /* Whether the targets of two same cells differ at most in what a patch can change. */
 bool redbin_same_kind(const redbin_node *a, const redbin_node *b);
+
+/* Whether two parts of values with these roots are identical, and hold nothing that is shared. */
+bool redbin_identical_trees(const redbin_value *a, const redbin_value *b,
+                            const redbin_node *const roots[2]);
 
 #endif

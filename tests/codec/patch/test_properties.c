@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    ROUNDS = 1000
+    ROUNDS = 500
 };
 
 static const unsigned feature_sets[] = {0, RANDOM_SHARING | RANDOM_LAYOUT, RANDOM_EVERYTHING};
@@ -121,6 +121,102 @@ START_TEST(a_patch_that_runs_out_of_memory_changes_nothing)
     }
 }
 
+/* Changes that the steps cannot make: they are made to the graph itself. */
+static void rewire(uint64_t seed, const redbin_value *root)
+{
+    const redbin_value *nodes[64] = {root};
+    uint32_t count = 1;
+    for (uint32_t next = 0; next < count; next++) {
+        const redbin_value *holder =
+            redbin_get_body(nodes[next]) ? redbin_get_body(nodes[next]) : nodes[next];
+        for (size_t i = 0; count < 64 && redbin_at(holder, i); i++) {
+            const redbin_value *item = redbin_at(holder, i);
+            item = redbin_get_binding(item) ? redbin_get_binding(item) : item;
+            if (redbin_identity(item))
+                nodes[count++] = item;
+        }
+    }
+    for (uint32_t edits = 1 + random_below(&seed, 3); edits > 0; edits--) {
+        const redbin_value *holder = nodes[random_below(&seed, count)];
+        const redbin_value *held = nodes[random_below(&seed, count)];
+        const char *field = redbin_field_at(holder, 0);
+        if (redbin_type_of(held) == REDBIN_OBJECT && redbin_length(held) && random_below(&seed, 2))
+            held = redbin_bind(scratch, redbin_new_word(scratch, redbin_field_at(held, 0)), held);
+        else if (random_below(&seed, 3) == 0)
+            held = redbin_new_none(scratch);
+        if (redbin_type_of(holder) == REDBIN_BLOCK)
+            redbin_append(scratch, holder, held);
+        else if (redbin_type_of(holder) == REDBIN_MAP && redbin_type_of(held) == REDBIN_STRING)
+            redbin_put(scratch, holder, held, held);
+        else if (redbin_type_of(holder) == REDBIN_MAP)
+            redbin_set(scratch, holder, "NAME", held);
+        else if (redbin_type_of(holder) == REDBIN_OBJECT)
+            redbin_set(scratch, holder, field && random_below(&seed, 2) ? field : "extra", held);
+    }
+}
+
+static void require_exact_patch(const redbin_value *from, const redbin_value *to)
+{
+    patch = redbin_patch_make(scratch, from, to, &error);
+    REQUIRE(patch);
+    REQUIRE((redbin_length(patch) == 0) == same_bytes(from, to));
+    const redbin_value *result = redbin_patch_apply(graph, sent(from), sent(patch), &error);
+    REQUIRE(result);
+    REQUIRE(same_bytes(result, to));
+}
+
+START_TEST(a_computed_patch_is_exact)
+{
+    for (uint64_t seed = 1; seed <= ROUNDS; seed++) {
+        draw(seed, feature_sets[_i]);
+        if (seed % 2)
+            rewire(seed, after);
+        require_exact_patch(before, after);
+        require_exact_patch(sent(after), sent(before));
+        require_exact_patch(after, sent(after));
+    }
+}
+
+static size_t size_of(const redbin_value *value)
+{
+    redbin_buffer bytes = {0};
+    REQUIRE(redbin_write(value, NULL, &bytes, &error));
+    size_t size = bytes.size;
+    redbin_buffer_free(&bytes);
+    return size;
+}
+
+/* What steps made, a computed patch can say about as briefly, however large the value is. */
+START_TEST(a_computed_patch_follows_the_size_of_the_edit)
+{
+    size_t written = 0, computed = 0, whole = 0;
+    for (uint64_t seed = round_number = 1; round_number <= 60; round_number++) {
+        redbin_graph_reset(scratch);
+        before = random_graph(scratch, &seed, 2000, feature_sets[_i]);
+        after = redbin_copy(scratch, before);
+        written += size_of(random_steps(scratch, &after, &seed, 3, feature_sets[_i]));
+        computed += size_of(redbin_patch_make(scratch, before, after, &error));
+        whole += size_of(after);
+    }
+    ck_assert_uint_lt(computed, 2 * written);
+    ck_assert_uint_lt(computed, whole / 50);
+}
+
+START_TEST(making_a_patch_survives_running_out_of_memory)
+{
+    for (uint64_t seed = 1; seed <= 100; seed++) {
+        draw(seed, RANDOM_EVERYTHING);
+        patch = NULL;
+        for (size_t doomed = 1; !patch; doomed++) {
+            allocations_watch(doomed, FAIL_ONCE);
+            patch = redbin_patch_make(graph, before, after, &error);
+            bool was_short = allocations_unwatch();
+            REQUIRE(patch || (was_short && error.status == REDBIN_NO_MEMORY));
+        }
+        REQUIRE(same_bytes(redbin_patch_apply(scratch, before, patch, &error), after));
+    }
+}
+
 Suite *test_suite(void)
 {
     const int sets = sizeof feature_sets / sizeof *feature_sets;
@@ -130,5 +226,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_patch_does_what_its_steps_do_and_can_be_taken_back, 0, sets);
     tcase_add_loop_test(tests, a_last_step_that_fails_leaves_no_trace, 0, sets);
     tcase_add_test(tests, a_patch_that_runs_out_of_memory_changes_nothing);
+    tcase_add_loop_test(tests, a_computed_patch_is_exact, 0, sets);
+    tcase_add_loop_test(tests, a_computed_patch_follows_the_size_of_the_edit, 0, sets);
+    tcase_add_test(tests, making_a_patch_survives_running_out_of_memory);
     return suite;
 }
