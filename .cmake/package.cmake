@@ -26,6 +26,9 @@ foreach(pair UV:libuv1-dev LLHTTP:libllhttp-dev NATS:libnats-dev
         list(APPEND suggested ${CMAKE_MATCH_2})
     endif()
 endforeach()
+if(REDRPC_HAS_POSTGRESQL) # loaded only for a store in PostgreSQL
+    list(APPEND suggested libpq5)
+endif()
 list(JOIN suggested ", " CPACK_DEBIAN_PACKAGE_SUGGESTS)
 
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

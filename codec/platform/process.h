@@ -5,6 +5,9 @@
 #include <limits.h>
 #include <stdbool.h>
 
+/* POSIX has it, but no header need declare it. */
+extern char **environ; /* NOLINT(readability-redundant-declaration) */
+
 /* The absolute path of the running program's file. False if the system does not tell. */
 bool redrpc_program_path(char path[PATH_MAX]);
 /* As getenv, but NULL in a program that has more rights than whoever started it. */

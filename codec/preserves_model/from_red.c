@@ -146,7 +146,7 @@ static bool add_symbol_path(mapper *m, const redbin_value *path)
     uint8_t *text = redbin_tree_alloc(m->tree, total), *end = text;
     for (size_t i = 0; text && i < redbin_length(path); i++) {
         const char *name = redbin_get_name(redbin_at(path, i), &size);
-        end = mempcpy(end, name, size);
+        end = (uint8_t *)memcpy(end, name, size) + size;
         *end++ = '/';
     }
     return text && add_atom(m, REDBIN_PRESERVES_SYMBOL, text, total - 1);

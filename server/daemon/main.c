@@ -1,4 +1,5 @@
 /* redrpcd: gathers the settings, and runs one server until a signal ends it. */
+#include "codec/platform/process.h"
 #include "server/core/server.h"
 #include "server/daemon/arguments.h"
 #include "server/daemon/check.h"

@@ -20,6 +20,6 @@ add_library(test_consumer OBJECT consumer/both.c consumer/caller.c consumer/embe
             ${PROJECT_SOURCE_DIR}/docker/c/geo.c)
 target_link_libraries(test_consumer PRIVATE redrpc redrpc-server)
 
-foreach(rule folders headers)
+foreach(rule folders headers portability)
     redrpc_add_test(system/${rule} system ${CMAKE_CURRENT_SOURCE_DIR}/structure.py ${rule})
 endforeach()

@@ -21,8 +21,8 @@ NOT_PORTABLE = re.compile(r"""
     \b( epoll_\w+ | eventfd\w* | timerfd_\w+ | signalfd\w* | pidfd_\w+ | inotify_\w+ | kqueue
       | prctl | syscall | accept4 | pipe2 | dup3 | ppoll | close_range | memfd_create | fallocate
       | mkostemp | sigtimedwait | getauxval | getrandom | secure_getenv | explicit_bzero
-      | malloc_trim | qsort_r | memrchr | strchrnul | pthread_\w+_np | pthread_condattr_setclock
-      | pthread_barrier_\w+ ) \s* \(
+      | malloc_trim | qsort_r | mempcpy | memrchr | strchrnul | pthread_\w+_np
+      | pthread_condattr_setclock | pthread_barrier_\w+ ) \s* \(
   | \b( SOCK_CLOEXEC | SOCK_NONBLOCK | MSG_NOSIGNAL | MSG_MORE | POLLRDHUP | SO_PEERCRED | O_PATH
       | O_TMPFILE | TCP_KEEP[A-Z]+ | TCP_USER_TIMEOUT | TCP_CORK | CLOCK_BOOTTIME | st_[amc]tim
       | __linux__ | __GLIBC__ | __APPLE__ | _WIN32 ) \b

@@ -165,8 +165,9 @@ static void put_symbols(const writer *w, uint8_t *at)
     for (size_t i = 0; i < count; i++) {
         const symbol *entry = (const symbol *)w->symbols.list.items + i;
         redbin_store32(at + i * 4, (uint32_t)(end - text));
-        end = padded ? put_padded_symbol(end, entry->name, entry->size)
-                     : mempcpy(end, entry->name, (size_t)entry->size + 1);
+        end = padded
+                  ? put_padded_symbol(end, entry->name, entry->size)
+                  : (uint8_t *)memcpy(end, entry->name, (size_t)entry->size + 1) + entry->size + 1;
     }
 }
 
