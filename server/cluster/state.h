@@ -2,11 +2,11 @@
 #ifndef SERVER_CLUSTER_STATE_H
 #define SERVER_CLUSTER_STATE_H
 
-#include "server/cluster/calls/placement.h"
 #include "server/cluster/group/callees.h"
 #include "server/cluster/group/callers.h"
 #include "server/cluster/listing.h"
 #include "server/cluster/members/roster.h"
+#include "server/cluster/placement.h"
 
 typedef struct redrpc_cluster {
     redrpc_bus bus;

@@ -2,8 +2,8 @@
  * Where calls go. A call waits on the daemon that it came to, in a fair queue: that of the workers
  * here or, if there are none, the method's own. It leaves when another daemon has room for it.
  */
-#ifndef SERVER_CLUSTER_CALLS_PLACEMENT_H
-#define SERVER_CLUSTER_CALLS_PLACEMENT_H
+#ifndef SERVER_CLUSTER_PLACEMENT_H
+#define SERVER_CLUSTER_PLACEMENT_H
 
 #include "server/cluster/group/membership.h"
 #include "server/cluster/group/sender.h"

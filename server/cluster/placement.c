@@ -1,4 +1,4 @@
-#include "server/cluster/calls/placement.h"
+#include "server/cluster/placement.h"
 
 #include "server/cluster/calls/choice.h"
 #include "server/core/dispatch.h"
