@@ -6,7 +6,7 @@ target_sources(client_objects PRIVATE core/backoff.c core/calling.c core/channel
                core/closing.c core/connection.c core/delivery.c core/dialer.c core/greeting.c
                core/lookup.c core/loop.c core/pending.c core/poller.c core/registration.c core/relay.c
                core/result.c core/running.c core/sending.c core/served.c core/status.c
-               core/thread_pool.c core/topic.c core/wait.c)
+               core/thread_pool.c core/topic.c core/tracing.c core/wait.c)
 
 redrpc_add_library(redrpc OBJECTS client proto INCLUDES client/include proto/include USES redbin
                    NEEDS ${PROTO_NEEDS})

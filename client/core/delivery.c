@@ -31,19 +31,14 @@ void redrpc_delivery_take_item(redrpc_request *request, const redrpc_answer *ans
     }
 }
 
-static void lend(redrpc_loop *loop, redrpc_result *result,
-                 void (*callback)(redrpc_result *, void *), void *context)
-{
-    redrpc_loop_unlock(loop);
-    redrpc_result_lend(result, callback, context);
-    redrpc_loop_lock(loop);
-}
-
 void redrpc_delivery_pass_item(redrpc_pending *pending)
 {
     redrpc_result *item = OWNER(list_pop(&pending->items), redrpc_result, link);
     pending->delivering = true;
-    lend(pending->set->loop, item, pending->on_item, pending->context);
+    redrpc_tracing tracing;
+    redrpc_loop_begin_callback(pending->set->loop, &tracing, &pending->trace);
+    redrpc_result_lend(item, pending->on_item, pending->context);
+    redrpc_loop_end_callback(pending->set->loop, &tracing);
     pending->delivering = false;
     make_room(pending);
 }
@@ -61,7 +56,12 @@ void redrpc_delivery_run(redrpc_event *event)
     void (*on_end)(redrpc_result *, void *) = pending->on_end;
     void *context = pending->context;
     redrpc_loop *loop = pending->set->loop;
-    lend(loop, redrpc_pending_release(pending), on_end, context);
+    redrpc_trace trace = pending->trace;
+    redrpc_result *result = redrpc_pending_release(pending);
+    redrpc_tracing tracing;
+    redrpc_loop_begin_callback(loop, &tracing, &trace);
+    redrpc_result_lend(result, on_end, context);
+    redrpc_loop_end_callback(loop, &tracing);
 }
 
 void redrpc_delivery_cancel(redrpc_pending *pending, const char *reason)

@@ -12,6 +12,7 @@
 #define CLIENT_CORE_LOOP_H
 
 #include "client/core/poller.h"
+#include "client/core/tracing.h"
 #include "codec/platform/semaphore.h"
 #include "proto/session/hub.h"
 
@@ -123,6 +124,20 @@ bool redrpc_loop_has_work(const redrpc_scope *scope);
 /* Releases the lock until the scope is roused, or has work, or is the one to poll. */
 void redrpc_loop_sleep(redrpc_scope *scope);
 void redrpc_loop_rouse(redrpc_scope *scope);
+
+/* Around the user's code, which runs without the lock. Its calls take on the trace, if any. */
+static inline void redrpc_loop_begin_callback(redrpc_loop *loop, redrpc_tracing *tracing,
+                                              const redrpc_trace *trace)
+{
+    redrpc_tracing_begin(tracing, trace);
+    redrpc_loop_unlock(loop);
+}
+
+static inline void redrpc_loop_end_callback(redrpc_loop *loop, const redrpc_tracing *tracing)
+{
+    redrpc_tracing_end(tracing);
+    redrpc_loop_lock(loop);
+}
 
 static inline redrpc_time redrpc_loop_now(const redrpc_loop *loop)
 {

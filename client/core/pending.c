@@ -88,6 +88,12 @@ redrpc_pending *redrpc_pending_new(redrpc_pendings *set, const redrpc_client_req
         pending->deadline = NEVER;
         pending->tells_timeout = false;
     }
+    /* A stream without an end would outlast the request that it is traced to. */
+    const redrpc_trace *inherited = request->open_ended ? NULL : redrpc_tracing_current();
+    if (request->trace)
+        redrpc_trace_parse(&pending->trace, request->trace, strlen(request->trace));
+    else if (inherited)
+        pending->trace = *inherited;
     list_init(&pending->place);
     list_init(&pending->event.link);
     list_init(&pending->items);

@@ -4,6 +4,7 @@
 
 #include "client/core/dialer.h"
 #include "client/core/result.h"
+#include "client/core/tracing.h"
 
 /* All of a client's calls. */
 typedef struct redrpc_pendings {
@@ -41,6 +42,7 @@ typedef struct redrpc_pending {
     redrpc_result *result;
     const redbin_value *method, *args;
     size_t bytes;
+    redrpc_trace trace;
     void (*on_item)(redrpc_result *item, void *context);
     void (*on_end)(redrpc_result *result, void *context);
     void *context;

@@ -111,7 +111,8 @@ static bool send_on(redrpc_pending *pending, redrpc_connection *connection, redr
         .args = pending->args,
         .timeout = pending->tells_timeout ? pending->deadline - redrpc_hub_now(session->hub) : 0,
         .window = room == DEFAULT_WINDOW ? 0 : room,
-        .no_room = room == 0};
+        .no_room = room == 0,
+        .trace = redrpc_trace_text(&pending->trace)};
     bool is_cast = pending->manner == MANNER_CAST;
     redrpc_error why;
     if (is_cast ? !redrpc_session_cast(session, &invocation, &why)

@@ -44,7 +44,10 @@ static void run_handler(redrpc_call *call, redrpc_handler *handler, void *contex
 static void run_in_pool(redrpc_pool_task *task)
 {
     served_call *self = OWNER(task, served_call, task);
+    redrpc_tracing tracing;
+    redrpc_tracing_begin(&tracing, &self->call->trace);
     run_handler(self->call, self->handler, self->context);
+    redrpc_tracing_end(&tracing);
 }
 
 static bool submit(served_call *self, const redrpc_method *method, redrpc_error *why)
@@ -72,9 +75,10 @@ static bool start(served_call *self, redrpc_error *why)
 
     redrpc_handler *handler = method->handler;
     void *context = method->context;
-    redrpc_loop_unlock(loop);
+    redrpc_tracing tracing;
+    redrpc_loop_begin_callback(loop, &tracing, &call->trace);
     run_handler(call, handler, context);
-    redrpc_loop_lock(loop);
+    redrpc_loop_end_callback(loop, &tracing);
     return true;
 }
 
@@ -83,9 +87,10 @@ static void run_hook(redrpc_loop *loop, redrpc_call *call)
     redrpc_call_hook hook = redrpc_call_take_due_hook(call);
     if (!hook.callback)
         return;
-    redrpc_loop_unlock(loop);
+    redrpc_tracing tracing;
+    redrpc_loop_begin_callback(loop, &tracing, &call->trace);
     hook.callback(call, hook.context);
-    redrpc_loop_lock(loop);
+    redrpc_loop_end_callback(loop, &tracing);
 }
 
 static void run(redrpc_event *event)

@@ -30,12 +30,13 @@ static void run_notice(redrpc_event *event)
     notice *self = OWNER(event, notice, event);
     redrpc_status *status = self->status;
     status->queued--;
-    redrpc_loop_unlock(status->loop);
+    redrpc_tracing tracing;
+    redrpc_loop_begin_callback(status->loop, &tracing, NULL);
     if (status->callback)
         status->callback(self->news.code ? &self->news : NULL, status->context);
     else
         print(self->news.message);
-    redrpc_loop_lock(status->loop);
+    redrpc_loop_end_callback(status->loop, &tracing);
     free(self);
 }
 

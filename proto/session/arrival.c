@@ -36,6 +36,13 @@ static bool name_caller(redrpc_call *call, const redbin_value *claimed)
     return copy && (call->key_name = memcpy(copy, session->key_name, size));
 }
 
+static void take_trace(redrpc_call *call, const redbin_value *string)
+{
+    redbin_units units = redbin_get_units(string);
+    if (units.width == 1)
+        redrpc_trace_parse(&call->trace, (const char *)units.data, units.count);
+}
+
 static bool admit(redrpc_call *call, const redrpc_message *message, redrpc_error *error)
 {
     const redrpc_session *session = call->session;
@@ -47,6 +54,8 @@ static bool admit(redrpc_call *call, const redrpc_message *message, redrpc_error
     call->has_timeout = options.timeout != NEVER;
     call->deadline = call->arrived + (call->has_timeout ? options.timeout : limits->call_timeout);
     call->credit = call->id ? options.window : DEFAULT_WINDOW;
+    if (options.trace)
+        take_trace(call, options.trace);
 
     if (options.timeout == 0)
         return redrpc_error_set(error, REDRPC_TIMEOUT, "the call to %s had no time left",
@@ -72,6 +81,7 @@ static void reuse(redrpc_call *call, redrpc_session *session, const redrpc_messa
     call->method = message->parts[0];
     call->args = message->parts[1];
     call->key_name = NULL;
+    call->trace.text[0] = '\0';
     call->arrived = redrpc_hub_now(call->hub);
     call->tag = NULL;
     call->arriving = true;

@@ -39,8 +39,20 @@ static const char *call_key_name(const redrpc_call *call)
     return call->key_name;
 }
 
+static const char *call_trace(const redrpc_call *call)
+{
+    return redrpc_trace_text(&call->trace);
+}
+
 static double call_time_left(const redrpc_call *call)
 {
+    /* A client's loop may have slept all the while that a blocking handler worked. */
+    redrpc_hub *hub = call->hub;
+    if (hub->events->lock) {
+        lock(hub);
+        hub->events->before_timer(hub);
+        unlock(hub);
+    }
     /* Never 0, which as a timeout asks for the default. */
     redrpc_time remaining = redrpc_call_remaining(call);
     return remaining ? redrpc_time_to_seconds(remaining) : -1;
@@ -255,6 +267,7 @@ const redrpc_call_table *redrpc_own_call_table(void)
         .on_room = call_on_room,
         .on_cancel = call_on_cancel,
         .after = call_after,
+        .trace = call_trace,
     };
     return &table;
 }

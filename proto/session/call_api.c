@@ -29,6 +29,12 @@ const char *redrpc_call_key_name(const redrpc_call *call)
     return table_of(call)->key_name(call);
 }
 
+const char *redrpc_call_trace(const redrpc_call *call)
+{
+    const redrpc_call_table *table = table_of(call);
+    return table->size > offsetof(redrpc_call_table, trace) ? table->trace(call) : NULL;
+}
+
 double redrpc_call_time_left(const redrpc_call *call)
 {
     return table_of(call)->time_left(call);

@@ -32,6 +32,7 @@ typedef struct redrpc_call_table {
     void (*on_room)(redrpc_call *call, redrpc_handler *callback, void *context);
     void (*on_cancel)(redrpc_call *call, redrpc_handler *callback, void *context);
     void (*after)(redrpc_call *call, double seconds, redrpc_handler *callback, void *context);
+    const char *(*trace)(const redrpc_call *call);
 } redrpc_call_table;
 
 /* The one for the calls that this library makes. */

@@ -4,6 +4,7 @@
 
 #include "proto/session/call_table.h"
 #include "proto/session/request.h"
+#include "proto/session/trace.h"
 
 typedef struct redrpc_call_hook {
     redrpc_handler *callback;
@@ -57,6 +58,7 @@ struct redrpc_call {
     redrpc_answer handed;
     bool item_sent;
 
+    redrpc_trace trace;
     redrpc_name name;
 };
 

@@ -37,38 +37,48 @@ const char *redrpc_options_parse(redrpc_call_options *options, const redbin_valu
             options->window = (uint32_t)redbin_get_integer(value);
         } else if (is_option(key, "key") && type == REDBIN_STRING) {
             options->key_name = value;
+        } else if (is_option(key, "trace") && type == REDBIN_STRING) {
+            options->trace = value;
         }
     }
     return NULL;
 }
 
-static bool same_name(const char *a, const char *b)
+static bool same_text(const char *a, const char *b)
 {
     return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
-const redbin_value *redrpc_options_map(redrpc_options_memo *memo, redrpc_time timeout,
-                                       int32_t window, const char *key_name)
+/* Adds the text, unless it is NULL, and points it at the graph's copy. */
+static const redbin_value *add_text(redbin_graph *graph, const redbin_value *map, const char *name,
+                                    const char **text)
 {
-    if (memo->map && memo->timeout == timeout && memo->window == window &&
-        same_name(memo->key_name, key_name))
+    if (!*text)
+        return map;
+    const redbin_value *string = redbin_new_string(graph, *text);
+    *text = redbin_get_text(graph, string, NULL);
+    return *text ? redbin_set(graph, map, name, string) : NULL;
+}
+
+const redbin_value *redrpc_options_map(redrpc_options_memo *memo,
+                                       const redrpc_options_wanted *wanted)
+{
+    redrpc_options_wanted *made = &memo->made;
+    if (memo->map && made->timeout == wanted->timeout && made->window == wanted->window &&
+        same_text(made->key_name, wanted->key_name) && same_text(made->trace, wanted->trace))
         return memo->map;
 
     redbin_graph *graph = memo->graph ? memo->graph : redbin_graph_new();
     redbin_graph_reset(graph);
-    *memo = (redrpc_options_memo){.graph = graph, .timeout = timeout, .window = window};
+    *memo = (redrpc_options_memo){.graph = graph, .made = *wanted};
     const redbin_value *map = redbin_new_map(graph);
-    if (timeout)
+    if (made->timeout)
         map = redbin_set(graph, map, "timeout",
-                         redbin_new_time(graph, redrpc_time_to_seconds(timeout)));
-    if (window != NO_WINDOW_OPTION)
-        map = redbin_set(graph, map, "window", redbin_new_integer(graph, window));
-    if (key_name) {
-        const redbin_value *name = redbin_new_string(graph, key_name);
-        memo->key_name = redbin_get_text(graph, name, NULL);
-        map = memo->key_name ? redbin_set(graph, map, "key", name) : NULL;
-    }
-    return memo->map = map;
+                         redbin_new_time(graph, redrpc_time_to_seconds(made->timeout)));
+    if (made->window != NO_WINDOW_OPTION)
+        map = redbin_set(graph, map, "window", redbin_new_integer(graph, made->window));
+    map = add_text(graph, map, "key", &made->key_name);
+    return memo->map = add_text(graph, map, "trace", &made->trace);
 }
 
 void redrpc_options_forget(redrpc_options_memo *memo)

@@ -33,11 +33,14 @@ static bool send_invocation(redrpc_session *session, redrpc_kind kind, int32_t i
                             const redrpc_invocation *invocation, redrpc_error *error)
 {
     const redbin_value *parts[] = {invocation->method, invocation->args, NULL};
-    int32_t window = window_option(invocation);
-    if (!invocation->timeout && window == NO_WINDOW_OPTION && !invocation->key_name)
+    redrpc_options_wanted options = {.timeout = invocation->timeout,
+                                     .window = window_option(invocation),
+                                     .key_name = invocation->key_name,
+                                     .trace = invocation->trace};
+    if (!options.timeout && options.window == NO_WINDOW_OPTION && !options.key_name &&
+        !options.trace)
         return redrpc_session_send(session, kind, id, parts, 2, error);
-    parts[2] = redrpc_options_map(&session->hub->options, invocation->timeout, window,
-                                  invocation->key_name);
+    parts[2] = redrpc_options_map(&session->hub->options, &options);
     return parts[2] ? redrpc_session_send(session, kind, id, parts, 3, error)
                     : redrpc_error_set(error, REDRPC_BUSY, "out of memory");
 }

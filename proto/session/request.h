@@ -38,6 +38,7 @@ typedef struct redrpc_invocation {
     uint32_t window;                   /* likewise */
     bool no_room;                      /* a window of 0, instead */
     const char *key_name;              /* from the daemon to a worker; else NULL */
+    const char *trace;                 /* or NULL */
 } redrpc_invocation;
 
 /* On failure nothing was sent, and no event follows. */

@@ -94,6 +94,7 @@ bool redrpc_relay_start(redrpc_relay *relay, redrpc_session *session, redrpc_rel
                                     .timeout = time_to_pass_on(call),
                                     .window = relay->credit,
                                     .no_room = relay->credit == 0,
+                                    .trace = redrpc_trace_text(&call->trace),
                                     .key_name = call->key_name};
 
     if (invocation.timeout == 0)

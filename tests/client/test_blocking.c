@@ -54,7 +54,16 @@ static void ask_inner(redrpc_call *call, void *context)
     redrpc_result_free(inner);
 }
 
+static void time_a_nap(redrpc_call *call, void *context)
+{
+    (void)context;
+    double before = redrpc_call_time_left(call);
+    sleep_ms(50);
+    redrpc_reply_pack(call, "b", before - redrpc_call_time_left(call) > 0.049);
+}
+
 static pthread_t stepping_thread;
+static int threads_before; /* a sanitizer may have its own */
 
 static void say_which_thread(redrpc_call *call, void *context)
 {
@@ -62,9 +71,20 @@ static void say_which_thread(redrpc_call *call, void *context)
     redrpc_reply_pack(call, "w", pthread_equal(pthread_self(), stepping_thread) ? "loop" : "other");
 }
 
+static int count_threads(void)
+{
+    DIR *tasks = opendir("/proc/self/task");
+    int found = 0;
+    for (struct dirent *entry; (entry = readdir(tasks));)
+        found += entry->d_name[0] != '.';
+    closedir(tasks);
+    return found;
+}
+
 static void set_up(void)
 {
     server = daemon_start(NULL);
+    threads_before = count_threads();
     client = must_connect(OPTIONS(.address = server.address, .slots = SLOTS));
     stepping_thread = pthread_self();
     serve_blocking("my/block", block_until_released);
@@ -78,22 +98,12 @@ static void tear_down(void)
     daemon_stop(&server);
 }
 
-static int count_threads(void)
-{
-    DIR *tasks = opendir("/proc/self/task");
-    int found = 0;
-    for (struct dirent *entry; (entry = readdir(tasks));)
-        found += entry->d_name[0] != '.';
-    closedir(tasks);
-    return found;
-}
-
 START_TEST(other_handlers_go_on_while_some_block)
 {
     record blocked[SLOTS - 1];
     must_serve(client, "my/inner", say_which_thread, NULL);
     EXPECT(redrpc_client_call(client, "my/inner", ""), "loop");
-    ck_assert_int_eq(count_threads(), 1);
+    ck_assert_int_eq(count_threads(), threads_before);
 
     for (int i = 0; i < SLOTS - 1; i++)
         start_recorded(client, &blocked[i], "my/block", "");
@@ -201,6 +211,13 @@ START_TEST(closing_cancels_the_handlers_and_waits_for_them)
 }
 END_TEST
 
+START_TEST(the_time_left_runs_down_while_the_loop_sleeps)
+{
+    serve_blocking("my/nap", time_a_nap);
+    EXPECT(redrpc_client_call(client, "my/nap", ""), "*true*");
+}
+END_TEST
+
 static void close_the_client(redrpc_call *call, void *context)
 {
     (void)context;
@@ -233,5 +250,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_interruption_spares_a_handlers_call_and_a_drain_lets_it_end);
     tcase_add_test(tests, closing_cancels_the_handlers_and_waits_for_them);
     tcase_add_test(tests, a_blocking_handler_may_close_its_client);
+    tcase_add_test(tests, the_time_left_runs_down_while_the_loop_sleeps);
     return suite;
 }

@@ -78,8 +78,9 @@ typedef struct redrpc_client_request {
     void (*on_item)(redrpc_result *item, void *context); /* without it, items are dropped */
     void (*on_end)(redrpc_result *result, void *context);
     void *context;
-    bool open_ended; /* for a stream without an end: no default timeout, and a drain cancels it */
-    uint64_t reserved[7];
+    bool open_ended;   /* for a stream without an end: no default timeout, and a drain cancels it */
+    const char *trace; /* a W3C traceparent; that of the handler or callback that is running */
+    uint64_t reserved[6];
 } redrpc_client_request;
 
 /* Waits for the result, which is never NULL and which the caller frees. */

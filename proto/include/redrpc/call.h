@@ -44,6 +44,8 @@ REDRPC_API const redbin_value *redrpc_call_args(const redrpc_call *call);
 REDRPC_API redbin_graph *redrpc_call_graph(redrpc_call *call);
 /* The name of the key that the caller proved to the daemon, or NULL if the daemon has no keys. */
 REDRPC_API const char *redrpc_call_key_name(const redrpc_call *call);
+/* The call's W3C traceparent, or NULL. In a worker, the calls that the handler makes take it on. */
+REDRPC_API const char *redrpc_call_trace(const redrpc_call *call);
 /* Seconds to the deadline as of the loop's last turn, or -1 after it. Pass it to further calls. */
 REDRPC_API double redrpc_call_time_left(const redrpc_call *call);
 /* Whether the caller has cancelled, timed out or gone, so that no answer will reach it. */
