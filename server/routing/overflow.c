@@ -15,7 +15,8 @@ redrpc_routed_method *redrpc_overflow_find(redrpc_server *server, const redrpc_n
 
 size_t redrpc_overflow_slots(const redrpc_entry *entry)
 {
-    return entry->worker_count > 0 ? ((const redrpc_routed_method *)entry->state)->slots : 0;
+    const redrpc_routed_method *method = (const redrpc_routed_method *)entry->state;
+    return entry->worker_count > 0 ? method->slots : 0;
 }
 
 bool redrpc_overflow_has_room(redrpc_routed_method *method)
