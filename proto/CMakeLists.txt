@@ -9,7 +9,8 @@ target_sources(proto_objects PRIVATE session/arrival.c session/call.c session/ca
                session/cancel.c session/handoff.c session/hook.c session/hub.c session/incoming.c
                session/input.c session/lifetime.c session/message.c session/name.c session/options.c
                session/output.c session/payload.c session/request.c session/spare_calls.c
-               session/stream.c session/trace.c)
+               session/decode.c session/deferred.c session/encode.c session/stream.c
+               session/trace.c)
 target_sources(proto_objects PRIVATE util/address.c util/code.c util/table.c util/timer.c util/utf8.c)
 
 # What whoever links those objects needs.

@@ -18,7 +18,7 @@ function(redrpc_add_server_folders)
 endfunction()
 
 redrpc_add_server_folders(. settings core patterns)
-redrpc_add_server_folders(admission auth builtins handlers routing transport)
+redrpc_add_server_folders(admission auth builtins handlers offload routing topics transport)
 
 set(SERVER_NEEDS ${PROTO_NEEDS} PkgConfig::UV ${CMAKE_DL_LIBS})
 

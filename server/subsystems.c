@@ -7,18 +7,22 @@
 #include "server/handlers/handlers.h"
 #include "server/http/http.h"
 #include "server/metrics/metrics.h"
+#include "server/offload/offload.h"
 #include "server/routing/router.h"
 #include "server/store/store.h"
+#include "server/topics/topics.h"
 #include "server/transport/transport.h"
 
 /* Each may use those above it. */
 const redrpc_subsystem *const redrpc_subsystems[] = {
     &redrpc_keys_subsystem,
     &redrpc_admission_subsystem,
+    &redrpc_offload_subsystem,
     &redrpc_handlers_subsystem,
     &redrpc_builtins_subsystem,
     &redrpc_router_subsystem,
     &redrpc_store_subsystem,
+    &redrpc_topics_subsystem,
     &redrpc_transport_subsystem,
 #if REDRPC_HTTP
     &redrpc_http_subsystem,

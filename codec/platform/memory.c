@@ -19,3 +19,11 @@ void redrpc_memory_trim(void)
     malloc_trim(0);
 #endif
 }
+
+void redrpc_memory_return_large_blocks(void)
+{
+#ifdef __GLIBC__ /* which would raise both by itself, to 32 and 64 MiB */
+    mallopt(M_MMAP_THRESHOLD, 512 << 10);
+    mallopt(M_TRIM_THRESHOLD, 1 << 20);
+#endif
+}

@@ -8,5 +8,10 @@
 void redrpc_memory_wipe(void *bytes, size_t size);
 /* Gives freed memory back to the system, where malloc would keep it. */
 void redrpc_memory_trim(void);
+/*
+ * For a program's start: has large blocks go back to the system as they are freed. Otherwise those
+ * of other threads may stay, since trimming does not reach them.
+ */
+void redrpc_memory_return_large_blocks(void);
 
 #endif

@@ -109,6 +109,19 @@ static bool aead_open(redrpc_cipher *cipher, uint8_t *frame, size_t size)
     return true;
 }
 
+static redrpc_cipher *cipher_copy(const redrpc_cipher *cipher)
+{
+    const keyed_cipher *original = (const keyed_cipher *)cipher;
+    keyed_cipher *copy = redrpc_vault_take(original->vault);
+    return copy ? memcpy(copy, original, sizeof *copy) : NULL;
+}
+
+static void cipher_skip(redrpc_cipher *cipher, bool is_sent)
+{
+    keyed_cipher *self = (keyed_cipher *)cipher;
+    (is_sent ? &self->sending : &self->receiving)->counter++;
+}
+
 static void cipher_free(redrpc_cipher *cipher)
 {
     redrpc_vault_give_back(((keyed_cipher *)cipher)->vault, cipher);
@@ -119,6 +132,8 @@ const redrpc_suite redrpc_hmac_sha256 = {.name = "hmac-sha256",
                                          .seal = hmac_seal,
                                          .open = hmac_open,
                                          .verify = hmac_verify,
+                                         .copy = cipher_copy,
+                                         .skip = cipher_skip,
                                          .free = cipher_free};
 
 const redrpc_suite redrpc_chacha20_poly1305 = {.name = "chacha20-poly1305",
@@ -126,6 +141,8 @@ const redrpc_suite redrpc_chacha20_poly1305 = {.name = "chacha20-poly1305",
                                                .seal = aead_seal,
                                                .open = aead_open,
                                                .verify = aead_verify,
+                                               .copy = cipher_copy,
+                                               .skip = cipher_skip,
                                                .free = cipher_free};
 
 const redrpc_suite *redrpc_suite_named(const char *name)

@@ -63,15 +63,9 @@ static bool call_cancelled(const redrpc_call *call)
     return atomic_load_explicit(&call->cancelled, memory_order_relaxed) != REDRPC_OK;
 }
 
-/* The value as one of this graph: putting it in a block copies it only if it is of another. */
-static const redbin_value *adopt(redbin_graph *graph, const redbin_value *value)
-{
-    return redbin_at(redbin_append(graph, redbin_new_block(graph), value), 0);
-}
-
 static void end_from_other_thread(redrpc_call *call, redrpc_answer answer)
 {
-    bool whole = !answer.value || (answer.value = adopt(call->graph, answer.value));
+    bool whole = !answer.value || (answer.value = redrpc_call_adopt(call, answer.value));
     if (answer.text) {
         size_t size = strlen(answer.text) + 1;
         char *copy = redbin_graph_alloc(call->graph, size);

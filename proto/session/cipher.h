@@ -18,6 +18,10 @@ typedef struct redrpc_suite {
     bool (*open)(redrpc_cipher *cipher, uint8_t *frame, size_t size);
     /* Checks the tag of the frame that is `ahead` frames after the next, and changes nothing. */
     bool (*verify)(const redrpc_cipher *cipher, uint64_t ahead, const uint8_t *frame, size_t size);
+    /* For another thread to seal or open one frame with. NULL when out of memory. */
+    redrpc_cipher *(*copy)(const redrpc_cipher *cipher);
+    /* Counts a frame that a copy seals, or opens. */
+    void (*skip)(redrpc_cipher *cipher, bool is_sent);
     void (*free)(redrpc_cipher *cipher);
 } redrpc_suite;
 

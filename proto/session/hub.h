@@ -6,6 +6,7 @@
 #include "proto/session/limits.h"
 #include "proto/session/message.h"
 #include "proto/session/options.h"
+#include "proto/session/task.h"
 #include "proto/util/list.h"
 #include "proto/util/table.h"
 
@@ -14,7 +15,7 @@
 #include <stdatomic.h>
 
 enum {
-    SPARE_BUFFERS = 64,
+    SPARE_BUFFERS = 1024,
     CODE_COUNT = REDRPC_LOST + 1
 };
 
@@ -53,6 +54,8 @@ struct redrpc_hub {
     redrpc_limits limits;
     _Atomic redrpc_time now;
     redrpc_timers timers;
+    redrpc_runner *runner; /* for heavy messages; or NULL */
+    size_t work; /* grows, and wraps, with what the loop does: about the bytes that it has made */
 
     redrpc_table calls;    /* from peers, by session and id */
     redrpc_table requests; /* to peers, likewise */

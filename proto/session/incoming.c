@@ -99,6 +99,7 @@ void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason)
 static redrpc_code send_answer(redrpc_call *call, const redrpc_answer *answer)
 {
     redrpc_session *session = call->session;
+    redrpc_call *source = answer->graph ? redrpc_answer_source(answer) : call;
     redrpc_error error;
     if (is_untrue(call, answer->code))
         return send_answer(call,
@@ -106,7 +107,8 @@ static redrpc_code send_answer(redrpc_call *call, const redrpc_answer *answer)
                                             .value = answer->value,
                                             .text = correct(&error, answer->code, answer->text)});
     if (answer->code == REDRPC_OK) {
-        if (redrpc_session_send(session, KIND_REPLY, call->id, &answer->value, 1, &error))
+        if (redrpc_session_send_from(session, KIND_REPLY, call->id, &answer->value, 1, source,
+                                     &error))
             return REDRPC_OK;
     } else if (answer->value || answer->code_word) {
         redrpc_hub *hub = call->hub;
@@ -114,7 +116,8 @@ static redrpc_code send_answer(redrpc_call *call, const redrpc_answer *answer)
             answer->code_word ? answer->code_word : hub->code_words[answer->code],
             answer->text_value ? answer->text_value : redbin_new_string(hub->scratch, answer->text),
             answer->value};
-        if (redrpc_session_send(session, KIND_FAIL, call->id, parts, answer->value ? 3 : 2, &error))
+        if (redrpc_session_send_from(session, KIND_FAIL, call->id, parts, answer->value ? 3 : 2,
+                                     source, &error))
             return answer->code;
     } else {
         redrpc_session_send_fail(session, call->id, answer->code, answer->text);

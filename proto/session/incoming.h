@@ -32,7 +32,7 @@ struct redrpc_call {
     const redbin_value *method, *args;
     const char *key_name;
     redrpc_time arrived, deadline;
-    void *tag; /* for whoever dispatches it */
+    void *tag, *quota; /* for whoever dispatches it */
 
     bool has_timeout; /* of its own; else its deadline is the default one */
     bool arriving;    /* within the session's `call` event, which frees it if it ends there */
@@ -49,6 +49,8 @@ struct redrpc_call {
     redrpc_link session_link;
     size_t bytes;        /* that it holds, as counted by the session and the hub */
     redbin_buffer frame; /* into which its values point, if they were not copied */
+    size_t pins, pinned_bytes;
+    bool is_spent; /* it was given back while pinned */
     redbin_graph *item_graph;
     bool item_waits; /* another thread waits for room for its item */
 
@@ -65,6 +67,22 @@ struct redrpc_call {
 /* A call with an empty graph and no session, into which to decode. NULL when out of memory. */
 redrpc_call *redrpc_call_take(redrpc_hub *hub);
 void redrpc_call_give_back(redrpc_call *call);
+/* Keeps its graph and frame, even once it is given back, until it is unpinned as often. */
+redrpc_call *redrpc_call_pin(redrpc_call *call);
+void redrpc_call_unpin(redrpc_call *call);
+
+/* The value as one of the call's graph: putting it in a block copies it only if it is of another.
+ */
+static inline const redbin_value *redrpc_call_adopt(redrpc_call *call, const redbin_value *value)
+{
+    return redbin_at(redbin_append(call->graph, redbin_new_block(call->graph), value), 0);
+}
+
+/* The call that holds the values of a peer's answer; NULL if the answer arose here. */
+static inline redrpc_call *redrpc_answer_source(const redrpc_answer *answer)
+{
+    return answer->graph ? OWNER(answer->graph, redrpc_call, graph) : NULL;
+}
 
 /* Makes the message, decoded in the call's graph, a call of the session; or refuses it. */
 void redrpc_call_arrive(redrpc_call *call, redrpc_session *session, const redrpc_message *message);
@@ -80,7 +98,13 @@ static inline void redrpc_call_refuse(redrpc_call *call, redrpc_code code, const
 }
 
 /* Sends an item for which there is credit. If that fails, so does the call; its owner ends it. */
-bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item);
+bool redrpc_call_send_item_from(redrpc_call *call, const redbin_value *item, redrpc_call *source);
+
+static inline bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item)
+{
+    return redrpc_call_send_item_from(call, item, NULL);
+}
+
 /* What redrpc_call_room gives, without taking a lock. */
 size_t redrpc_call_usable_credit(const redrpc_call *call);
 /* Sends or refuses the item for which another thread waits, if that can be done now. */

@@ -6,7 +6,10 @@
 
 enum {
     LARGE_FRAME = 32 << 10, /* from here on, reading in place and borrowing beat a copy */
-    LEAST_GROWTH = 64 << 10
+    LEAST_GROWTH = 64 << 10,
+    MOST_AT_ONCE = 1 << 20, /* bytes in one read */
+    /* A peer's share of one turn of the loop: about a millisecond, counted as `hub->work` is. */
+    WORK_A_TURN = 512 << 10
 };
 
 static size_t smaller(size_t a, size_t b)
@@ -40,25 +43,60 @@ static size_t frame_size(redrpc_session *session, const uint8_t *header)
     return 0;
 }
 
+static void on_rest_over(redrpc_timer *timer)
+{
+    redrpc_session *session = OWNER(timer, redrpc_session, rest_timer);
+    session->events->wants_attention(session);
+}
+
+static bool is_heavy(const redrpc_session *session, const uint8_t *frame, size_t size)
+{
+    if (size <= LIGHT_BYTES || !redrpc_session_offloads(session))
+        return false;
+    return size > LIGHT_REDBIN_BYTES || session->cipher || session->syntax ||
+           !redrpc_is_redbin(redbin_format_detect(frame + FRAME_HEADER_SIZE, LIGHT_BYTES / 2));
+}
+
+/* What a frame costs beside its values: checking its tag, or expanding it. */
+static size_t extra_work(const redrpc_session *session, const uint8_t *payload, size_t size)
+{
+    enum {
+        FLAGS_AT = 7,
+        COMPRESSED = 2
+    };
+    bool is_compressed = size > FLAGS_AT && *payload == 'R' && payload[FLAGS_AT] & COMPRESSED;
+    return (session->cipher ? size : size / 8) + (is_compressed ? LIGHT_BYTES : 0);
+}
+
 static void take_frame(redrpc_session *session, uint8_t *frame, size_t size, redbin_buffer *owner)
 {
+    redrpc_hub *hub = session->hub;
     redrpc_cipher *cipher = session->cipher;
+    if (is_heavy(session, frame, size)) {
+        session->frames_received++;
+        redrpc_frame_read_later(session, frame, size, owner);
+        return;
+    }
     if (cipher) {
-        if (!cipher->suite->open(cipher, frame, size)) {
-            redrpc_session_break(session, REDRPC_DENIED,
-                                 session->proven
-                                     ? "a frame has a bad tag"
-                                     : "the key's secret is wrong, or its name unknown");
+        redrpc_session_note_tag(session, cipher->suite->open(cipher, frame, size));
+        if (session->broken)
             return;
-        }
-        session->proven = true;
         size -= cipher->suite->tag_size;
     }
     session->frames_received++;
-    bool asked =
-        redrpc_payload_act(session, frame + FRAME_HEADER_SIZE, size - FRAME_HEADER_SIZE, owner);
+    const uint8_t *payload = frame + FRAME_HEADER_SIZE;
+    size -= FRAME_HEADER_SIZE;
+    size_t work_before = hub->work - extra_work(session, payload, size);
+    bool asked = redrpc_payload_act(session, payload, size, owner);
+
     /* Only the daemon holds back: if both ends did, each could wait for the other. */
-    if (asked && session->hub->role == ROLE_DAEMON && asks_too_much(session, 1)) {
+    if (hub->role != ROLE_DAEMON)
+        return;
+    session->work += session->may_offload ? hub->work - work_before : 0;
+    if (session->work > WORK_A_TURN)
+        redrpc_hub_after(hub, &session->rest_timer, 0, on_rest_over);
+    session->throttled = asked && asks_too_much(session, 1);
+    if (session->throttled || session->work > WORK_A_TURN) {
         session->held = true;
         session->events->wants_attention(session);
     }
@@ -92,22 +130,44 @@ static size_t lacking(const redbin_buffer *in)
     return whole > in->size ? whole - in->size : 0;
 }
 
+/* Takes a large frame with the buffer that it is in, so that its values can point into that. */
+static bool take_in_place(redrpc_session *session, size_t whole)
+{
+    redbin_buffer *in = &session->in, rest = {0};
+    size_t end = session->taken + whole;
+    if (whole < LARGE_FRAME || session->hub->role != ROLE_DAEMON || in->capacity > 4 * whole ||
+        in->size - end > whole || !redbin_buffer_append(&rest, in->data + end, in->size - end))
+        return false;
+    redbin_buffer owner = *in;
+    owner.size = end;
+    *in = rest;
+    session->taken = 0;
+    take_frame(session, owner.data + end - whole, whole, &owner);
+    redrpc_hub_give_buffer(session->hub, &owner);
+    return true;
+}
+
 static void take_stashed(redrpc_session *session)
 {
     redbin_buffer *in = &session->in;
-    if (in->size >= LARGE_FRAME && session->hub->role == ROLE_DAEMON && takes_input(session) &&
-        !redrpc_buffer_is_slack(in) && frame_size(session, in->data) == in->size) {
-        take_frame(session, in->data, in->size, in);
+    while (in->size - session->taken >= FRAME_HEADER_SIZE && takes_input(session)) {
+        size_t whole = frame_size(session, in->data + session->taken);
+        if (whole == 0 || whole > in->size - session->taken)
+            break;
+        if (!take_in_place(session, whole)) {
+            take_frame(session, in->data + session->taken, whole, NULL);
+            session->taken += whole;
+        }
+    }
+    /* A held session may go on in many small steps, and must not move the rest at each. */
+    if (session->held && session->taken < in->size / 2)
         return;
-    }
-
-    size_t used = take_frames(session, in->data, in->size);
-    if (used == in->size) {
+    in->size -= session->taken;
+    if (in->size == 0)
         redrpc_hub_give_buffer(session->hub, in);
-    } else if (used > 0) {
-        in->size -= used;
-        memmove(in->data, in->data + used, in->size);
-    }
+    else if (session->taken > 0)
+        memmove(in->data, in->data + session->taken, in->size);
+    session->taken = 0;
 }
 
 static void stash(redrpc_session *session, const uint8_t *data, size_t size)
@@ -144,16 +204,28 @@ void redrpc_session_receive(redrpc_session *session, uint8_t *data, size_t size)
     stash(session, data + used, size - used);
 }
 
+void redrpc_session_receive_buffer(redrpc_session *session, redbin_buffer *bytes, size_t start)
+{
+    if (bytes->size - start < LARGE_FRAME || session->in.data || session->broken) {
+        redrpc_session_receive(session, bytes->data + start, bytes->size - start);
+        return;
+    }
+    session->in = *bytes;
+    session->taken = start;
+    *bytes = (redbin_buffer){0};
+    take_stashed(session);
+}
+
 uint8_t *redrpc_session_input_space(redrpc_session *session, size_t *size)
 {
     redbin_buffer *in = &session->in;
-    size_t rest = lacking(in);
-    if (rest < LARGE_FRAME || !takes_input(session))
+    size_t rest = takes_input(session) ? lacking(in) : 0;
+    if (rest < LARGE_FRAME)
         return NULL;
     /* It grows with the bytes that come, never by what the peer announces. */
     if (in->size == in->capacity && !redbin_buffer_reserve(in, smaller(rest, LEAST_GROWTH)))
         return NULL;
-    *size = smaller(rest, in->capacity - in->size);
+    *size = smaller(smaller(rest, MOST_AT_ONCE), in->capacity - in->size);
     return in->data + in->size;
 }
 
@@ -166,7 +238,11 @@ void redrpc_session_resume(redrpc_session *session)
         LIST_ROTATE (link, &session->calls)
             redrpc_call_offer_room(OWNER(link, redrpc_call, session_link), 0);
     }
-    if (session->held && !asks_too_much(session, 2)) {
+    if (session->rest_timer.callback)
+        return;
+    session->work = 0;
+    session->throttled = session->throttled && asks_too_much(session, 2);
+    if (session->held && !session->throttled && !session->reading) {
         session->held = false;
         take_stashed(session);
     }

@@ -1,5 +1,7 @@
 /* Starting, running and ending a hub and its sessions: the parts that must know all the others. */
+#include "proto/session/deferred.h"
 #include "proto/session/handoff.h"
+#include "proto/session/payload.h"
 
 #include <sodium.h>
 #include <stdlib.h>
@@ -97,6 +99,7 @@ void redrpc_session_init(redrpc_session *session, redrpc_hub *hub,
                                 .trusted = hub->role == ROLE_CLIENT};
     list_init(&session->calls);
     list_init(&session->requests);
+    list_init(&session->deferred);
 }
 
 void redrpc_session_end(redrpc_session *session, const char *reason)
@@ -104,6 +107,9 @@ void redrpc_session_end(redrpc_session *session, const char *reason)
     /* First, so that nothing which the events below send on it is kept. */
     if (!session->broken)
         session->broken = REDRPC_LOST;
+    redrpc_reading_drop(session);
+    redrpc_deferred_drop(session);
+    redrpc_timer_stop(&session->hub->timers, &session->rest_timer);
 
     while (!list_empty(&session->calls)) {
         redrpc_call *call = OWNER(session->calls.next, redrpc_call, session_link);

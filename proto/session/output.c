@@ -1,115 +1,125 @@
 /* From messages to frames. */
-#include "proto/session/session.h"
+#include "proto/session/deferred.h"
+#include "proto/session/encode.h"
+#include "proto/session/incoming.h"
 #include "proto/util/utf8.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool is_redbin(redbin_format format)
+/* Copying a byte is this much cheaper than making one. */
+enum {
+    COPIES_PER_WORK = 16
+};
+
+/* Where the next frame is written: `behind`, if it must wait for a heavy message. */
+static redbin_buffer *begin_frame(redrpc_session *session, redbin_buffer *behind)
 {
-    return format == REDBIN_FORMAT_DEFAULT || format == REDBIN_FORMAT_COMPACT;
+    if (!list_empty(&session->deferred))
+        return behind;
+    if (!session->out.data)
+        session->out = redrpc_hub_take_buffer(session->hub);
+    return &session->out;
 }
 
-/* A call that cannot be written has not run; an answer that cannot be is of one that has. */
-static bool explain(redrpc_error *error, redrpc_kind kind, const redbin_error *cause,
-                    const redrpc_session *session)
+/* For the frame that was added to `out` at `start`. */
+static bool end_frame(redrpc_session *session, redrpc_kind kind, int32_t id, redbin_buffer *out,
+                      size_t start)
 {
-    bool is_call = kind == KIND_CALL || kind == KIND_CAST;
-    switch (cause->status) {
-    case REDBIN_HOLDS_CODE:
-        return redrpc_error_set(error, is_call ? REDRPC_DENIED : REDRPC_ERROR,
-                                "it holds code, and allow-code is off");
-    case REDBIN_OVER_LIMIT:
-        return redrpc_error_set(error, REDRPC_TOO_LARGE,
-                                "%s (%s is %zu bytes; see also max-depth%s)", cause->message,
-                                session->send_limit, session->max_send,
-                                is_redbin(session->format) ? "" : ", max-growth");
-    case REDBIN_NO_MEMORY:
-        return redrpc_error_set(error, is_call ? REDRPC_BUSY : REDRPC_ERROR, "out of memory");
-    default:
-        return redrpc_error_set(error, is_call ? REDRPC_BAD_MESSAGE : REDRPC_ERROR, "%s",
-                                cause->message);
-    }
-}
-
-static bool no_memory(redbin_error *cause)
-{
-    cause->status = REDBIN_NO_MEMORY;
-    return false;
-}
-
-static bool write_frame(redrpc_session *session, const redbin_value *const *items, size_t count,
-                        size_t limit, redbin_error *cause)
-{
-    redrpc_hub *hub = session->hub;
     redrpc_cipher *cipher = session->cipher;
-    size_t tag_size = cipher ? cipher->suite->tag_size : 0;
-    redbin_write_options *options = &hub->writing;
-    options->format = session->format;
-    options->max_depth = hub->limits.max_depth;
-    options->max_size = limit - tag_size;
-    options->max_growth = hub->limits.max_growth;
-    options->refuse_code = !hub->limits.allow_code;
-    options->for_red = hub->role == ROLE_DAEMON && is_redbin(session->format);
-
-    redbin_buffer *out = &session->out;
-    size_t start = out->size;
-    if (!redbin_buffer_reserve(out, FRAME_HEADER_SIZE))
-        return no_memory(cause);
-    out->size += FRAME_HEADER_SIZE;
-    if (!redbin_write_block(items, count, options, out, cause) ||
-        (cipher && !redbin_buffer_reserve(out, tag_size) && !no_memory(cause))) {
-        out->size = start;
-        return false;
-    }
-    out->size += tag_size;
-    redrpc_frame_set_length(out->data + start, out->size - start - FRAME_HEADER_SIZE);
+    size_t size = out->size - start;
+    session->hub->work += cipher ? size : size / COPIES_PER_WORK;
+    if (out != &session->out)
+        return redrpc_defer_frame(session, kind, id, *out);
     if (cipher)
-        cipher->suite->seal(cipher, out->data + start, out->size - start);
+        cipher->suite->seal(cipher, out->data + start, size);
+    if (start == 0)
+        session->events->wants_attention(session);
     return true;
 }
 
+/* The size from which a message with values of `source` is left to another thread. */
+static size_t heavy_size(const redrpc_session *session, const redrpc_call *source)
+{
+    if (!source || !redrpc_session_offloads(session))
+        return SIZE_MAX;
+    bool is_copying = redrpc_is_redbin(session->format) && !session->cipher &&
+                      redbin_graph_size(source->graph) <= LIGHT_GRAPH_BYTES;
+    return is_copying ? LIGHT_REDBIN_BYTES : LIGHT_BYTES;
+}
+
 static bool write_message(redrpc_session *session, redrpc_kind kind, int32_t id,
-                          const redbin_value *const *parts, size_t count, size_t limit,
-                          redrpc_error *error)
+                          const redbin_value *const *parts, size_t count, redrpc_call *source,
+                          size_t limit, redrpc_error *error)
 {
     redrpc_hub *hub = session->hub;
     if (session->broken)
         return redrpc_error_set(error, REDRPC_LOST, "the connection has ended");
 
-    const redbin_value *items[5] = {hub->kind_words[kind], redbin_new_integer(hub->scratch, id)};
+    const redbin_value *items[MOST_MESSAGE_ITEMS] = {hub->kind_words[kind],
+                                                     redbin_new_integer(hub->scratch, id)};
     for (size_t i = 0; i < count; i++)
         items[i + 2] = parts[i];
     const redbin_error *unbuilt = redbin_graph_error(hub->scratch);
     if (unbuilt)
-        return explain(error, kind, unbuilt, session);
+        return redrpc_explain_unwritten(error, kind, unbuilt, session);
 
-    bool was_empty = session->out.size == 0;
-    if (!session->out.data)
-        session->out = redrpc_hub_take_buffer(hub);
+    size_t tag_size = redrpc_tag_size(session), heavy = heavy_size(session, source);
+    limit -= tag_size;
+    redrpc_encoding_options(hub, session->format, limit < heavy ? limit : heavy, &hub->writing);
+    redbin_buffer behind = {0}, *out = begin_frame(session, &behind);
+    size_t start = out->size;
     redbin_error cause;
-    if (!write_frame(session, items, count + 2, limit, &cause))
-        return explain(error, kind, &cause, session);
-    if (was_empty)
-        session->events->wants_attention(session);
-    return true;
+    bool is_sent;
+    if (redrpc_encode(items, count + 2, &hub->writing, session->syntax, tag_size, out, &cause)) {
+        if (!redrpc_is_redbin(session->format))
+            hub->work += out->size - start;
+        is_sent = end_frame(session, kind, id, out, start);
+    } else {
+        redbin_buffer_free(&behind);
+        hub->work += LIGHT_BYTES;
+        if (cause.status != REDBIN_OVER_LIMIT || limit <= heavy)
+            return redrpc_explain_unwritten(error, kind, &cause, session);
+        is_sent = redrpc_defer_message(session, kind, id, items, count + 2, source);
+    }
+    return is_sent || redrpc_explain_unwritten(
+                          error, kind, &(redbin_error){.status = REDBIN_NO_MEMORY}, session);
 }
 
-bool redrpc_session_send(redrpc_session *session, redrpc_kind kind, int32_t id,
-                         const redbin_value *const *parts, size_t count, redrpc_error *error)
+bool redrpc_session_send_from(redrpc_session *session, redrpc_kind kind, int32_t id,
+                              const redbin_value *const *parts, size_t count, redrpc_call *source,
+                              redrpc_error *error)
 {
     redrpc_hub *hub = session->hub;
     bool is_answer = kind == KIND_REPLY || kind == KIND_ITEM || kind == KIND_FAIL;
     /* A worker's answers need no such bound: its slots and its callers' windows are one. */
     bool is_bounded = is_answer && hub->role == ROLE_DAEMON;
-    bool sent = is_bounded && redrpc_session_queued(session) >= hub->limits.max_queued
-                    ? redrpc_error_set(error, REDRPC_TOO_LARGE,
-                                       "%zu bytes wait to be read on this connection (max-queued)",
-                                       hub->limits.max_queued)
-                    : write_message(session, kind, id, parts, count, session->max_send, error);
+    bool sent =
+        is_bounded && redrpc_session_queued(session) >= hub->limits.max_queued
+            ? redrpc_error_set(error, REDRPC_TOO_LARGE,
+                               "%zu bytes wait to be read on this connection (max-queued)",
+                               hub->limits.max_queued)
+            : write_message(session, kind, id, parts, count, source, session->max_send, error);
     redbin_graph_reset(hub->scratch);
     return sent;
+}
+
+bool redrpc_session_send_encoded(redrpc_session *session, redrpc_kind kind, int32_t id,
+                                 const uint8_t *payload, size_t size)
+{
+    size_t length = size + redrpc_tag_size(session);
+    if (session->broken || length > session->max_send)
+        return false;
+    redbin_buffer behind = {0}, *out = begin_frame(session, &behind);
+    size_t start = out->size;
+    if (FRAME_HEADER_SIZE + length > out->capacity - start &&
+        !redbin_buffer_reserve(out, FRAME_HEADER_SIZE + length))
+        return false;
+    redrpc_frame_set_length(out->data + start, length);
+    memcpy(out->data + start + FRAME_HEADER_SIZE, payload, size);
+    out->size += FRAME_HEADER_SIZE + length;
+    return end_frame(session, kind, id, out, start);
 }
 
 /* Our own notices are short, so they pass the limits that they report. */
@@ -118,8 +128,8 @@ static bool send_notice(redrpc_session *session, int32_t id, redrpc_code code, c
     redrpc_hub *hub = session->hub;
     const redbin_value *parts[] = {hub->code_words[code], redbin_new_string(hub->scratch, text)};
     bool sent = code == REDRPC_OK
-                    ? write_message(session, KIND_BYE, 0, parts + 1, 1, FRAME_CEILING, NULL)
-                    : write_message(session, KIND_FAIL, id, parts, 2, FRAME_CEILING, NULL);
+                    ? write_message(session, KIND_BYE, 0, parts + 1, 1, NULL, FRAME_CEILING, NULL)
+                    : write_message(session, KIND_FAIL, id, parts, 2, NULL, FRAME_CEILING, NULL);
     redbin_graph_reset(hub->scratch);
     return sent;
 }
@@ -148,6 +158,7 @@ void redrpc_session_break(redrpc_session *session, redrpc_code code, const char 
     va_end(arguments);
     redrpc_utf8_mend(reason);
 
+    redrpc_deferred_drop(session);
     send_notice(session, 0, code, reason);
     session->broken = code;
     size_t size = strlen(reason) + 1;

@@ -1,8 +1,9 @@
 #include "proto/session/payload.h"
 
+#include "proto/session/decode.h"
 #include "proto/session/incoming.h"
 
-#include <string.h>
+#include <stdlib.h>
 
 static bool is_answer(redrpc_kind kind)
 {
@@ -30,106 +31,6 @@ static void refuse(redrpc_session *session, const redrpc_message *message, redrp
                      "the answer was refused: %s", why->message);
     redrpc_request_deliver(session, message->kind, message->id,
                            &(redrpc_answer){.code = why->code, .text = why->message});
-}
-
-static bool may_hold_message(redbin_format format)
-{
-    return format == REDBIN_FORMAT_DEFAULT || format == REDBIN_FORMAT_COMPACT ||
-           format == REDBIN_FORMAT_PRESERVES || format == REDBIN_FORMAT_PRESERVES_DRAFT ||
-           format == REDBIN_FORMAT_PRESERVES_ZC;
-}
-
-/* Pointers in the zero-copy syntax may lead to one value many times, and each is read anew. */
-static size_t decoding_room(const redrpc_limits *limits, redbin_format format, size_t size)
-{
-    enum {
-        POINTER_BYTES = 8,
-        VALUE_BYTES = 64
-    };
-    if (format != REDBIN_FORMAT_PRESERVES_ZC)
-        return limits->max_decoded;
-    uint64_t values =
-        REDBIN_FREE_REPEATS + (limits->max_growth + UINT64_C(1)) * (size / POINTER_BYTES);
-    return values < limits->max_decoded / VALUE_BYTES ? (size_t)values * VALUE_BYTES
-                                                      : limits->max_decoded;
-}
-
-static void explain(redrpc_error *why, const redbin_error *cause, const redrpc_limits *limits,
-                    size_t room)
-{
-    if (cause->status == REDBIN_OVER_LIMIT && room < limits->max_decoded)
-        redrpc_error_set(why, REDRPC_TOO_LARGE, "%s (max-depth is %zu, max-growth %zu)",
-                         cause->message, limits->max_depth, limits->max_growth);
-    else if (cause->status == REDBIN_OVER_LIMIT)
-        redrpc_error_set(why, REDRPC_TOO_LARGE, "%s (max-depth is %zu, max-decoded %zu bytes)",
-                         cause->message, limits->max_depth, limits->max_decoded);
-    else
-        redrpc_error_set(why, cause->status == REDBIN_NO_MEMORY ? REDRPC_BUSY : REDRPC_BAD_MESSAGE,
-                         "%s", cause->message);
-}
-
-static bool explain_misfit(redrpc_error *why, const char *fault, const redbin_value *root,
-                           size_t position)
-{
-    if (position == 0)
-        return redrpc_error_set(why, REDRPC_BAD_MESSAGE, "not a message: %s", fault);
-    const redbin_value *item = redbin_at(root, position - 1);
-    return redrpc_error_set(why, REDRPC_BAD_MESSAGE, "not a message: %s; item %zu is %s%s", fault,
-                            position, item ? redbin_type_name(redbin_type_of(item)) : "missing",
-                            item ? ", and does not fit" : "");
-}
-
-/* What the author of a new client is likely to have sent in place of a payload. */
-static const char *guess_mistake(redbin_format format, const uint8_t *payload, size_t size)
-{
-    static const char magic[] = "REDBIN";
-    if (size == 0)
-        return ": the payload is empty";
-    if (size > FRAME_HEADER_SIZE + strlen(magic) &&
-        memcmp(payload + FRAME_HEADER_SIZE, magic, strlen(magic)) == 0)
-        return ": it starts with a length, which is no part of a payload";
-    if (format == REDBIN_FORMAT_V1)
-        return ": it is version 1";
-    return *payload == '[' || *payload == '{' ? ": it looks like Red text or JSON" : "";
-}
-
-/* On failure the message still has its kind and id, if those could be read. */
-static bool decode(redrpc_session *session, redrpc_call *holder, const uint8_t *payload,
-                   size_t size, redrpc_message *message, redrpc_error *why)
-{
-    const redrpc_limits *limits = &session->hub->limits;
-    redbin_format format = redbin_format_detect(payload, size);
-    if (!may_hold_message(format)) {
-        *message = (redrpc_message){.kind = KIND_UNKNOWN};
-        return redrpc_error_set(why, REDRPC_BAD_MESSAGE,
-                                "not Redbin version 2 or Preserves at byte 0%s",
-                                guess_mistake(format, payload, size));
-    }
-
-    redbin_read_options *options = &session->hub->reading;
-    options->format = format;
-    options->max_depth = limits->max_depth;
-    options->max_size = decoding_room(limits, format, size);
-    options->first_items = 0;
-    options->borrow_input = holder->frame.data != NULL;
-    options->one_root = true;
-
-    redbin_error cause;
-    const redbin_value *root = redbin_read(holder->graph, payload, size, options, &cause);
-    const char *fault = redrpc_message_parse(message, root);
-    if (!root) {
-        explain(why, &cause, limits, options->max_size);
-        options->first_items = 2;
-        redbin_graph_reset(holder->graph);
-        redrpc_message_parse(message, redbin_read(holder->graph, payload, size, options, NULL));
-    } else if (fault) {
-        explain_misfit(why, fault, root, message->misfit);
-    }
-
-    /* One byte can make noise look like Preserves, so it takes a message to change to that. */
-    if (message->kind != KIND_UNKNOWN || *payload == 'R')
-        session->format = format;
-    return !fault;
 }
 
 static bool permit(const redrpc_session *session, const redrpc_call *holder,
@@ -173,38 +74,176 @@ static void apply_more_or_cancel(redrpc_session *session, const redrpc_message *
         redrpc_call_cancel(call, REDRPC_CANCELLED, "cancelled by the caller");
 }
 
-bool redrpc_payload_act(redrpc_session *session, const uint8_t *payload, size_t size,
-                        redbin_buffer *owner)
+/* Takes the holder, in whose graph the payload was decoded. Returns as redrpc_payload_act. */
+static bool act(redrpc_session *session, redrpc_call *holder, redrpc_decoding *decoded,
+                bool is_valid)
 {
-    /* Most messages are calls, so each is decoded into the graph of a spare one. */
-    redrpc_call *holder = redrpc_call_take(session->hub);
-    if (!holder) {
-        redrpc_session_break(session, REDRPC_LOST, "out of memory");
-        return false;
-    }
-    if (owner) {
-        holder->frame = *owner;
-        *owner = (redbin_buffer){0};
-    }
-
-    redrpc_message message;
-    redrpc_error why;
+    const redrpc_message *message = &decoded->message;
+    if (decoded->format)
+        session->format = decoded->format;
     bool asks = false;
-    if (!decode(session, holder, payload, size, &message, &why) ||
-        !permit(session, holder, &message, &why)) {
-        refuse(session, &message, &why);
+    if (!is_valid || !permit(session, holder, message, &decoded->why)) {
+        session->hub->work += LIGHT_BYTES; /* its graph no longer shows what it cost */
+        refuse(session, message, &decoded->why);
         asks = true;
-    } else if (message.kind == KIND_CALL || message.kind == KIND_CAST) {
-        redrpc_call_arrive(holder, session, &message);
+    } else if (message->kind == KIND_CALL || message->kind == KIND_CAST) {
+        redrpc_call_arrive(holder, session, message);
         return true;
-    } else if (message.kind == KIND_MORE || message.kind == KIND_CANCEL) {
-        apply_more_or_cancel(session, &message);
-    } else if (is_answer(message.kind) && message.id != 0) {
-        deliver(session, holder, &message);
+    } else if (message->kind == KIND_MORE || message->kind == KIND_CANCEL) {
+        apply_more_or_cancel(session, message);
+    } else if (is_answer(message->kind) && message->id != 0) {
+        deliver(session, holder, message);
     } else {
-        session->events->control(session, &message, holder->graph, payload, size);
+        session->events->control(session, message, holder->graph, decoded->payload, decoded->size);
         asks = true;
     }
     redrpc_call_give_back(holder);
     return asks;
+}
+
+/* Most messages are calls, so each is decoded into the graph of a spare one. */
+static redrpc_call *take_holder(redrpc_session *session, redbin_buffer *owner)
+{
+    redrpc_call *holder = redrpc_call_take(session->hub);
+    if (!holder) {
+        redrpc_session_break(session, REDRPC_LOST, "out of memory");
+    } else if (owner) {
+        holder->frame = *owner;
+        *owner = (redbin_buffer){0};
+    }
+    return holder;
+}
+
+/* A heavy frame, which another thread opens and decodes. */
+typedef struct redrpc_reading {
+    redrpc_thread_task task;
+    redrpc_session *session; /* NULL once that has ended */
+    redrpc_call *holder;     /* which owns the bytes */
+    uint8_t *bytes;
+    redrpc_cipher *cipher; /* a copy, if the bytes are a whole frame that is yet to be opened */
+    redbin_read_options options;
+    redrpc_decoding decoding;
+    bool has_bad_tag, is_valid;
+    atomic_bool is_dropped;
+} redrpc_reading;
+
+static void read_heavy(redrpc_thread_task *task)
+{
+    redrpc_reading *self = OWNER(task, redrpc_reading, task);
+    redrpc_cipher *cipher = self->cipher;
+    if (self->is_dropped)
+        return;
+    if (cipher) {
+        if ((self->has_bad_tag = !cipher->suite->open(cipher, self->bytes, self->decoding.size)))
+            return;
+        self->decoding.payload += FRAME_HEADER_SIZE;
+        self->decoding.size -= FRAME_HEADER_SIZE + cipher->suite->tag_size;
+    }
+    self->is_valid = redrpc_decode(&self->decoding, self->holder->graph);
+}
+
+static void finish_heavy(redrpc_thread_task *task)
+{
+    redrpc_reading *self = OWNER(task, redrpc_reading, task);
+    redrpc_session *session = self->session;
+    if (session) {
+        session->reading = NULL;
+        if (self->cipher)
+            redrpc_session_note_tag(session, !self->has_bad_tag);
+    }
+    if (session && !session->broken)
+        session->throttled = act(session, self->holder, &self->decoding, self->is_valid);
+    else
+        redrpc_call_give_back(self->holder);
+    if (session)
+        session->events->wants_attention(session);
+    if (self->cipher)
+        self->cipher->suite->free(self->cipher);
+    free(self);
+}
+
+/* Takes the holder. `cipher` is the session's if the bytes are yet to be opened, or else NULL. */
+static void start_reading(redrpc_session *session, redrpc_call *holder, const uint8_t *bytes,
+                          size_t size, redrpc_cipher *cipher)
+{
+    size_t offset = holder->frame.data ? (size_t)(bytes - holder->frame.data) : 0;
+    redrpc_reading *self = calloc(1, sizeof *self);
+    if (!self || (!holder->frame.data && !redbin_buffer_append(&holder->frame, bytes, size)) ||
+        (cipher && !(self->cipher = cipher->suite->copy(cipher)))) {
+        free(self);
+        redrpc_call_give_back(holder);
+        redrpc_session_break(session, REDRPC_LOST, "out of memory");
+        return;
+    }
+    if (cipher)
+        cipher->suite->skip(cipher, false);
+    self->task =
+        (redrpc_thread_task){.run = read_heavy, .finish = finish_heavy, .takes_memory = true};
+    self->session = session;
+    self->holder = holder;
+    self->bytes = holder->frame.data + offset;
+    self->options = session->hub->reading;
+    self->options.borrow_input = true;
+    self->decoding = (redrpc_decoding){.payload = self->bytes,
+                                       .size = size,
+                                       .limits = &session->hub->limits,
+                                       .syntax = session->syntax,
+                                       .options = &self->options};
+    session->reading = self;
+    session->reading_bytes = holder->frame.size;
+    session->held = true;
+    session->hub->runner->submit(session->hub->runner, &self->task);
+}
+
+void redrpc_frame_read_later(redrpc_session *session, const uint8_t *frame, size_t size,
+                             redbin_buffer *owner)
+{
+    redrpc_call *holder = take_holder(session, owner);
+    size_t skipped = session->cipher ? 0 : FRAME_HEADER_SIZE;
+    if (holder)
+        start_reading(session, holder, frame + skipped, size - skipped, session->cipher);
+}
+
+void redrpc_reading_drop(redrpc_session *session)
+{
+    if (!session->reading)
+        return;
+    session->reading->session = NULL;
+    session->reading->is_dropped = true;
+    session->reading = NULL;
+}
+
+void redrpc_session_note_tag(redrpc_session *session, bool is_good)
+{
+    if (is_good)
+        session->proven = true;
+    else
+        redrpc_session_break(session, REDRPC_DENIED,
+                             session->proven ? "a frame has a bad tag"
+                                             : "the key's secret is wrong, or its name unknown");
+}
+
+bool redrpc_payload_act(redrpc_session *session, const uint8_t *payload, size_t size,
+                        redbin_buffer *owner)
+{
+    redrpc_hub *hub = session->hub;
+    redrpc_call *holder = take_holder(session, owner);
+    if (!holder)
+        return false;
+
+    redrpc_decoding decoding;
+    decoding.payload = payload;
+    decoding.size = size;
+    decoding.limits = &hub->limits;
+    decoding.syntax = session->syntax;
+    decoding.options = &hub->reading;
+    decoding.budget = redrpc_session_offloads(session) ? LIGHT_GRAPH_BYTES : 0;
+    hub->reading.borrow_input = holder->frame.data != NULL;
+    bool is_valid = redrpc_decode(&decoding, holder->graph);
+    if (decoding.is_over_budget) {
+        start_reading(session, holder, payload, size, NULL);
+        return false;
+    }
+    hub->work += redbin_graph_size(holder->graph);
+    return act(session, holder, &decoding, is_valid);
 }

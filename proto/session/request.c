@@ -39,10 +39,11 @@ static bool send_invocation(redrpc_session *session, redrpc_kind kind, int32_t i
                                      .trace = invocation->trace};
     if (!options.timeout && options.window == NO_WINDOW_OPTION && !options.key_name &&
         !options.trace)
-        return redrpc_session_send(session, kind, id, parts, 2, error);
+        return redrpc_session_send_from(session, kind, id, parts, 2, invocation->source, error);
     parts[2] = redrpc_options_map(&session->hub->options, &options);
-    return parts[2] ? redrpc_session_send(session, kind, id, parts, 3, error)
-                    : redrpc_error_set(error, REDRPC_BUSY, "out of memory");
+    return parts[2]
+               ? redrpc_session_send_from(session, kind, id, parts, 3, invocation->source, error)
+               : redrpc_error_set(error, REDRPC_BUSY, "out of memory");
 }
 
 static void attach(redrpc_request *request, redrpc_session *session)

@@ -37,6 +37,7 @@ typedef struct redrpc_invocation {
     redrpc_time timeout;               /* 0 leaves it to the peer */
     uint32_t window;                   /* likewise */
     bool no_room;                      /* a window of 0, instead */
+    redrpc_call *source;               /* as for redrpc_session_send_from */
     const char *key_name;              /* from the daemon to a worker; else NULL */
     const char *trace;                 /* or NULL */
 } redrpc_invocation;

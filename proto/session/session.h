@@ -10,6 +10,7 @@
 
 #include "proto/session/cipher.h"
 #include "proto/session/hub.h"
+#include "proto/session/syntax.h"
 
 typedef struct redrpc_session redrpc_session;
 
@@ -32,15 +33,24 @@ struct redrpc_session {
     redrpc_hub *hub;
     const redrpc_session_events *events;
     uint32_t number; /* spreads sessions over the hub's tables; it wraps, so two may share one */
-    redbin_format format; /* the one that the peer last used */
+    redbin_format format;        /* the one that the peer last used */
+    const redrpc_syntax *syntax; /* NULL, unless its carrier has one of its own */
 
     redbin_buffer in;   /* bytes not yet acted on: part of a frame, or frames held back */
+    size_t taken;       /* so many bytes at the start of `in` are done with; 0 unless it is held */
     redbin_buffer out;  /* whole frames, for the carrier to take */
     size_t unsent;      /* bytes that the carrier has taken and still holds; it keeps this true */
     size_t max_receive; /* the largest frame each way; both start at max_frame */
     size_t max_send;
     const char *send_limit; /* static: what to call max_send in a refusal */
     uint64_t frames_received;
+
+    /* Its carrier can wait for input and output, so heavy messages go to the hub's runner. */
+    bool may_offload;
+    struct redrpc_reading *reading; /* the frame that another thread is reading, or NULL */
+    size_t reading_bytes;
+    redrpc_link deferred; /* output that follows `out`: see deferred.h */
+    size_t deferred_bytes;
 
     redrpc_link calls, requests;
     size_t call_count, cast_count;
@@ -54,7 +64,12 @@ struct redrpc_session {
     bool proven;           /* a frame with a good tag has come */
     bool trusted;          /* the peer is a daemon, so the key names in its calls are believed */
 
-    bool held;           /* takes no input until the peer has read, or its casts have run */
+    /* It takes no input for now: it is throttled, is resting, or waits for `reading`. */
+    bool held;
+    bool throttled;          /* until the peer has read its answers, or its casts have run */
+    size_t work;             /* that its input has caused in this turn of the loop */
+    redrpc_timer rest_timer; /* runs while the other peers have their turns */
+
     bool streams_wait;   /* some stream has credit but waits for the output to shrink */
     redrpc_code broken;  /* if not REDRPC_OK: nothing more is taken or added; send `out` and end */
     char *broken_reason; /* owned; may be NULL */
@@ -71,6 +86,9 @@ void redrpc_session_break(redrpc_session *session, redrpc_code code, const char 
 
 /* Takes bytes, split anywhere, and may change them. `data` may be where _input_space pointed. */
 void redrpc_session_receive(redrpc_session *session, uint8_t *data, size_t size);
+/* The same for the bytes of a buffer from `start` on. It may take the buffer, and leave it empty.
+ */
+void redrpc_session_receive_buffer(redrpc_session *session, redbin_buffer *bytes, size_t start);
 /* Where to read the rest of a large frame without a copy; NULL if none is under way. */
 uint8_t *redrpc_session_input_space(redrpc_session *session, size_t *size);
 
@@ -81,7 +99,18 @@ void redrpc_session_resume(redrpc_session *session);
 
 static inline size_t redrpc_session_queued(const redrpc_session *session)
 {
-    return session->out.size + session->unsent;
+    return session->out.size + session->unsent + session->deferred_bytes;
+}
+
+/* The bytes of input that it holds. */
+static inline size_t redrpc_session_stashed(const redrpc_session *session)
+{
+    return session->in.size + (session->reading ? session->reading_bytes : 0);
+}
+
+static inline bool redrpc_session_offloads(const redrpc_session *session)
+{
+    return session->may_offload && session->hub->runner;
 }
 
 /* Whether so much output waits that no stream or worker's call should add to it. */
@@ -93,9 +122,24 @@ static inline bool redrpc_session_congested(const redrpc_session *session)
 /*
  * Writes `[kind id parts...]` as a frame in the peer's form, and then resets the hub's scratch
  * graph. The parts may be of any graphs. On failure nothing is written.
+ *
+ * `source` is the call in whose graph the values are, and where they will not change; or NULL. With
+ * one, a heavy message may be written later. If that fails, so does the call that it belongs to.
  */
-bool redrpc_session_send(redrpc_session *session, redrpc_kind kind, int32_t id,
-                         const redbin_value *const *parts, size_t count, redrpc_error *error);
+bool redrpc_session_send_from(redrpc_session *session, redrpc_kind kind, int32_t id,
+                              const redbin_value *const *parts, size_t count, redrpc_call *source,
+                              redrpc_error *error);
+
+static inline bool redrpc_session_send(redrpc_session *session, redrpc_kind kind, int32_t id,
+                                       const redbin_value *const *parts, size_t count,
+                                       redrpc_error *error)
+{
+    return redrpc_session_send_from(session, kind, id, parts, count, NULL, error);
+}
+
+/* Sends a payload that is in the peer's form already. False if it is too large, or memory fails. */
+bool redrpc_session_send_encoded(redrpc_session *session, redrpc_kind kind, int32_t id,
+                                 const uint8_t *payload, size_t size);
 /* These are the last thing that can be said, so if they cannot be written the session breaks. */
 void redrpc_session_send_fail(redrpc_session *session, int32_t id, redrpc_code code,
                               const char *text);

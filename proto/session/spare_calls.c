@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 enum {
-    SPARE_CALLS = 4096
+    SPARE_CALLS = 4096,
+    SLOW_TO_FREE = 4 << 20
 };
 
 redrpc_call *redrpc_call_take(redrpc_hub *hub)
@@ -31,15 +32,66 @@ static void free_call(redrpc_call *call)
     free(call);
 }
 
+typedef struct freeing {
+    redrpc_thread_task task;
+    redrpc_call *call;
+} freeing;
+
+static void run_freeing(redrpc_thread_task *task)
+{
+    free_call(OWNER(task, freeing, task)->call);
+}
+
+static void finish_freeing(redrpc_thread_task *task)
+{
+    free(OWNER(task, freeing, task));
+}
+
+/* The system takes milliseconds to take a large graph's pages back. */
+static bool free_later(redrpc_call *call)
+{
+    redrpc_runner *runner = call->hub->runner;
+    freeing *later =
+        runner && redbin_graph_size(call->graph) > SLOW_TO_FREE ? malloc(sizeof *later) : NULL;
+    if (!later)
+        return false;
+    *later = (freeing){.task = {.run = run_freeing, .finish = finish_freeing}, .call = call};
+    runner->submit(runner, &later->task);
+    return true;
+}
+
+redrpc_call *redrpc_call_pin(redrpc_call *call)
+{
+    call->pins++;
+    return call;
+}
+
+void redrpc_call_unpin(redrpc_call *call)
+{
+    if (--call->pins > 0 || !call->is_spent)
+        return;
+    call->is_spent = false;
+    call->hub->live_bytes -= call->pinned_bytes;
+    redrpc_call_give_back(call);
+}
+
 void redrpc_call_give_back(redrpc_call *call)
 {
     redrpc_hub *hub = call->hub;
+    if (call->pins > 0) {
+        call->is_spent = true;
+        call->pinned_bytes = redbin_graph_size(call->graph) + call->frame.size;
+        hub->live_bytes += call->pinned_bytes;
+        return;
+    }
     if (call->frame.data)
         redrpc_hub_give_buffer(hub, &call->frame);
     if (call->item_graph) {
         redbin_graph_free(call->item_graph);
         call->item_graph = NULL;
     }
+    if (free_later(call))
+        return;
     if (hub->spare_call_count == SPARE_CALLS) {
         free_call(call);
         return;

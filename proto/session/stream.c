@@ -38,7 +38,7 @@ static const char *why_no_item(const redrpc_call *call)
     return cause ? cause->message : "the handler gave no value";
 }
 
-bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item)
+bool redrpc_call_send_item_from(redrpc_call *call, const redbin_value *item, redrpc_call *source)
 {
     if (redrpc_call_cancelled(call))
         return false;
@@ -54,7 +54,8 @@ bool redrpc_call_send_item(redrpc_call *call, const redbin_value *item)
         call->credit--;
         drop_item(call);
         return true;
-    } else if (redrpc_session_send(call->session, KIND_ITEM, call->id, &item, 1, &error)) {
+    } else if (redrpc_session_send_from(call->session, KIND_ITEM, call->id, &item, 1, source,
+                                        &error)) {
         call->credit--;
         call->streamed = true;
         return true;

@@ -209,7 +209,7 @@ static void on_received(redrpc_attachment *attachment)
     }
     if (session->cipher && waiting->candidate.group == &waiting->admission->silent)
         join(&waiting->admission->greeted, &waiting->candidate);
-    if (session->in.size >= OWN_ROOM && !session->broken)
+    if (session->in.size >= OWN_ROOM && !session->broken && !session->held)
         redrpc_admission_ask_room(peer, FRAME_HEADER_SIZE + redrpc_frame_length(session->in.data));
 }
 

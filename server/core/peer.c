@@ -53,7 +53,7 @@ redrpc_label redrpc_peer_label(const redrpc_peer *peer)
 uint64_t redrpc_caller_of(const redrpc_call *call)
 {
     if (call->key_name)
-        return redrpc_table_hash(&redrpc_server_of(call->hub)->lines.by_caller, call->key_name,
+        return redrpc_table_hash(&redrpc_server_of(call->hub)->lines.callers, call->key_name,
                                  strlen(call->key_name));
     const redrpc_peer *peer = redrpc_call_peer(call);
     return peer ? peer->caller : 0;
@@ -189,12 +189,19 @@ void redrpc_peer_open(redrpc_peer *peer, redrpc_server *server, const redrpc_car
     snprintf(peer->address, sizeof peer->address, "%s", address);
     redrpc_session_init(&peer->session, &server->hub, &server->peer_events);
     peer->session.trusted = carrier->trusted;
+    peer->session.may_offload = carrier->may_offload;
     peer->caller = peer->session.number + UINT64_C(1);
     list_init(&peer->attention_link);
     list_append(&server->peers, &peer->link);
-    server->reconnecting_peers += carrier->reconnects;
     EACH_SUBSYSTEM (each, server, peer_opened)
         each->hooks->peer_opened(each->state, peer);
+}
+
+static void note_received(redrpc_peer *peer)
+{
+    redrpc_accounting_end_run(peer->server);
+    TELL_ATTACHMENTS(peer, received)
+    redrpc_peer_wake(peer);
 }
 
 void redrpc_peer_receive(redrpc_peer *peer, uint8_t *data, size_t size)
@@ -203,9 +210,16 @@ void redrpc_peer_receive(redrpc_peer *peer, uint8_t *data, size_t size)
         return;
     peer->last_heard = redrpc_hub_now(&peer->server->hub);
     redrpc_session_receive(&peer->session, data, size);
-    redrpc_accounting_end_run(peer->server);
-    TELL_ATTACHMENTS(peer, received)
-    redrpc_peer_wake(peer);
+    note_received(peer);
+}
+
+void redrpc_peer_receive_buffer(redrpc_peer *peer, redbin_buffer *bytes, size_t start)
+{
+    if (peer->closed)
+        return;
+    peer->last_heard = redrpc_hub_now(&peer->server->hub);
+    redrpc_session_receive_buffer(&peer->session, bytes, start);
+    note_received(peer);
 }
 
 static void on_frame_time(redrpc_timer *timer)
@@ -265,7 +279,6 @@ static void end(redrpc_peer *peer)
     redrpc_timer_stop(&server->hub.timers, &peer->frame_timer);
     redrpc_timer_stop(&server->hub.timers, &peer->linger_timer);
     redrpc_hold(server, &peer->holding, 0);
-    server->reconnecting_peers -= peer->carrier->reconnects;
     list_remove(&peer->link);
     list_remove(&peer->attention_link);
     peer->carrier->close(peer, last_output);
@@ -275,14 +288,18 @@ static bool is_done(const redrpc_peer *peer)
 {
     const redrpc_session *session = &peer->session;
     return peer->leaving && !peer->linger_timer.callback && !session->held &&
-           session->call_count == 0 && list_empty(&session->requests) && session->unsent == 0;
+           session->call_count == 0 && list_empty(&session->requests) && session->unsent == 0 &&
+           list_empty(&session->deferred);
 }
 
 static void attend(redrpc_peer *peer)
 {
     redrpc_session *session = &peer->session;
     if (peer->closed || session->broken) {
-        end(peer);
+        /* One that has only stopped sending still gets the answers that are being written. */
+        if (!peer->hung_up || list_empty(&session->deferred) ||
+            peer->server->phase == PHASE_STOPPED)
+            end(peer);
         return;
     }
 
@@ -290,11 +307,12 @@ static void attend(redrpc_peer *peer)
     bool was_held = session->held;
     redrpc_session_resume(session);
     if (was_held && !session->held)
-        redrpc_peer_wake(peer);
+        note_received(peer);
     redrpc_peer_ready(peer);
 
     time_partial_frame(peer);
-    redrpc_hold(peer->server, &peer->holding, session->in.size + redrpc_session_queued(session));
+    redrpc_hold(peer->server, &peer->holding,
+                redrpc_session_stashed(session) + redrpc_session_queued(session));
     if (is_done(peer))
         redrpc_peer_close(peer, "bye");
 }

@@ -17,8 +17,8 @@ typedef struct redrpc_carrier {
     void (*ending)(redrpc_peer *peer);
     /* The peer has ended. Send `last_output` if it can, give that buffer back, free the peer. */
     void (*close)(redrpc_peer *peer, redbin_buffer last_output);
-    /* Its peers connect anew for each exchange, so a drain must keep listening for them. */
-    bool reconnects;
+    /* It can wait while other threads read and write its peers' heavy messages. */
+    bool may_offload;
     /* Its peers send one message and leave with the answer, so they cannot be workers. */
     bool single_message;
     /* Its peers are daemons: they prove no key, and are believed about their callers'. */
@@ -80,8 +80,9 @@ void redrpc_peers_attend(redrpc_server *server);
 
 void redrpc_peer_open(redrpc_peer *peer, redrpc_server *server, const redrpc_carrier *carrier,
                       const char *address);
-/* Feeds its session. */
+/* Both feed its session, as the session's functions of these names do. */
 void redrpc_peer_receive(redrpc_peer *peer, uint8_t *data, size_t size);
+void redrpc_peer_receive_buffer(redrpc_peer *peer, redbin_buffer *bytes, size_t start);
 /* Has the server attend to it in this turn: call it when `session.unsent` has fallen. */
 void redrpc_peer_wake(redrpc_peer *peer);
 /* Tells its attachments at once that it may have room. Attending to it does this too. */

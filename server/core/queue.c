@@ -2,11 +2,24 @@
 
 #include <stdlib.h>
 
-/* One caller's calls in one queue. It exists only while it has some. */
+enum {
+    MOST_LINES_A_TURN = 512
+};
+
+/* Both of these exist only while they have calls waiting. */
+
+typedef struct waiting_caller {
+    redrpc_table_node node; /* whose hash is the caller's number */
+    redrpc_link lines;      /* oldest first; or its link among the spare ones */
+} waiting_caller;
+
+/* One caller's calls in one queue. */
 typedef struct redrpc_line {
-    redrpc_table_node node; /* whose hash is the caller, so that its lines are found together */
-    redrpc_link link;       /* in its queue, or among the spare ones */
+    redrpc_table_node node;
+    redrpc_link link; /* in its queue, or among the spare ones */
+    redrpc_link caller_link;
     redrpc_queue *queue;
+    waiting_caller *caller;
     redrpc_link places;
     size_t count;
     uint64_t turn;
@@ -14,21 +27,26 @@ typedef struct redrpc_line {
 
 void redrpc_lines_init(redrpc_lines *shared)
 {
-    redrpc_table_init(&shared->by_caller);
-    list_init(&shared->spare);
+    redrpc_table_init(&shared->callers);
+    redrpc_table_init(&shared->lines);
+    list_init(&shared->spare_callers);
+    list_init(&shared->spare_lines);
     shared->next_ticket = 1;
 }
 
 void redrpc_lines_trim(redrpc_lines *shared)
 {
-    for (redrpc_link *link; (link = list_pop(&shared->spare));)
+    for (redrpc_link *link; (link = list_pop(&shared->spare_callers));)
+        free(OWNER(link, waiting_caller, lines));
+    for (redrpc_link *link; (link = list_pop(&shared->spare_lines));)
         free(OWNER(link, redrpc_line, link));
 }
 
 void redrpc_lines_close(redrpc_lines *shared)
 {
     redrpc_lines_trim(shared);
-    redrpc_table_close(&shared->by_caller);
+    redrpc_table_close(&shared->callers);
+    redrpc_table_close(&shared->lines);
 }
 
 void redrpc_queue_init(redrpc_queue *queue, redrpc_lines *shared, const void *owner)
@@ -37,27 +55,18 @@ void redrpc_queue_init(redrpc_queue *queue, redrpc_lines *shared, const void *ow
     list_init(&queue->lines);
 }
 
-static redrpc_line *line_at(redrpc_table_node *node)
+static uint64_t line_hash(const redrpc_queue *queue, uint64_t caller)
 {
-    return node ? OWNER(node, redrpc_line, node) : NULL;
-}
-
-static redrpc_line *first_line_of(const redrpc_lines *shared, uint64_t caller)
-{
-    return line_at(redrpc_table_find(&shared->by_caller, caller));
-}
-
-static redrpc_line *next_line_of_caller(const redrpc_line *line)
-{
-    return line_at(redrpc_table_seek(line->node.next, line->node.hash));
+    return caller ^ (uint64_t)(uintptr_t)queue << 16;
 }
 
 static redrpc_line *find_line(const redrpc_queue *queue, uint64_t caller)
 {
-    redrpc_line *line = first_line_of(queue->shared, caller);
-    while (line && line->queue != queue)
-        line = next_line_of_caller(line);
-    return line;
+    uint64_t hash = line_hash(queue, caller);
+    redrpc_table_node *node = redrpc_table_find(&queue->shared->lines, hash);
+    while (node && OWNER(node, redrpc_line, node)->queue != queue)
+        node = redrpc_table_seek(node->next, hash);
+    return node ? OWNER(node, redrpc_line, node) : NULL;
 }
 
 static void send_to_back(redrpc_line *line)
@@ -67,18 +76,51 @@ static void send_to_back(redrpc_line *line)
     line->turn = line->queue->shared->next_ticket++;
 }
 
-static redrpc_line *add_line(redrpc_queue *queue, uint64_t caller)
+/* NULL when out of memory. */
+static waiting_caller *find_or_add_caller(redrpc_lines *shared, uint64_t number)
 {
-    redrpc_link *spare = list_pop(&queue->shared->spare);
+    redrpc_table_node *known = redrpc_table_find(&shared->callers, number);
+    if (known)
+        return OWNER(known, waiting_caller, node);
+    redrpc_link *spare = list_pop(&shared->spare_callers);
+    waiting_caller *added = spare ? OWNER(spare, waiting_caller, lines) : malloc(sizeof *added);
+    if (added) {
+        list_init(&added->lines);
+        redrpc_table_add(&shared->callers, &added->node, number);
+    }
+    return added;
+}
+
+static redrpc_line *add_line(redrpc_queue *queue, uint64_t number)
+{
+    redrpc_lines *shared = queue->shared;
+    redrpc_link *spare = list_pop(&shared->spare_lines);
     redrpc_line *line = spare ? OWNER(spare, redrpc_line, link) : malloc(sizeof *line);
-    if (!line)
+    waiting_caller *caller = line ? find_or_add_caller(shared, number) : NULL;
+    if (!caller) {
+        free(line);
         return NULL;
-    *line = (redrpc_line){.queue = queue};
+    }
+    *line = (redrpc_line){.queue = queue, .caller = caller};
     list_init(&line->link);
     list_init(&line->places);
-    redrpc_table_add(&queue->shared->by_caller, &line->node, caller);
+    list_append(&caller->lines, &line->caller_link);
+    redrpc_table_add(&shared->lines, &line->node, line_hash(queue, number));
     send_to_back(line);
     return line;
+}
+
+static void remove_line(redrpc_line *line)
+{
+    redrpc_lines *shared = line->queue->shared;
+    redrpc_table_remove(&shared->lines, &line->node);
+    list_remove(&line->caller_link);
+    list_remove(&line->link);
+    list_prepend(&shared->spare_lines, &line->link);
+    if (list_empty(&line->caller->lines)) {
+        redrpc_table_remove(&shared->callers, &line->caller->node);
+        list_prepend(&shared->spare_callers, &line->caller->lines);
+    }
 }
 
 bool redrpc_queue_add(redrpc_queue *queue, redrpc_place *place, uint64_t caller, bool at_front)
@@ -97,15 +139,11 @@ bool redrpc_queue_add(redrpc_queue *queue, redrpc_place *place, uint64_t caller,
 void redrpc_queue_remove(redrpc_place *place)
 {
     redrpc_line *line = place->line;
-    redrpc_lines *shared = line->queue->shared;
     list_remove(&place->link);
     place->line = NULL;
     line->queue->count--;
-    if (--line->count > 0)
-        return;
-    redrpc_table_remove(&shared->by_caller, &line->node);
-    list_remove(&line->link);
-    list_prepend(&shared->spare, &line->link);
+    if (--line->count == 0)
+        remove_line(line);
 }
 
 static redrpc_place *front_of(const redrpc_line *line)
@@ -134,8 +172,10 @@ redrpc_place *redrpc_queue_take(redrpc_queue *queue, redrpc_queue_filter *also_s
     redrpc_line *own = next_line(queue);
     redrpc_place *oldest = front_of(own);
     send_to_back(own);
-    redrpc_line *line = also_serves ? first_line_of(queue->shared, own->node.hash) : NULL;
-    for (; line; line = next_line_of_caller(line)) {
+    size_t left = also_serves ? MOST_LINES_A_TURN : 0;
+    const redrpc_link *lines = &own->caller->lines;
+    for (redrpc_link *link = lines->next; link != lines && left-- > 0; link = link->next) {
+        redrpc_line *line = OWNER(link, redrpc_line, caller_link);
         if (line == own || !also_serves(line->queue, context))
             continue;
         send_to_back(line);

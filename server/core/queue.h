@@ -10,8 +10,8 @@
 
 /* What all of a server's queues share. */
 typedef struct redrpc_lines {
-    redrpc_table by_caller;
-    redrpc_link spare;
+    redrpc_table callers, lines;
+    redrpc_link spare_callers, spare_lines;
     uint64_t next_ticket; /* tickets order both calls and turns, across all queues */
 } redrpc_lines;
 
@@ -51,7 +51,8 @@ typedef bool redrpc_queue_filter(const redrpc_queue *other, const void *context)
 /*
  * Gives the next caller of a queue that is not empty its turn, and removes the place that gets it.
  * Whoever serves several queues names the others with a filter, else NULL. The turn then counts in
- * all of them, and goes to the caller's oldest call among them.
+ * all of them, and goes to the caller's oldest call among them. So that a turn has a bounded cost,
+ * only the caller's 512 oldest lines are looked at.
  */
 redrpc_place *redrpc_queue_take(redrpc_queue *queue, redrpc_queue_filter *also_serves,
                                 const void *context);

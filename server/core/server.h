@@ -47,7 +47,8 @@ struct redrpc_server {
     redrpc_session_events peer_events;
     redrpc_link peers;
     redrpc_link attention;     /* the peers to attend to before the loop waits */
-    size_t reconnecting_peers; /* for which a drain must keep listening */
+    size_t reconnecting_peers; /* that will connect again, so that a drain must keep listening */
+    bool shares_listeners;     /* with the next daemon, for which new connections should wait */
 
     redrpc_link holdings;  /* see memory.h */
     size_t buffered_bytes; /* in all of them */

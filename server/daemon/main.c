@@ -1,4 +1,5 @@
 /* redrpcd: gathers the settings, and runs one server until a signal ends it. */
+#include "codec/platform/memory.h"
 #include "codec/platform/process.h"
 #include "server/core/server.h"
 #include "server/daemon/arguments.h"
@@ -33,6 +34,7 @@ static void prepare_process(void)
         if (fcntl(descriptor, F_GETFD) < 0 && open("/dev/null", O_RDWR) < 0)
             exit(EXIT_TROUBLE);
 
+    redrpc_memory_return_large_blocks();
     signal(SIGPIPE, SIG_IGN);
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {

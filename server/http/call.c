@@ -1,258 +1,183 @@
 #include "server/http/call.h"
 
 #include "server/http/frames.h"
+#include "server/http/json.h"
 #include "server/http/single.h"
 
-#include <redbin/json.h>
-#include <string.h>
+#include <inttypes.h>
+#include <stdio.h>
 
-enum {
-    CALL_ID = 1,
-    WINDOW = 64
-};
+/* Proxies close a connection that is silent for long; most allow half a minute or more. */
+#define LONGEST_SILENCE (15 * SECOND)
+#define STREAM_HEADERS NO_STORE "X-Accel-Buffering: no\r\n"
 
-static bool write_text(redbin_buffer *out, const char *text)
+/* One way to lay out an answer. What goes before and after fits the lead and the tail. */
+typedef struct layout {
+    const char *media_type;
+    const char *item[2], *result[2], *failure[2];
+    const char *filler; /* that its readers ignore */
+} layout;
+
+static const layout plain = {JSON_MEDIA_TYPE, .result = {"", "\n"}, .failure = {"", "\n"}};
+static const layout lines = {
+    LINES_MEDIA_TYPE, {"{\"item\":", "}\n"}, {"{\"result\":", "}\n"}, {"", "\n"}, " "};
+static const layout events = {EVENTS_MEDIA_TYPE,
+                              {"data: ", "\n\n"},
+                              {"event: result\ndata: ", "\n\n"},
+                              {"event: failure\ndata: ", "\n\n"},
+                              ":\n\n"};
+
+static const layout *stream_layout(const redrpc_http_single *single)
 {
-    return redbin_buffer_append(out, text, strlen(text));
+    return single->connection->request.accepts_events ? &events : &lines;
 }
 
-/* Appends `before`, the value and `after`; or nothing. */
-static bool write_json(const redrpc_http *http, redbin_buffer *out, const char *before,
-                       const redbin_value *value, const char *after, redbin_error *error)
+/* A call that fails before its first item gets a status, and not a stream. */
+static const layout *choose_layout(const redrpc_http_single *single, redrpc_kind first)
 {
-    const redrpc_server *server = http->server;
-    redbin_write_options options = {.max_depth = server->hub.limits.max_depth,
-                                    .max_size = server->hub.limits.max_queued,
-                                    .max_growth = server->hub.limits.max_growth,
-                                    .flat = true};
-    *error = (redbin_error){.status = REDBIN_NO_MEMORY, .message = "out of memory"};
-    size_t start = out->size;
-    if (value && write_text(out, before) && redbin_json_write(value, &options, out, error) &&
-        write_text(out, after))
-        return true;
-    out->size = start;
-    return false;
+    const redrpc_http_request *request = &single->connection->request;
+    bool is_asked = request->accepts_lines || request->accepts_events;
+    bool is_stream = single->streaming || first == KIND_ITEM || (is_asked && first == KIND_REPLY);
+    return is_stream ? stream_layout(single) : &plain;
 }
 
-/* A detail that JSON cannot hold must not hide the failure, so the reason stands in for it. */
-static bool write_failure(redrpc_http *http, redbin_buffer *out, const char *code,
-                          const redbin_value *text, const redbin_value *detail)
-{
-    redbin_graph *graph = http->graph;
-    redbin_error error;
-    if (!write_json(http, out, "{\"code\":", redbin_new_string(graph, code), "", &error) ||
-        !write_json(http, out, ",\"message\":", text, "", &error))
-        return false;
-    if (detail && !write_json(http, out, ",\"detail\":", detail, "", &error) &&
-        !write_json(http, out, ",\"detail-error\":", redbin_new_string(graph, error.message), "",
-                    &error))
-        return false;
-    return write_text(out, "}\n");
-}
-
-static bool write_refusal(redrpc_http *http, redbin_buffer *out, redrpc_code code, const char *text)
-{
-    redbin_graph *graph = http->graph;
-    redbin_graph_reset(graph);
-    return write_failure(http, out, redrpc_code_name(code), redbin_new_string(graph, text), NULL);
-}
-
-/* What one batch of the session's frames comes to. */
-typedef struct json_batch {
-    redbin_buffer text;
+/* What one batch of the session's frames comes to. The text is made in their own buffer. */
+typedef struct batch {
+    const layout *layout;
+    uint8_t *start, *end;
     uint32_t items;
-    bool ended;
-    redrpc_code code;
-} json_batch;
+    redrpc_json_answer last;
+} batch;
 
-static bool end_with_error(redrpc_http *http, json_batch *batch, const redrpc_error *error)
+static void add_answer(batch *self, uint8_t *json, size_t size)
 {
-    batch->ended = true;
-    batch->code = error->code;
-    return write_refusal(http, &batch->text, error->code, error->message);
+    const char *const *around = self->last.kind == KIND_ITEM    ? self->layout->item
+                                : self->last.kind == KIND_REPLY ? self->layout->result
+                                                                : self->layout->failure;
+    size_t before = strlen(around[0]), after = strlen(around[1]);
+    memcpy(json - before, around[0], before);
+    memcpy(json + size, around[1], after);
+    if (self->start)
+        memmove(self->end, json - before, before + size + after);
+    else
+        self->start = self->end = json - before;
+    self->end += before + size + after;
+    self->items += self->last.kind == KIND_ITEM;
 }
 
-/* False when out of memory. */
-static bool add_message(redrpc_http_single *single, json_batch *batch,
-                        const redrpc_message *message)
-{
-    redrpc_http *http = single->http;
-    const redbin_value *const *parts = message->parts;
-    if (message->kind == KIND_BYE || message->kind == KIND_UNKNOWN)
-        return message->kind == KIND_BYE;
-    batch->ended = message->kind != KIND_ITEM;
-    if (message->kind == KIND_FAIL) {
-        const char *code = redbin_get_name(parts[0], NULL);
-        batch->code = redrpc_code_named(code);
-        return write_failure(http, &batch->text, code, parts[1], parts[2]);
-    }
+static void on_silence(redrpc_timer *timer);
 
-    bool in_lines = !batch->ended || batch->items > 0 || single->streaming ||
-                    single->connection->request.accepts_lines;
-    const char *label = batch->ended ? "{\"result\":" : "{\"item\":";
-    redbin_error cause;
-    if (write_json(http, &batch->text, in_lines ? label : "", parts[0], in_lines ? "}\n" : "\n",
-                   &cause)) {
-        batch->items += !batch->ended;
-        return true;
-    }
-    redrpc_error error;
-    bool over = cause.status == REDBIN_OVER_LIMIT;
-    redrpc_error_set(&error, over ? REDRPC_TOO_LARGE : REDRPC_ERROR,
-                     "%s cannot be written as JSON: %.150s%s",
-                     batch->ended ? "the result" : "an item", cause.message,
-                     over ? " (max-growth, max-queued)" : "");
-    return end_with_error(http, batch, &error);
+static void watch_silence(redrpc_http_single *single)
+{
+    redrpc_time wait = single->http->settings->session_wait;
+    redrpc_hub_after(&single->peer.server->hub, &single->timer,
+                     wait < LONGEST_SILENCE ? wait : LONGEST_SILENCE, on_silence);
 }
 
-static void send_batch(redrpc_http_single *single, const json_batch *batch)
+static void on_silence(redrpc_timer *timer)
 {
-    redrpc_http_connection *connection = single->connection;
+    redrpc_http_single *single = OWNER(timer, redrpc_http_single, timer);
+    const char *filler = stream_layout(single)->filler;
+    if (redrpc_socket_backlog(single->connection->socket) == 0)
+        redrpc_http_send_piece(single->connection,
+                               (redrpc_http_bytes){.data = filler, .size = strlen(filler)}, false);
+    watch_silence(single);
+}
+
+static void send_batch(redrpc_http_single *single, const batch *self, redbin_buffer *owner)
+{
+    redrpc_http_bytes text = {self->start, (size_t)(self->end - self->start), owner};
+    bool is_last = self->last.kind != KIND_ITEM;
     if (single->streaming) {
-        redrpc_http_send_piece(connection, batch->text.data, batch->text.size, batch->ended);
+        redrpc_http_send_piece(single->connection, text, is_last);
         return;
     }
-    bool in_lines = batch->items > 0 || (connection->request.accepts_lines && !batch->code);
-    redrpc_http_response response = {.status = in_lines ? HTTP_STATUS_OK
-                                                        : redrpc_http_status_of(batch->code),
-                                     .media_type = in_lines ? LINES_MEDIA_TYPE : JSON_MEDIA_TYPE,
-                                     .body = batch->text.data,
-                                     .size = batch->text.size,
-                                     .streamed = !batch->ended};
-    single->streaming = response.streamed;
-    redrpc_http_respond(connection, &response);
-}
-
-/* Shared values can make JSON far larger than its frames, so a batch of items has a bound too. */
-static bool fill_batch(redrpc_http_single *single, json_batch *batch, const uint8_t *frames,
-                       size_t size)
-{
-    redrpc_server *server = single->peer.server;
-    for (size_t frame; !batch->ended && (frame = redrpc_whole_frame(frames, size));
-         frames += frame, size -= frame) {
-        if (batch->text.size > server->hub.limits.max_queued) {
-            redrpc_error error;
-            redrpc_error_set(&error, REDRPC_TOO_LARGE,
-                             "the items that wait take over %zu bytes as JSON (max-queued)",
-                             server->hub.limits.max_queued);
-            return end_with_error(single->http, batch, &error);
-        }
-        redrpc_message message = redrpc_http_decode(single, frames, 0);
-        if (!add_message(single, batch, &message))
-            return false;
+    redrpc_http_response response = {.status = HTTP_STATUS_OK,
+                                     .media_type = self->layout->media_type,
+                                     .headers = STREAM_HEADERS,
+                                     .body = text,
+                                     .streamed = !is_last};
+    char retry[32];
+    if (self->layout == &plain) {
+        uint32_t seconds = self->last.retry_after;
+        snprintf(retry, sizeof retry, "Retry-After: %" PRIu32 "\r\n", seconds);
+        response.status =
+            seconds ? HTTP_STATUS_TOO_MANY_REQUESTS : redrpc_http_status_of(self->last.code);
+        response.headers = seconds ? retry : NULL;
     }
-    return true;
+    single->streaming = response.streamed;
+    redrpc_http_respond(single->connection, &response);
 }
 
-static bool relay(redrpc_http_single *single, const uint8_t *frames, size_t size)
+static bool relay(redrpc_http_single *single, redbin_buffer *frames)
 {
-    redrpc_session *session = &single->peer.session;
-    json_batch batch = {.text = redrpc_hub_take_buffer(session->hub)};
-    bool filled = fill_batch(single, &batch, frames, size);
-    if (!filled)
-        redrpc_http_cut_short(single->connection);
-    else if (batch.text.size > 0)
-        send_batch(single, &batch);
-    redrpc_hub_give_buffer(session->hub, &batch.text);
-    if (!filled || batch.ended)
+    batch self = {.last.kind = KIND_ITEM};
+    for (size_t at = 0, size; self.last.kind == KIND_ITEM &&
+                              (size = redrpc_whole_frame(frames->data + at, frames->size - at));
+         at += size) {
+        uint8_t *payload = frames->data + at + FRAME_HEADER_SIZE;
+        redrpc_json_answer head;
+        memcpy(&head, payload, sizeof head);
+        if (head.kind == KIND_BYE)
+            continue;
+        self.last = head;
+        self.layout = self.layout ? self.layout : choose_layout(single, head.kind);
+        add_answer(&self, payload + JSON_LEAD, size - FRAME_HEADER_SIZE - JSON_LEAD - JSON_TAIL);
+    }
+    if (!self.layout)
+        return false;
+    send_batch(single, &self, frames);
+    if (self.last.kind != KIND_ITEM)
         return true;
 
-    redrpc_call *call = redrpc_call_find(session, CALL_ID);
+    watch_silence(single);
+    redrpc_call *call = redrpc_call_find(&single->peer.session, JSON_CALL_ID);
     if (call)
-        redrpc_call_offer_room(call, batch.items);
+        redrpc_call_offer_room(call, self.items);
     return false;
 }
 
-static bool explain(redrpc_error *error, const char *what, const redbin_error *cause,
-                    const char *limits)
+/* The body was measured as it came. Shared values can make JSON far larger than a frame. */
+static void prepare(redrpc_http_single *single)
 {
-    if (cause->status == REDBIN_OVER_LIMIT)
-        return redrpc_error_set(error, REDRPC_TOO_LARGE, "%s: %s (%s)", what, cause->message,
-                                limits);
-    return redrpc_error_set(error,
-                            cause->status == REDBIN_NO_MEMORY ? REDRPC_BUSY : REDRPC_BAD_MESSAGE,
-                            "%s: %s", what, cause->message);
+    redrpc_session *session = &single->peer.session;
+    session->syntax = &redrpc_json_syntax;
+    session->format = REDBIN_FORMAT_JSON;
+    session->max_receive = SIZE_MAX;
+    session->max_send = session->hub->limits.max_queued < FRAME_CEILING
+                            ? session->hub->limits.max_queued
+                            : FRAME_CEILING;
+    session->send_limit = "max-queued";
 }
 
-static bool read_method(const redrpc_http_connection *connection, redrpc_name *name,
-                        redrpc_error *error)
+static bool read_method(redrpc_http_connection *connection, redrpc_name *name)
 {
     char text[HTTP_MAX_TARGET + 1];
     const char *fault = redrpc_http_unescape(text, sizeof text, redrpc_http_subpath(connection))
                             ? redrpc_name_from_text(name, text)
                             : "its percent-encoding is broken";
-    return !fault ||
-           redrpc_error_set(error, REDRPC_BAD_MESSAGE, "bad method in the URL: %s", fault);
-}
-
-static const redbin_value *read_arguments(const redrpc_http_connection *connection,
-                                          redrpc_error *error)
-{
-    const redrpc_limits *limits = &connection->server->hub.limits;
-    redbin_read_options options = {.max_depth = limits->max_depth, .max_size = limits->max_decoded};
-    size_t size = connection->request.body_size;
-    const void *text = size ? (const void *)redrpc_http_body(connection) : "[]";
-    redbin_error cause;
-    const redbin_value *arguments = redbin_json_read(connection->http->graph, text,
-                                                     size ? size : strlen(text), &options, &cause);
-    if (!arguments)
-        explain(error, "the body", &cause, "max-depth, max-decoded");
-    else if (redbin_type_of(arguments) != REDBIN_BLOCK)
-        redrpc_error_set(error, REDRPC_BAD_ARGS, "the body must be a JSON array of arguments");
-    else
-        return arguments;
-    return NULL;
-}
-
-static bool write_call(const redrpc_http_connection *connection, redrpc_time timeout,
-                       redbin_buffer *frame, redrpc_error *error)
-{
-    redrpc_name name;
-    const redbin_value *arguments;
-    if (!read_method(connection, &name, error) || !(arguments = read_arguments(connection, error)))
-        return false;
-
-    const redbin_value *message =
-        redbin_pack(connection->http->graph, "[w i s v #[timeout: t window: i]]", "call", CALL_ID,
-                    name.text, arguments, redrpc_time_to_seconds(timeout), WINDOW);
-    if (!message || !redbin_buffer_reserve(frame, FRAME_HEADER_SIZE))
-        return redrpc_error_set(error, REDRPC_BUSY, "out of memory");
-    frame->size = FRAME_HEADER_SIZE;
-
-    const redrpc_limits *limits = &connection->server->hub.limits;
-    redbin_write_options options = {.max_depth = limits->max_depth, .max_size = limits->max_frame};
-    redbin_error cause;
-    return redbin_write(message, &options, frame, &cause) ||
-           explain(error, "the arguments do not fit a frame", &cause, "max-depth, max-frame");
-}
-
-static void refuse_call(redrpc_http_connection *connection, const redrpc_error *error)
-{
-    redrpc_http_single single = {.connection = connection};
-    json_batch batch = {0};
-    if (end_with_error(connection->http, &batch, error))
-        send_batch(&single, &batch);
-    else
-        redrpc_http_cut_short(connection);
-    redbin_buffer_free(&batch.text);
+    return !fault || redrpc_http_refuse(connection, HTTP_STATUS_BAD_REQUEST,
+                                        "bad method in the URL: %s", fault);
 }
 
 static void serve(redrpc_http_connection *connection)
 {
-    redrpc_server *server = connection->server;
-    redrpc_time timeout = server->hub.limits.call_timeout;
-    if (!redrpc_http_read_time(connection, "timeout", &timeout))
+    static const redrpc_http_exchange exchange = {.prepare = prepare, .relay = relay};
+    redrpc_json_call call = {.timeout = NEVER};
+    if (!redrpc_http_read_time(connection, "timeout", &call.timeout) ||
+        !read_method(connection, &call.method))
         return;
-
-    redbin_buffer frame = redrpc_hub_take_buffer(&server->hub);
-    redrpc_error error;
-    bool written = write_call(connection, timeout, &frame, &error);
-    redbin_graph_reset(connection->http->graph);
-    if (written)
-        redrpc_http_start_single(connection, &frame, relay);
+    if (redbin_buffer_append(&connection->request.body, &call, sizeof call))
+        redrpc_http_start_single(connection, &exchange);
     else
-        refuse_call(connection, &error);
-    redrpc_hub_give_buffer(&server->hub, &frame);
+        redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "out of memory");
+}
+
+static bool write_refusal(redrpc_http *http, redbin_buffer *out, redrpc_code code, const char *text)
+{
+    redbin_graph_reset(http->graph);
+    return redrpc_json_write_failure(out, http->graph, code, text) &&
+           redbin_buffer_append(out, "\n", 1);
 }
 
 const redrpc_http_route redrpc_http_call_route = {.path = "/call/",

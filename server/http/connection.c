@@ -75,6 +75,27 @@ static void transmit(redrpc_http_connection *connection, redbin_buffer bytes, bo
     redrpc_http_count_buffers(connection);
 }
 
+/* Adds the bytes to the buffer. Large ones follow it to the socket in their own, without a copy. */
+static bool add_body(redrpc_http_connection *connection, redbin_buffer *out, redrpc_http_bytes body)
+{
+    if (!body.owner || body.size < LIGHT_BYTES || connection->state == HTTP_CLOSING)
+        return redbin_buffer_append(out, body.data, body.size);
+    size_t start = (size_t)((const uint8_t *)body.data - body.owner->data);
+    body.owner->size = start + body.size;
+    redrpc_socket_send(connection->socket, *out);
+    redrpc_socket_send_from(connection->socket, *body.owner, start);
+    *out = *body.owner = (redbin_buffer){0};
+    return true;
+}
+
+static bool add_piece(redrpc_http_connection *connection, redbin_buffer *out,
+                      redrpc_http_bytes piece, bool last)
+{
+    return redrpc_http_write_piece_start(out, &connection->request, piece.size) &&
+           add_body(connection, out, piece) &&
+           redrpc_http_write_piece_end(out, &connection->request, piece.size, last);
+}
+
 void redrpc_http_respond(redrpc_http_connection *connection, const redrpc_http_response *response)
 {
     redrpc_http_request *request = &connection->request;
@@ -84,14 +105,16 @@ void redrpc_http_respond(redrpc_http_connection *connection, const redrpc_http_r
         request->keep_alive = false;
 
     redbin_buffer bytes = redrpc_hub_take_buffer(&connection->server->hub);
-    bool written = redrpc_http_write_response(&bytes, request, response);
+    bool written = redrpc_http_write_head(&bytes, request, response);
+    if (written && request->method != HTTP_HEAD)
+        written = response->streamed ? add_piece(connection, &bytes, response->body, false)
+                                     : add_body(connection, &bytes, response->body);
     transmit(connection, bytes, written, !response->streamed);
 }
 
-void redrpc_http_send_piece(redrpc_http_connection *connection, const void *piece, size_t size,
-                            bool last)
+void redrpc_http_send_piece(redrpc_http_connection *connection, redrpc_http_bytes piece, bool last)
 {
     redbin_buffer bytes = redrpc_hub_take_buffer(&connection->server->hub);
-    bool written = redrpc_http_write_piece(&bytes, &connection->request, piece, size, last);
+    bool written = add_piece(connection, &bytes, piece, last);
     transmit(connection, bytes, written, last);
 }

@@ -47,8 +47,7 @@ struct redrpc_http_connection {
  * never free the connection or call its waiter. Should they fail, the connection drops later.
  */
 void redrpc_http_respond(redrpc_http_connection *connection, const redrpc_http_response *response);
-void redrpc_http_send_piece(redrpc_http_connection *connection, const void *piece, size_t size,
-                            bool last);
+void redrpc_http_send_piece(redrpc_http_connection *connection, redrpc_http_bytes piece, bool last);
 /* Drops the connection instead of ending the answer, so that the client sees it cut short. */
 void redrpc_http_cut_short(redrpc_http_connection *connection);
 

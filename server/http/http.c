@@ -68,7 +68,7 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
                                      &redrpc_http_health_route},
                           .graph = redbin_graph_new()};
     redrpc_table_init(&http->sessions);
-    list_init(&http->ended_sessions);
+    list_init(&http->spare_sessions);
     if (!http->graph)
         return redrpc_out_of_memory(error);
     redrpc_transport_add_protocol(server, &http->protocol);
@@ -78,7 +78,7 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
 static void free_http(void *state)
 {
     redrpc_http *http = state;
-    while (redrpc_http_forget_ended_session(http))
+    while (redrpc_http_drop_spare_session(http))
         continue;
     redrpc_table_close(&http->sessions);
     redbin_graph_free(http->graph);

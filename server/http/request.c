@@ -72,6 +72,7 @@ static int take_expect(redrpc_http_request *request, const char *value)
 
 static int take_accept(redrpc_http_request *request, const char *value)
 {
+    request->accepts_events |= strcasestr(value, EVENTS_MEDIA_TYPE) != NULL;
     request->accepts_lines |= strcasestr(value, LINES_MEDIA_TYPE) != NULL;
     return 0;
 }

@@ -35,7 +35,7 @@ typedef struct redrpc_http_request {
     bool is_1_0;
     bool keep_alive;
     bool expects_continue;
-    bool accepts_lines;
+    bool accepts_lines, accepts_events;
     bool has_origin;
     bool foreign_host; /* it names a host, and not a loopback one */
 

@@ -1,6 +1,7 @@
 #include "server/http/response.h"
 
 #include <string.h>
+#include <time.h>
 
 static const char *reason_phrase(llhttp_status_t status)
 {
@@ -19,6 +20,7 @@ static const char *reason_phrase(llhttp_status_t status)
                    {414, "URI Too Long"},
                    {415, "Unsupported Media Type"},
                    {417, "Expectation Failed"},
+                   {429, "Too Many Requests"},
                    {431, "Request Header Fields Too Large"},
                    {500, "Internal Server Error"},
                    {501, "Not Implemented"},
@@ -44,7 +46,7 @@ static bool write_body_headers(redbin_buffer *out, const redrpc_http_request *re
         return true;
     if (!response->streamed)
         return redbin_buffer_printf(out, "Content-Type: %s\r\nContent-Length: %zu\r\n",
-                                    response->media_type, response->size);
+                                    response->media_type, response->body.size);
     return redbin_buffer_printf(out, "Content-Type: %s\r\n%s", response->media_type,
                                 request->is_1_0 ? "" : "Transfer-Encoding: chunked\r\n");
 }
@@ -56,32 +58,43 @@ static const char *connection_header(const redrpc_http_request *request)
     return request->is_1_0 ? "Connection: keep-alive\r\n" : NULL;
 }
 
-bool redrpc_http_write_response(redbin_buffer *out, const redrpc_http_request *request,
-                                const redrpc_http_response *response)
+/* Not strftime, which would follow the locale of a program that embeds the server. */
+static bool write_date(redbin_buffer *out)
 {
-    bool may_retry = response->status == HTTP_STATUS_SERVICE_UNAVAILABLE;
-    bool head_written = redbin_buffer_printf(out, "HTTP/1.1 %u %s\r\n", (unsigned)response->status,
-                                             reason_phrase(response->status)) &&
-                        write_body_headers(out, request, response) &&
-                        write_text(out, connection_header(request)) &&
-                        write_text(out, may_retry ? "Retry-After: 1\r\n" : NULL) &&
-                        write_text(out, response->headers) && write_text(out, "\r\n");
-    if (!head_written || request->method == HTTP_HEAD)
-        return head_written;
-    if (response->streamed)
-        return redrpc_http_write_piece(out, request, response->body, response->size, false);
-    return redbin_buffer_append(out, response->body, response->size);
+    static const char days[] = "SunMonTueWedThuFriSat";
+    static const char months[] = "JanFebMarAprMayJunJulAugSepOctNovDec";
+    struct tm now;
+    return !gmtime_r(&(time_t){time(NULL)}, &now) ||
+           redbin_buffer_printf(out, "Date: %.3s, %02d %.3s %d %02d:%02d:%02d GMT\r\n",
+                                days + 3 * now.tm_wday, now.tm_mday, months + 3 * now.tm_mon,
+                                1900 + now.tm_year, now.tm_hour, now.tm_min, now.tm_sec);
 }
 
-bool redrpc_http_write_piece(redbin_buffer *out, const redrpc_http_request *request,
-                             const void *piece, size_t size, bool last)
+bool redrpc_http_write_head(redbin_buffer *out, const redrpc_http_request *request,
+                            const redrpc_http_response *response)
 {
-    if (request->is_1_0) /* its body ends with the connection */
-        return redbin_buffer_append(out, piece, size);
-    if (size && !(redbin_buffer_printf(out, "%zx\r\n", size) &&
-                  redbin_buffer_append(out, piece, size) && write_text(out, "\r\n")))
-        return false;
-    return !last || write_text(out, "0\r\n\r\n");
+    bool may_retry = response->status == HTTP_STATUS_SERVICE_UNAVAILABLE;
+    /* The name lets a client tell the daemon's refusals from those of a proxy. */
+    return redbin_buffer_printf(out, "HTTP/1.1 %u %s\r\nServer: redrpcd\r\n",
+                                (unsigned)response->status, reason_phrase(response->status)) &&
+           write_date(out) && write_body_headers(out, request, response) &&
+           write_text(out, connection_header(request)) &&
+           write_text(out, may_retry ? "Retry-After: 1\r\n" : NULL) &&
+           write_text(out, response->headers) && write_text(out, "\r\n");
+}
+
+/* In HTTP/1.0 a body has no chunks, and ends with the connection. */
+bool redrpc_http_write_piece_start(redbin_buffer *out, const redrpc_http_request *request,
+                                   size_t size)
+{
+    return request->is_1_0 || size == 0 || redbin_buffer_printf(out, "%zx\r\n", size);
+}
+
+bool redrpc_http_write_piece_end(redbin_buffer *out, const redrpc_http_request *request,
+                                 size_t size, bool last)
+{
+    return request->is_1_0 ||
+           (write_text(out, size ? "\r\n" : NULL) && write_text(out, last ? "0\r\n\r\n" : NULL));
 }
 
 llhttp_status_t redrpc_http_status_of(redrpc_code code)

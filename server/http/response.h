@@ -7,21 +7,30 @@
 
 #include <redrpc/code.h>
 
+/* A body, or a piece of one. */
+typedef struct redrpc_http_bytes {
+    const void *data;
+    size_t size;
+    redbin_buffer
+        *owner; /* NULL; or the buffer that they are in, which may be taken, to save a copy */
+} redrpc_http_bytes;
+
 typedef struct redrpc_http_response {
     llhttp_status_t status;
     const char *media_type; /* NULL if it can have no body */
     const char *headers;    /* further whole lines, or NULL */
-    const void *body;
-    size_t size;
-    bool streamed; /* the body follows in pieces */
+    redrpc_http_bytes body;
+    bool streamed; /* the body is only the first piece */
 } redrpc_http_response;
 
-/* As the request needs it: its version, whether it is a HEAD, and `keep_alive`. */
-bool redrpc_http_write_response(redbin_buffer *out, const redrpc_http_request *request,
-                                const redrpc_http_response *response);
-/* A piece of a streamed body, which may be empty. */
-bool redrpc_http_write_piece(redbin_buffer *out, const redrpc_http_request *request,
-                             const void *piece, size_t size, bool last);
+/* As the request needs it: its version, and `keep_alive`. */
+bool redrpc_http_write_head(redbin_buffer *out, const redrpc_http_request *request,
+                            const redrpc_http_response *response);
+/* What goes before and after a piece of a streamed body, which may be empty. */
+bool redrpc_http_write_piece_start(redbin_buffer *out, const redrpc_http_request *request,
+                                   size_t size);
+bool redrpc_http_write_piece_end(redbin_buffer *out, const redrpc_http_request *request,
+                                 size_t size, bool last);
 
 /* The status of a failed call, and the fail code that stands for a refused request. */
 llhttp_status_t redrpc_http_status_of(redrpc_code code);

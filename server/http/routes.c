@@ -15,8 +15,7 @@ void redrpc_http_respond_with_line(redrpc_http_connection *connection, llhttp_st
     redrpc_http_respond(connection, &(redrpc_http_response){.status = status,
                                                             .media_type = TEXT_MEDIA_TYPE,
                                                             .headers = headers,
-                                                            .body = line,
-                                                            .size = strlen(line)});
+                                                            .body = {line, strlen(line)}});
 }
 
 static const redrpc_http_route *find_route(const redrpc_http *http, const char *path)
@@ -63,8 +62,7 @@ bool redrpc_http_refuse(redrpc_http_connection *connection, llhttp_status_t stat
         redrpc_http_respond(connection, &(redrpc_http_response){.status = status,
                                                                 .media_type = media_type(route),
                                                                 .headers = headers,
-                                                                .body = body.data,
-                                                                .size = body.size});
+                                                                .body = {body.data, body.size}});
     else
         redrpc_http_respond_with_line(connection, status, headers, text);
     redbin_buffer_free(&body);

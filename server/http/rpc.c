@@ -18,12 +18,11 @@ static bool write_refusal(redrpc_http *http, redbin_buffer *out, redrpc_code cod
     return write_fail(http, out, REDBIN_FORMAT_DEFAULT, 0, code, text);
 }
 
-static void answer(redrpc_http_single *single, const uint8_t *payload, size_t size)
+static void answer(redrpc_http_single *single, redrpc_http_bytes payload)
 {
     redrpc_http_respond(single->connection, &(redrpc_http_response){.status = HTTP_STATUS_OK,
                                                                     .media_type = REDBIN_MEDIA_TYPE,
-                                                                    .body = payload,
-                                                                    .size = size});
+                                                                    .body = payload});
 }
 
 /* Sending the reply alone would lose the items, and nobody would know. */
@@ -33,16 +32,32 @@ static void refuse_stream(redrpc_http_single *single, int32_t id)
     if (write_fail(single->http, &payload, single->peer.session.format, id, REDRPC_ERROR,
                    "the method streams items, and /rpc answers with one message: "
                    "use a session, or /call"))
-        answer(single, payload.data, payload.size);
+        answer(single, (redrpc_http_bytes){.data = payload.data, .size = payload.size});
     else
         redrpc_http_cut_short(single->connection);
     redbin_buffer_free(&payload);
 }
 
-static bool relay(redrpc_http_single *single, const uint8_t *frames, size_t size)
+/* Only the kind and the id. The kind is unknown when out of memory. */
+static redrpc_message peek(const redrpc_http_single *single, const uint8_t *frame)
 {
-    for (size_t frame; (frame = redrpc_whole_frame(frames, size)); frames += frame, size -= frame) {
-        redrpc_message message = redrpc_http_decode(single, frames, 2);
+    redbin_graph *graph = single->http->graph;
+    redbin_read_options options = {.format = single->peer.session.format,
+                                   .max_depth = single->peer.server->hub.limits.max_depth,
+                                   .first_items = 2,
+                                   .borrow_input = true};
+    redrpc_message message;
+    redrpc_message_parse(&message, redbin_read(graph, frame + FRAME_HEADER_SIZE,
+                                               redrpc_frame_length(frame), &options, NULL));
+    redbin_graph_reset(graph);
+    return message;
+}
+
+static bool relay(redrpc_http_single *single, redbin_buffer *frames)
+{
+    for (size_t at = 0, size; (size = redrpc_whole_frame(frames->data + at, frames->size - at));
+         at += size) {
+        redrpc_message message = peek(single, frames->data + at);
         if (message.kind == KIND_BYE)
             continue;
         if (message.kind == KIND_UNKNOWN)
@@ -50,7 +65,8 @@ static bool relay(redrpc_http_single *single, const uint8_t *frames, size_t size
         else if (message.kind == KIND_ITEM)
             refuse_stream(single, message.id);
         else
-            answer(single, frames + FRAME_HEADER_SIZE, frame - FRAME_HEADER_SIZE);
+            answer(single, (redrpc_http_bytes){frames->data + at + FRAME_HEADER_SIZE,
+                                               size - FRAME_HEADER_SIZE, frames});
         return true;
     }
     return false;
@@ -58,7 +74,8 @@ static bool relay(redrpc_http_single *single, const uint8_t *frames, size_t size
 
 static void serve(redrpc_http_connection *connection)
 {
-    redrpc_http_start_single(connection, &connection->request.body, relay);
+    static const redrpc_http_exchange exchange = {.relay = relay};
+    redrpc_http_start_single(connection, &exchange);
 }
 
 const redrpc_http_route redrpc_http_rpc_route = {.path = "/rpc",

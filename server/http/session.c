@@ -13,6 +13,7 @@ enum {
     ID_BYTES = 16,
     ID_DIGITS = 2 * ID_BYTES,
     BODY_SLACK = 64 << 10, /* so that small frames can travel with the largest */
+    MOST_IDLE_ROUNDS = 60, /* times session-idle, for which answers wait for a busy caller */
     SMALL_BODY = 1024      /* enough to prove a key and fetch frames */
 };
 
@@ -30,37 +31,59 @@ typedef struct http_session {
     redrpc_http_waiter waiter;
     redrpc_timer timer; /* for the waiting request, or else for the session */
     bool was_working;
-    bool asked_room; /* for a large body, before its key was proved */
+    bool owes_answers; /* it has had calls under way since its frames were last fetched */
+    bool delays_drain;
+    unsigned idle_rounds;
+    redrpc_link spare_link; /* in the sessions that may be given up */
+    bool asked_room;        /* for a large body, before its key was proved */
 
     /* Once its peer has ended. */
-    bool ended, delays_drain;
+    bool ended;
     redbin_buffer last_frames;
     redrpc_cipher *last_cipher;
     uint64_t frames_unopened;
-    redrpc_link ended_link;
     redrpc_holding holding;
 } http_session;
+
+static void set_delays_drain(http_session *session, bool delays)
+{
+    session->peer.server->reconnecting_peers += (size_t)delays - (size_t)session->delays_drain;
+    session->delays_drain = delays;
+}
+
+/* While the daemon listens it must refuse new calls, which had better wait for the next daemon. */
+static bool deserves_listener(const http_session *session)
+{
+    return session->owes_answers || !session->peer.server->shares_listeners;
+}
 
 static void forget(http_session *session)
 {
     redrpc_server *server = session->peer.server;
     redrpc_table_remove(&session->http->sessions, &session->node);
-    list_remove(&session->ended_link);
+    list_remove(&session->spare_link);
     redrpc_timer_stop(&server->hub.timers, &session->timer);
     redrpc_hold(server, &session->holding, 0);
     redrpc_hub_give_buffer(&server->hub, &session->last_frames);
-    server->reconnecting_peers -= session->delays_drain;
+    set_delays_drain(session, false);
     if (session->last_cipher)
         session->last_cipher->suite->free(session->last_cipher);
     free(session);
 }
 
-bool redrpc_http_forget_ended_session(redrpc_http *http)
+bool redrpc_http_drop_spare_session(redrpc_http *http)
 {
-    redrpc_link *oldest = list_pop(&http->ended_sessions);
-    if (oldest)
-        forget(OWNER(oldest, http_session, ended_link));
-    return oldest != NULL;
+    redrpc_link *oldest = list_pop(&http->spare_sessions);
+    if (!oldest)
+        return false;
+    http_session *session = OWNER(oldest, http_session, spare_link);
+    if (session->ended) {
+        forget(session);
+    } else {
+        session->peer.evicted = true;
+        redrpc_peer_close(&session->peer, "it is idle, and another needs its place (max-sessions)");
+    }
+    return true;
 }
 
 static void on_evict(redrpc_holding *holding)
@@ -90,24 +113,39 @@ static void watch_idleness(http_session *session)
                      on_idle_time);
 }
 
+/* A Red console cannot fetch while it computes. Only its endless streams end with the idle time. */
+static bool keep_for_answers(http_session *session)
+{
+    redrpc_session *live = &session->peer.session;
+    if (session->peer.serves || !session->owes_answers || ++session->idle_rounds > MOST_IDLE_ROUNDS)
+        return false;
+    LIST_ROTATE (link, &live->calls) {
+        redrpc_call *call = OWNER(link, redrpc_call, session_link);
+        if (call->deadline == NEVER)
+            redrpc_call_cancel(call, REDRPC_LOST, "no request came in time (session-idle)");
+    }
+    if (list_empty(&session->spare_link))
+        list_append(&session->http->spare_sessions, &session->spare_link);
+    return true;
+}
+
 /* A worker is silent while it works, and has a whole idle time more for a late answer. */
 static void on_idle_time(redrpc_timer *timer)
 {
     http_session *session = OWNER(timer, http_session, timer);
     if (session->ended)
         forget(session);
-    else if (session->was_working)
+    else if (session->was_working || keep_for_answers(session))
         watch_idleness(session);
     else
         redrpc_peer_close(&session->peer, "no request came in time (session-idle)");
 }
 
-static void answer(http_session *session, const redbin_buffer *frames)
+static void answer(http_session *session, redbin_buffer *frames)
 {
     redrpc_http_response response = {.status = HTTP_STATUS_OK,
                                      .media_type = REDBIN_MEDIA_TYPE,
-                                     .body = frames->data,
-                                     .size = frames->size};
+                                     .body = {frames->data, frames->size, frames}};
     char location[sizeof "Location: /session/\r\n" + ID_DIGITS];
     if (!session->announced) {
         snprintf(location, sizeof location, "Location: /session/%s\r\n", session->id);
@@ -119,10 +157,18 @@ static void answer(http_session *session, const redbin_buffer *frames)
     set_waiting(session, NULL);
 }
 
+static bool has_calls(const http_session *session)
+{
+    const redrpc_session *live = &session->peer.session;
+    return live->call_count > 0 || !list_empty(&live->requests) || live->held ||
+           !list_empty(&live->deferred);
+}
+
 /* Answers the waiting request with the frames that are ready, if any. */
 static void deliver(http_session *session)
 {
     redbin_buffer frames = redrpc_session_take_output(&session->peer.session);
+    session->owes_answers = has_calls(session);
     answer(session, &frames);
     redrpc_hub_give_buffer(&session->peer.server->hub, &frames);
     watch_idleness(session);
@@ -149,12 +195,16 @@ static void attend(redrpc_peer *peer)
     http_session *session = OWNER(peer, http_session, peer);
     if (session->waiting && peer->session.out.size > 0)
         deliver(session);
+    session->owes_answers |= has_calls(session);
+    set_delays_drain(session, deserves_listener(session));
 }
 
 static uint64_t held_frames(const redrpc_session *session)
 {
-    uint64_t count;
-    redrpc_frames_count(session->in.data, session->in.size, &count);
+    uint64_t count = 0;
+    if (session->in.data)
+        redrpc_frames_count(session->in.data + session->taken, session->in.size - session->taken,
+                            &count);
     return count;
 }
 
@@ -173,8 +223,9 @@ static void close_session(redrpc_peer *peer, redbin_buffer last_output)
     redrpc_server *server = peer->server;
     session->ended = true;
     session->last_frames = last_output;
+    list_remove(&session->spare_link);
     if (session->waiting) {
-        answer(session, &last_output);
+        answer(session, &session->last_frames);
         forget(session);
         return;
     }
@@ -184,12 +235,12 @@ static void close_session(redrpc_peer *peer, redbin_buffer last_output)
         forget(session);
         return;
     }
-    list_append(&session->http->ended_sessions, &session->ended_link);
+    list_append(&session->http->spare_sessions, &session->spare_link);
     redrpc_hold(server, &session->holding, last_output.size);
-    session->delays_drain = server->phase == PHASE_DRAINING;
-    server->reconnecting_peers += session->delays_drain;
+    bool is_draining = server->phase == PHASE_DRAINING;
+    set_delays_drain(session, is_draining && deserves_listener(session));
     redrpc_hub_after(&server->hub, &session->timer,
-                     session->delays_drain ? LAST_CHANCE : session->http->settings->session_idle,
+                     is_draining ? LAST_CHANCE : session->http->settings->session_idle,
                      on_idle_time);
 }
 
@@ -199,7 +250,7 @@ static http_session *open_session(redrpc_http *http, const char *address)
                                            .attend = attend,
                                            .ending = keep_cipher,
                                            .close = close_session,
-                                           .reconnects = true};
+                                           .may_offload = true};
     static const redrpc_holding_events holding_events = {on_evict, on_tighten};
 
     http_session *session = calloc(1, sizeof *session);
@@ -214,7 +265,7 @@ static http_session *open_session(redrpc_http *http, const char *address)
     session->waiter.dropped = on_dropped;
     session->http = http;
     session->holding.events = &holding_events;
-    list_init(&session->ended_link);
+    list_init(&session->spare_link);
     redrpc_peer_open(&session->peer, http->server, &carrier, address);
     return session;
 }
@@ -248,7 +299,7 @@ static bool admit_new_session(redrpc_http_connection *connection)
     size_t limit = http->settings->max_sessions;
     if (!redrpc_http_check_serving(connection))
         return false;
-    if (http->sessions.count >= limit && !redrpc_http_forget_ended_session(http))
+    if (http->sessions.count >= limit && !redrpc_http_drop_spare_session(http))
         return redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE,
                                   "the daemon has %zu sessions (max-sessions)", limit);
     connection->request.max_body = largest_body(http->server, false);
@@ -363,9 +414,10 @@ static void take_request(http_session *session, redrpc_http_connection *connecti
         return;
     }
     connection->waiter = &session->waiter;
+    session->idle_rounds = 0;
+    list_remove(&session->spare_link);
     redrpc_hub_after(&connection->server->hub, &session->timer, wait, on_wait_over);
-    redrpc_peer_receive(&session->peer, redrpc_http_body(connection),
-                        connection->request.body_size);
+    redrpc_peer_receive_buffer(&session->peer, &connection->request.body, FRAME_HEADER_SIZE);
     redrpc_peer_ready(
         &session->peer); /* now, since a request that does not wait is answered first */
     if (session->peer.session.proven)

@@ -6,7 +6,8 @@
 
 extern const redrpc_http_route redrpc_http_new_session_route, redrpc_http_session_route;
 
-/* Frees the oldest ended session, with its last frames. False if there is none. */
-bool redrpc_http_forget_ended_session(redrpc_http *http);
+/* Gives up the session that has waited longest for its frames to be fetched. False if there is
+ * none. */
+bool redrpc_http_drop_spare_session(redrpc_http *http);
 
 #endif

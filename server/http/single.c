@@ -13,40 +13,26 @@ bool redrpc_http_admit_single(redrpc_http_connection *connection)
     return redrpc_http_check_serving(connection);
 }
 
-redrpc_message redrpc_http_decode(redrpc_http_single *single, const uint8_t *frame,
-                                  size_t first_items)
-{
-    redrpc_server *server = single->peer.server;
-    redbin_read_options options = {.format = single->peer.session.format,
-                                   .max_depth = server->hub.limits.max_depth,
-                                   .first_items = first_items,
-                                   .borrow_input = true};
-    redbin_graph_reset(single->http->graph);
-    redrpc_message message;
-    redrpc_message_parse(&message, redbin_read(single->http->graph, frame + FRAME_HEADER_SIZE,
-                                               redrpc_frame_length(frame), &options, NULL));
-    return message;
-}
-
 static void let_go(redrpc_http_single *single, const char *reason)
 {
     single->connection = NULL;
+    redrpc_timer_stop(&single->peer.server->hub.timers, &single->timer);
     redrpc_peer_close(&single->peer, reason);
+}
+
+/* Whether an answer may yet come, as opposed to a message that nothing answers. */
+static bool is_under_way(const redrpc_session *session)
+{
+    return session->call_count > 0 || session->held || !list_empty(&session->deferred);
 }
 
 /* Takes the buffer. Returns whether the request needs nothing more. */
 static bool pass_on(redrpc_http_single *single, redbin_buffer frames)
 {
-    redrpc_server *server = single->peer.server;
     bool ended =
-        !single->connection || (frames.size > 0 && single->relay(single, frames.data, frames.size));
-    redbin_graph_reset(single->http->graph);
-    redrpc_hub_give_buffer(&server->hub, &frames);
-    if (ended || single->has_call)
-        return ended;
-    redrpc_http_respond(single->connection,
-                        &(redrpc_http_response){.status = HTTP_STATUS_NO_CONTENT});
-    return true;
+        !single->connection || (frames.size > 0 && single->exchange->relay(single, &frames));
+    redrpc_hub_give_buffer(&single->peer.server->hub, &frames);
+    return ended;
 }
 
 static void attend(redrpc_peer *peer)
@@ -54,8 +40,13 @@ static void attend(redrpc_peer *peer)
     redrpc_http_single *single = OWNER(peer, redrpc_http_single, peer);
     if (single->streaming && redrpc_socket_backlog(single->connection->socket) > 0)
         return;
-    if (pass_on(single, redrpc_session_take_output(&peer->session)))
+    if (pass_on(single, redrpc_session_take_output(&peer->session))) {
         let_go(single, "answered");
+    } else if (!is_under_way(&peer->session) && peer->session.out.size == 0) {
+        redrpc_http_respond(single->connection,
+                            &(redrpc_http_response){.status = HTTP_STATUS_NO_CONTENT});
+        let_go(single, "nothing answers it");
+    }
 }
 
 static void close_single(redrpc_peer *peer, redbin_buffer last_output)
@@ -65,6 +56,7 @@ static void close_single(redrpc_peer *peer, redbin_buffer last_output)
         last_output.size = 0;
     if (!pass_on(single, last_output))
         redrpc_http_cut_short(single->connection);
+    redrpc_timer_stop(&peer->server->hub.timers, &single->timer);
     free(single);
 }
 
@@ -78,11 +70,14 @@ static void on_drained(redrpc_http_waiter *waiter)
     redrpc_peer_wake(&OWNER(waiter, redrpc_http_single, waiter)->peer);
 }
 
-void redrpc_http_start_single(redrpc_http_connection *connection, redbin_buffer *frame,
-                              redrpc_http_relay *relay)
+void redrpc_http_start_single(redrpc_http_connection *connection,
+                              const redrpc_http_exchange *exchange)
 {
-    static const redrpc_carrier carrier = {
-        .name = "http", .attend = attend, .close = close_single, .single_message = true};
+    static const redrpc_carrier carrier = {.name = "http",
+                                           .attend = attend,
+                                           .close = close_single,
+                                           .may_offload = true,
+                                           .single_message = true};
 
     redrpc_http_single *single = malloc(sizeof *single);
     if (!single) {
@@ -92,14 +87,14 @@ void redrpc_http_start_single(redrpc_http_connection *connection, redbin_buffer 
     *single = (redrpc_http_single){.http = connection->http,
                                    .connection = connection,
                                    .waiter = {.dropped = on_dropped, .drained = on_drained},
-                                   .relay = relay};
+                                   .exchange = exchange};
     connection->waiter = &single->waiter;
     redrpc_peer_open(&single->peer, connection->server, &carrier,
                      redrpc_socket_address(connection->socket));
 
+    if (exchange->prepare)
+        exchange->prepare(single);
+    redbin_buffer *frame = &connection->request.body;
     redrpc_frame_set_length(frame->data, frame->size - FRAME_HEADER_SIZE);
-    redrpc_peer_receive(&single->peer, frame->data, frame->size);
-    const redrpc_session *session = &single->peer.session;
-    single->has_call =
-        session->call_count > session->cast_count || session->out.size > 0 || session->broken;
+    redrpc_peer_receive_buffer(&single->peer, frame, 0);
 }

@@ -2,33 +2,31 @@
 #ifndef SERVER_HTTP_SINGLE_H
 #define SERVER_HTTP_SINGLE_H
 
-#include "server/core/peer.h"
 #include "server/http/connection.h"
 
 typedef struct redrpc_http_single redrpc_http_single;
 
-/* Acts on the whole frames that the session has written. Returns whether the answer has ended. */
-typedef bool redrpc_http_relay(redrpc_http_single *single, const uint8_t *frames, size_t size);
+/* What differs between such routes. */
+typedef struct redrpc_http_exchange {
+    /* Before the peer is fed. May be NULL. */
+    void (*prepare)(redrpc_http_single *single);
+    /* Acts on the frames that the session wrote, and may change or take them. True at the end. */
+    bool (*relay)(redrpc_http_single *single, redbin_buffer *frames);
+} redrpc_http_exchange;
 
 struct redrpc_http_single {
     redrpc_peer peer;
     redrpc_http *http;
     redrpc_http_connection *connection; /* NULL once it is answered, or gone */
     redrpc_http_waiter waiter;
-    redrpc_http_relay *relay;
-    bool has_call;  /* as opposed to a message that nothing answers */
-    bool streaming; /* the answer has begun */
+    const redrpc_http_exchange *exchange;
+    bool streaming;     /* the answer has begun */
+    redrpc_timer timer; /* for the exchange; it is stopped with the request */
 };
 
 bool redrpc_http_admit_single(redrpc_http_connection *connection);
-/* Feeds a new peer the payload that follows FRAME_HEADER_SIZE spare bytes in the buffer. */
-void redrpc_http_start_single(redrpc_http_connection *connection, redbin_buffer *frame,
-                              redrpc_http_relay *relay);
-/*
- * Decodes a frame that the session wrote into the HTTP state's graph, as far as `first_items` if
- * that is not 0. Its kind is unknown when out of memory.
- */
-redrpc_message redrpc_http_decode(redrpc_http_single *single, const uint8_t *frame,
-                                  size_t first_items);
+/* Feeds a new peer the request's body, as the payload of one frame. */
+void redrpc_http_start_single(redrpc_http_connection *connection,
+                              const redrpc_http_exchange *exchange);
 
 #endif

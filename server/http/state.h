@@ -20,7 +20,7 @@ typedef struct redrpc_http {
     redrpc_protocol protocol;
     const struct redrpc_http_route *routes[MOST_ROUTES + 1]; /* ends with NULL */
     redrpc_table sessions;                                   /* by id, the ended ones too */
-    redrpc_link ended_sessions; /* whose last frames wait to be fetched, oldest first */
+    redrpc_link spare_sessions; /* ended or long idle, with frames to be fetched; oldest first */
     redbin_graph *graph;        /* for one message at a time; its user resets it */
 } redrpc_http;
 

@@ -9,6 +9,7 @@
 #define REDBIN_MEDIA_TYPE "application/x-redbin"
 #define JSON_MEDIA_TYPE "application/json"
 #define LINES_MEDIA_TYPE "application/x-ndjson"
+#define EVENTS_MEDIA_TYPE "text/event-stream"
 #define TEXT_MEDIA_TYPE "text/plain; charset=utf-8"
 
 /* Whether these bytes are that word, in any letter case. */

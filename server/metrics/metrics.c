@@ -40,8 +40,7 @@ static void serve(redrpc_http_connection *connection)
         redrpc_http_respond(connection, &(redrpc_http_response){.status = HTTP_STATUS_OK,
                                                                 .media_type = METRICS_MEDIA_TYPE,
                                                                 .headers = NO_STORE,
-                                                                .body = page.data,
-                                                                .size = page.size});
+                                                                .body = {page.data, page.size}});
     redrpc_hub_give_buffer(&server->hub, &page);
 }
 

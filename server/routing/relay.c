@@ -54,7 +54,7 @@ static void on_item(redrpc_request *request, const redrpc_answer *item)
         redrpc_call_cancel(call, item->code, item->text);
     } else if (relay->credit == 0) {
         redrpc_call_cancel(call, REDRPC_ERROR, "the worker sent more items than its window allows");
-    } else if (redrpc_call_send_item(call, item->value)) {
+    } else if (redrpc_call_send_item_from(call, item->value, redrpc_answer_source(item))) {
         relay->credit--;
         grant(call, relay);
     } else {
@@ -95,6 +95,7 @@ bool redrpc_relay_start(redrpc_relay *relay, redrpc_session *session, redrpc_rel
                                     .window = relay->credit,
                                     .no_room = relay->credit == 0,
                                     .trace = redrpc_trace_text(&call->trace),
+                                    .source = call,
                                     .key_name = call->key_name};
 
     if (invocation.timeout == 0)

@@ -26,6 +26,7 @@ bool systemd_listen(redrpc_server *server, redrpc_error *error)
     if (count == 0)
         return redrpc_server_listen(server, NULL, error);
 
+    server->shares_listeners = true;
     if (server->settings->listen.count > 0)
         redrpc_server_log(server, REDRPC_LOG_WARNING,
                           "\"listen\" is not used: set ListenStream= in the socket unit");

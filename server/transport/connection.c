@@ -13,6 +13,7 @@ typedef struct connection {
     redrpc_transport *transport;
     redrpc_socket *socket; /* NULL once another protocol has it */
     redrpc_timer first_byte_timer;
+    size_t bytes_this_turn;
     bool heard;
     char refusal[]; /* empty if it is welcome */
 } connection;
@@ -28,6 +29,7 @@ static void attend(redrpc_peer *peer)
 {
     redrpc_socket *socket = OWNER(peer, connection, peer)->socket;
     redrpc_session *session = &peer->session;
+    OWNER(peer, connection, peer)->bytes_this_turn = 0;
     if (OWNER(peer, connection, peer)->first_byte_timer.callback)
         return;
     /* Behind a write that is stuck, frames gather in one buffer and then leave in one write. */
@@ -103,7 +105,8 @@ static void on_data(void *owner, uint8_t *data, size_t size)
     redrpc_peer_receive(&self->peer, data, size);
     /* After a full buffer the loop would read again at once. The others go first, until attend. */
     bool had_its_turn =
-        size >= READ_BUFFER_SIZE && self->peer.session.frames_received > frames_before + 1;
+        (size >= READ_BUFFER_SIZE && self->peer.session.frames_received > frames_before + 1) ||
+        (self->bytes_this_turn += size) > BYTES_A_TURN;
     if (had_its_turn || self->peer.session.held || allowance(&self->peer) == 0)
         redrpc_socket_set_reading(self->socket, false);
 }
@@ -124,7 +127,7 @@ static void on_ended(void *owner, const char *reason)
 void redrpc_connection_open(redrpc_transport *transport, redrpc_socket *socket, const char *refusal)
 {
     static const redrpc_carrier carrier = {
-        .name = "socket", .attend = attend, .close = close_connection};
+        .name = "socket", .attend = attend, .close = close_connection, .may_offload = true};
     static const redrpc_socket_events events = {
         .space = on_space, .data = on_data, .sent = on_sent, .ended = on_ended};
 

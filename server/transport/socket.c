@@ -203,16 +203,21 @@ static int write_later(redrpc_socket *socket, redbin_buffer *bytes, size_t sent)
 
 void redrpc_socket_send(redrpc_socket *socket, redbin_buffer bytes)
 {
+    redrpc_socket_send_from(socket, bytes, 0);
+}
+
+void redrpc_socket_send_from(redrpc_socket *socket, redbin_buffer bytes, size_t start)
+{
     redrpc_server *server = socket->server;
-    if (bytes.size > 0 && !socket->failure) {
-        server->counters.bytes_out += bytes.size;
+    if (bytes.size > start && !socket->failure) {
+        server->counters.bytes_out += bytes.size - start;
         server->counters.writes++;
-        uv_buf_t all = {.base = (char *)bytes.data, .len = bytes.size};
+        uv_buf_t all = {.base = (char *)bytes.data + start, .len = bytes.size - start};
         int status = uv_try_write(&socket->uv.stream, &all, 1);
         if (status == UV_EAGAIN)
             status = 0;
-        if (status >= 0 && (size_t)status < bytes.size)
-            status = write_later(socket, &bytes, (size_t)status);
+        if (status >= 0 && (size_t)status < all.len)
+            status = write_later(socket, &bytes, start + (size_t)status);
         if (status < 0)
             fail(socket, status);
     }

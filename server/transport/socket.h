@@ -35,6 +35,8 @@ void redrpc_socket_set_owner(redrpc_socket *socket, const redrpc_socket_events *
 
 /* Sends the bytes, and gives the buffer back to the hub. A failure comes as `ended`. */
 void redrpc_socket_send(redrpc_socket *socket, redbin_buffer bytes);
+/* The same for its bytes from `start` on. */
+void redrpc_socket_send_from(redrpc_socket *socket, redbin_buffer bytes, size_t start);
 /* The bytes of the buffers that are not yet wholly sent. */
 size_t redrpc_socket_backlog(const redrpc_socket *socket);
 void redrpc_socket_set_reading(redrpc_socket *socket, bool reading);

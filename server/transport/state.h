@@ -5,7 +5,8 @@
 #include "server/core/server.h"
 
 enum {
-    READ_BUFFER_SIZE = 64 << 10
+    READ_BUFFER_SIZE = 64 << 10,
+    BYTES_A_TURN = 3 << 19 /* that are read from one socket before the others have their turns */
 };
 
 typedef struct redrpc_transport {

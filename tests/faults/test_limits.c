@@ -397,7 +397,9 @@ START_TEST(registrations)
     wire_expect_reply(peer);
     register_with_doc("b", 255 * KIB);
     wire_expect_reply(peer);
-    register_with_doc("c", 1);
+    register_with_doc("c", 2 * KIB);
+    wire_expect_reply(peer);
+    register_with_doc("d", 1);
     wire_expect(peer, "[fail 1 too-large *a quarter of 2097152 bytes (max-queued-total)*");
     finish();
 }

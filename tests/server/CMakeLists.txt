@@ -6,6 +6,7 @@ redrpc_add_suite(costs SOURCES keyed.c LIBRARIES test_allocations redrpc-server_
 redrpc_add_suite(embedding LIBRARIES redrpc-server_static LABELS threads)
 redrpc_add_suite(routing)
 redrpc_add_suite(simulation)
+redrpc_add_suite(topics SOURCES keyed.c LIBRARIES PkgConfig::SODIUM)
 if(REDRPC_HTTP)
     add_subdirectory(http)
 endif()

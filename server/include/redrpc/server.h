@@ -2,7 +2,7 @@
  * libredrpc-server: the daemon as a library, and what its modules may do.
  *
  * Threads: one thread at a time uses a server; while it runs, that is the one in
- * redrpc_server_run. Only redrpc_server_drain and redrpc_server_stop may come from elsewhere.
+ * redrpc_server_run. Only redrpc_server_broadcast, _drain and _stop may come from elsewhere.
  */
 #ifndef REDRPC_SERVER_H
 #define REDRPC_SERVER_H
@@ -58,6 +58,14 @@ REDRPC_API const char *redrpc_server_address(const redrpc_server *server, size_t
  * has another secret. On failure the old keys stay in force.
  */
 REDRPC_API bool redrpc_server_reload_keys(redrpc_server *server, redrpc_error *error);
+
+/*
+ * Sends a copy of the value to the subscribers of a topic, in the server's next turn. Safe from any
+ * thread; each thread's messages keep their order. It fails for a value that could not be sent, and
+ * with `busy` while "max-queued" bytes wait for the loop.
+ */
+REDRPC_API bool redrpc_server_broadcast(redrpc_server *server, const char *topic,
+                                        const redbin_value *value, redrpc_error *error);
 
 /* Serves until it has drained or is stopped. SIGPIPE is blocked in this thread meanwhile. */
 REDRPC_API void redrpc_server_run(redrpc_server *server);

@@ -76,7 +76,7 @@ START_TEST(refuses_arguments_that_outgrow_a_frame)
     for (int i = 0; i < 1000; i++)
         redbin_buffer_printf(&zeros, "%c1", i ? ',' : '[');
     redbin_buffer_printf(&zeros, "]");
-    call("rpc/echo", AS_JSON, (char *)zeros.data);
+    call("job/run", AS_JSON, (char *)zeros.data);
     web_expect(client, 413, FAILURE("too-large", "*max-frame*"));
     redbin_buffer_free(&zeros);
 }
@@ -101,7 +101,7 @@ START_TEST(says_what_json_cannot_hold)
     redbin_append(graph, cycle, cycle);
 
     wire_send(worker, redbin_pack(graph, "[w i v]", "reply", call_worker(), cycle));
-    web_expect(client, 500, FAILURE("error", "the result cannot be written as JSON: *"));
+    web_expect(client, 500, FAILURE("error", "the answer *cannot be written as JSON: *"));
     wire_send(worker,
               redbin_pack(graph, "[w i w s v]", "fail", call_worker(), "error", "x", cycle));
     web_expect(client, 500, "{\"code\":\"error\",\"message\":\"x\",\"detail-error\":\"*\"}\n");
@@ -109,7 +109,8 @@ START_TEST(says_what_json_cannot_hold)
     int id = call_worker();
     wire_say(worker, "[item %d 1]", id);
     wire_send(worker, redbin_pack(graph, "[w i v]", "item", id, cycle));
-    web_expect(client, 200, "{\"item\":1}\n" FAILURE("error", "an item cannot be *"));
+    web_expect(client, 200,
+               "{\"item\":1}\n" FAILURE("error", "an item *cannot be written as JSON*"));
     redbin_graph_free(graph);
 }
 
