@@ -12,7 +12,8 @@ COPY . .
 RUN cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DREDRPC_BUILD_TESTS=OFF \
     && cmake --build build \
     && cmake --install build --strip \
-    && docker/gather.sh /image /libraries
+    && docker/gather.sh /image /libraries \
+    && install -d -m 700 /state/redrpcd
 
 # A compiler, with redrpc's headers and libraries: for building C workers and modules.
 FROM toolchain AS sdk
@@ -30,6 +31,8 @@ USER 65532:65532
 # The default: the three programs, the libraries that they load, and the system's certificates.
 FROM scratch AS daemon
 COPY --from=build /image /
+# A volume that is mounted at /var/lib/redrpcd takes its owner from this folder.
+COPY --from=build --chown=65532:65532 /state /var/lib
 USER 65532:65532
 ENV PATH=/usr/local/bin REDRPCD_LISTEN=0.0.0.0:7455 REDRPCD_DRAIN_TIME=8s
 EXPOSE 7455

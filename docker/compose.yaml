@@ -21,6 +21,8 @@ services:
     environment:
       REDRPCD_KEYS: /run/secrets/daemon-keys
       REDRPCD_MODULE: demo
+      REDRPCD_STORE: /var/lib/redrpcd/store.db
+    volumes: ["store:/var/lib/redrpcd"]
     secrets: [daemon-keys]
     healthcheck:
       test: [CMD, redrpcd, --health]
@@ -52,6 +54,9 @@ services:
     depends_on:
       daemon: {condition: service_healthy}
       worker: {condition: service_started}
+
+volumes:
+  store: {}
 
 # These keys are public, and no port is published. Make your own with `redrpc keygen`.
 secrets:

@@ -14,7 +14,8 @@ ln -s usr/lib usr/lib64 "$root"
 echo 'redrpc:x:65532:65532::/:/nonexistent' >"$root/etc/passwd"
 echo 'redrpc:x:65532:' >"$root/etc/group"
 
-set -- /usr/local/bin/redrpcd /usr/local/bin/redrpc /usr/local/bin/redbin /usr/local/lib/redrpc/*.so
+set -- /usr/local/bin/redrpcd /usr/local/bin/redrpc /usr/local/bin/redbin /usr/local/lib/redrpc/*.so \
+    "$(pkg-config --variable=libdir libpq)/libpq.so.5" # which only a store in PostgreSQL loads
 {
     printf '%s\n' "$@" $certificates /usr/local/share/redrpc/redrpc.red /usr/local/share/doc/redrpc/copyright*
     ldd "$@" | awk '/\(0x/ && $(NF - 1) ~ "^/" { print $(NF - 1) }'

@@ -22,6 +22,8 @@ done
 
 expect 5 redrpc call math/add 2 3
 expect '"HELLO"' redrpc call text/shout '"hello"'
+expect '[1-9]*' redrpc call rpc/store/put tested '"yes"'
+expect '*"yes"*' redrpc call rpc/store/get tested
 expect '*denied*' redrpc serve text/whisper -- cat
 expect '*key*' env -u REDRPC_KEY redrpc ping
 

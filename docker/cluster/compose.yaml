@@ -1,4 +1,4 @@
-# Three NATS servers, three daemons and two workers:
+# Three NATS servers, three daemons with one store in PostgreSQL, and two workers:
 #     docker compose -f docker/cluster/compose.yaml up --build -d
 #     docker compose -f docker/cluster/compose.yaml exec daemon-1 redrpc call text/shout hello
 
@@ -29,8 +29,9 @@ x-daemon: &daemon
   image: redrpc:${REDRPC_TAG:-latest}
   environment:
     REDRPCD_NATS: nats-1,nats-2,nats-3
+    REDRPCD_STORE: postgresql://postgres@postgres/postgres
     REDRPCD_INSECURE: "yes" # the network below is closed; ../compose.yaml shows keys
-  depends_on: [nats-1, nats-2, nats-3]
+  depends_on: [nats-1, nats-2, nats-3, postgres]
 
 x-worker: &worker
   <<: *confined
@@ -43,6 +44,11 @@ services:
   nats-1: *nats
   nats-2: *nats
   nats-3: *nats
+  postgres:
+    <<: *confined
+    build: {<<: *build, context: ., dockerfile: postgres.Dockerfile}
+    image: redrpc-postgres:${REDRPC_TAG:-latest}
+    volumes: ["store:/data"]
   daemon-1: *daemon
   daemon-2: *daemon
   daemon-3: *daemon
@@ -52,6 +58,9 @@ services:
   worker-3:
     <<: *worker
     environment: {REDRPC_SERVER: "daemon-3,daemon-1,daemon-2"}
+
+volumes:
+  store: {}
 
 networks:
   default: {internal: true}

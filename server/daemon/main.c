@@ -53,6 +53,16 @@ static int complain(int status, const char *message)
     return status;
 }
 
+/* With this a service unit gives the daemon a store, and its settings file can still name another.
+ */
+static bool set_default_store(redrpc_settings *settings, redrpc_error *error)
+{
+    const redrpc_setting *row = redrpc_setting_find(settings->schema, "store");
+    const char *location = getenv(DEFAULT_STORE_VARIABLE);
+    return !location || !*location || *(char **)redrpc_setting_field(row, settings) ||
+           redrpc_settings_set(settings, "store", location, error);
+}
+
 /* The flags are read again here, since they override the file that one of them names. */
 static bool gather(redrpc_settings *settings, command_line *line, char *const *words,
                    redrpc_error *error)
@@ -60,7 +70,8 @@ static bool gather(redrpc_settings *settings, command_line *line, char *const *w
     const char *config = line->config ? line->config : getenv(CONFIG_VARIABLE);
     return (!config || !*config || redrpc_settings_load(settings, config, error)) &&
            redrpc_settings_read_environment(settings, environ, error) &&
-           arguments_read(words, line, settings, error) && credential_find_keys(settings, error);
+           arguments_read(words, line, settings, error) && credential_find_keys(settings, error) &&
+           set_default_store(settings, error);
 }
 
 static bool serve(redrpc_server *server, redrpc_error *error)

@@ -144,7 +144,8 @@ static bool refuse_variable(const redrpc_settings *settings, const char *name, r
 static bool read_variable(redrpc_settings *settings, const char *variable, redrpc_error *error)
 {
     const char *value = strchr(variable, '=');
-    if (!value || !*++value || starts_with(variable, CONFIG_VARIABLE "="))
+    if (!value || !*++value || starts_with(variable, CONFIG_VARIABLE "=") ||
+        starts_with(variable, DEFAULT_STORE_VARIABLE "="))
         return true;
     char name[NAME_SIZE];
     variable += strlen(VARIABLE_PREFIX);

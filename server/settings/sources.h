@@ -6,8 +6,9 @@
 
 #define VARIABLE_PREFIX "REDRPCD_"
 #define CONFIG_VARIABLE VARIABLE_PREFIX "CONFIG"
+#define DEFAULT_STORE_VARIABLE VARIABLE_PREFIX "DEFAULT_STORE"
 
-/* Applies each REDRPCD_NAME=VALUE but CONFIG_VARIABLE and empty ones. A list is replaced. */
+/* Applies each REDRPCD_NAME=VALUE but those two and empty ones. A list is replaced. */
 bool redrpc_settings_read_environment(redrpc_settings *settings, char *const *environment,
                                       redrpc_error *error);
 

@@ -4,7 +4,7 @@
 . "$SOURCE_DIR/tests/support/containers.sh"
 
 use_compose "$SOURCE_DIR/docker/cluster/compose.yaml" "$SOURCE_DIR/tests/cluster/load.yaml"
-quietly compose build nats-1
+quietly compose build nats-1 postgres
 workers=(load-worker-2 load-worker-3)
 
 id_of() {
@@ -56,6 +56,13 @@ quietly compose up --detach --no-build worker-2 worker-3
 for daemon in daemon-{1,2,3}; do await has_joined "$daemon"; done
 await docker exec "$(id_of daemon-1)" redrpc call text/shout hello
 expect 0 HELLO docker exec "$(id_of daemon-1)" redrpc call text/shout hello
+
+echo "the daemons share a store, whose database is killed"
+await docker exec "$(id_of daemon-1)" redrpc call rpc/store/put shared 42
+quietly docker kill "$(id_of postgres)"
+quietly docker start "$(id_of postgres)"
+await docker exec "$(id_of daemon-2)" redrpc call rpc/store/get shared
+expect 0 '*value: 42*' docker exec "$(id_of daemon-2)" redrpc call rpc/store/get shared
 
 start_load
 echo "a daemon is killed"

@@ -92,6 +92,7 @@ static int fail(int cause)
     return -1;
 }
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): those are libc's own. */
 EXPORTED ssize_t pwrite64(int file, const void *bytes, size_t size, off64_t offset)
 {
     disk_fault fault = fault_now();
@@ -139,3 +140,4 @@ EXPORTED int fsync(int file)
 {
     return fdatasync(file);
 }
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -136,6 +136,13 @@ START_TEST(a_settings_file_names_a_store_beside_it)
     daemon = daemon_start(COMMAND("--config", scratch_file("b.conf", "store = memory")));
     daemon_stop(&daemon);
     ck_assert_int_ne(access(scratch_path("memory"), F_OK), 0);
+
+    setenv("REDRPCD_DEFAULT_STORE", scratch_path("default.db"), 1);
+    for (int named = 1; named >= 0; named--) {
+        daemon = daemon_start(named ? COMMAND("--config", scratch_path("b.conf")) : NULL);
+        daemon_stop(&daemon);
+        ck_assert((access(scratch_path("default.db"), F_OK) != 0) == named);
+    }
 }
 END_TEST
 

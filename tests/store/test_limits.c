@@ -140,6 +140,7 @@ START_TEST(code_neither_comes_in_nor_goes_out)
     store_start(NULL);
     ask("denied *", "get f");
     ask("denied *", "watch f");
+    ask("denied *", "history f");
     ask("2", "delete f");
 }
 END_TEST

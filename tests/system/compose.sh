@@ -9,6 +9,11 @@ expect 0 '*ok: redrpc call text/shout*' compose up --build --exit-code-from test
 expect 0 '65532:65532 0' inspect daemon '{{.Config.User}} {{.State.ExitCode}}'
 expect 0 '*draining*stopped*' compose logs daemon
 
+# The store is on a volume, and outlives its container.
+compose down --timeout 1 &>/dev/null
+echo 'redrpc call rpc/store/get tested' >"$SCRATCH/stored.sh"
+REDRPC_TESTS=$SCRATCH/stored.sh expect 0 '*value: "yes"*' compose up --exit-code-from tests
+
 echo 'exit 3' >"$SCRATCH/failing.sh"
 REDRPC_TESTS=$SCRATCH/failing.sh expect 3 '*' compose up --exit-code-from tests
 

@@ -47,6 +47,13 @@ expect 0 '*Uid:?6[1-5]???*CapEff:?0000000000000000*NoNewPrivs:?1*Seccomp:?2*' \
 await status_shows 'Serving; connections'
 quietly systemctl reload redrpcd
 
+# The store is on, and outlives the service.
+expect 0 1 redrpc call rpc/store/put kept 42
+quietly systemctl restart redrpcd
+expect 0 '*value: 42*' redrpc call rpc/store/get kept
+quietly test -s /var/lib/redrpcd/store.db
+systemctl reset-failed redrpcd.service
+
 # Keys, as a credential.
 install -d -m 700 /etc/credstore
 quietly redrpc keygen old --out $keys

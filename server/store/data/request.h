@@ -80,6 +80,8 @@ typedef struct redrpc_read_request {
     const redbin_value *path; /* or NULL */
     int64_t at;               /* a revision, or NO_REVISION */
     size_t limit;
+    const redbin_value
+        *decoded; /* a large value, in the call's graph, which spares the loop that work */
 } redrpc_read_request;
 
 /* Gives one page, and takes its names out of the range. */

@@ -80,6 +80,11 @@ void redrpc_engine_get(redrpc_engine *engine, redrpc_read_request *get)
         !redrpc_records_count(&get->request.records))
         fail_absent(engine, get, get->path && head.size);
     redrpc_record_release(head.record);
+
+    const redrpc_record *found = redrpc_records_at(&get->request.records, 0);
+    if (found && found->size > SMALL_VALUE)
+        get->decoded = redrpc_values_decode(redrpc_call_graph(get->request.call), found->data,
+                                            found->size, false);
 }
 
 static bool give_listed(redrpc_engine *engine, const redrpc_head *head)

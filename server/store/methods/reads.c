@@ -24,24 +24,32 @@ static void submit_read(redrpc_store_service *store, redrpc_call *call, redrpc_t
     redrpc_read_request *read = redrpc_service_allocate(call, sizeof *read);
     if (!read)
         return;
-    *read = (redrpc_read_request){{.task = task, .call = call}, name, path, at, limit};
+    *read = (redrpc_read_request){{.task = task, .call = call}, name, path, at, limit, NULL};
     redrpc_service_submit(store, &read->request);
 }
 
-/* False if the value has nothing at the path. The answer is encoded before the record can go. */
-static bool reply_with(redrpc_call *call, const redrpc_record *record, const redbin_value *path)
+static void reply_with(redrpc_call *call, const redbin_value *value, int64_t id)
 {
     redbin_graph *graph = call->graph;
-    const redbin_value *value = redrpc_values_decode(graph, record->data, record->size, true);
-    if (path && !(value = redbin_follow(graph, value, path, NULL)))
+    const redbin_value *answer = redbin_set(graph, redbin_new_map(graph), "value", value);
+    const redbin_value *revision = redrpc_new_count(graph, (uint64_t)revision_of(id));
+    redrpc_reply(call, redbin_set(graph, answer, "revision", revision));
+}
+
+/* False leaves the call to the thread, which words every failure. */
+static bool reply_from_cache(redrpc_store_service *store, redrpc_call *call, const char *name,
+                             const redbin_value *path)
+{
+    const redrpc_record *known = redrpc_recent_find(store, name);
+    if (!known)
         return false;
-    const redbin_value *answer = redbin_new_map(graph);
-    answer =
-        redbin_set(graph, answer, "value", path ? redbin_with_line(graph, value, false) : value);
-    answer = redbin_set(graph, answer, "revision",
-                        redrpc_new_count(graph, (uint64_t)revision_of(record->id)));
-    redrpc_reply(call, answer);
-    return true;
+    redbin_graph *graph = call->graph;
+    const redbin_value *value = redrpc_values_decode(graph, known->data, known->size, false);
+    if (value && path && (value = redbin_follow(graph, value, path, NULL)))
+        value = redbin_with_line(graph, value, false);
+    if (value)
+        reply_with(call, value, known->id);
+    return value != NULL;
 }
 
 void redrpc_serve_get(redrpc_call *call, void *store)
@@ -57,8 +65,7 @@ void redrpc_serve_get(redrpc_call *call, void *store)
     redrpc_arguments_require(&in, RIGHT_READ, name);
     if (!redrpc_arguments_close(&in))
         return;
-    const redrpc_record *known = at == NO_REVISION ? redrpc_recent_find(store, name) : NULL;
-    if (!known || !reply_with(call, known, path))
+    if (at != NO_REVISION || !reply_from_cache(store, call, name, path))
         submit_read(store, call, TASK_GET, name, path, at, 1);
 }
 
@@ -66,12 +73,20 @@ void redrpc_finish_get(redrpc_store_service *store, redrpc_read_request *get)
 {
     if (!redrpc_service_receive(store, &get->request))
         return;
-    redrpc_records found = get->request.records; /* the request goes with the call */
-    redrpc_record *value = redrpc_records_at(&found, 0);
-    if (!get->path && get->at == NO_REVISION)
-        redrpc_recent_keep(store, value);
-    reply_with(get->request.call, value, NULL);
-    redrpc_records_clear(&found);
+    redrpc_call *call = get->request.call;
+    redrpc_record *found = redrpc_records_at(&get->request.records, 0);
+    int64_t id = found->id;
+    const redbin_value *value =
+        get->decoded ? get->decoded
+                     : redrpc_values_decode(call->graph, found->data, found->size, false);
+    bool is_withheld = redrpc_service_withholds(store, call->graph);
+    if (value && !is_withheld && !get->path && get->at == NO_REVISION)
+        redrpc_recent_keep(store, found);
+    redrpc_records_clear(&get->request.records);
+    if (is_withheld)
+        redrpc_service_refuse_code(call, get->name);
+    else
+        reply_with(call, value, id);
 }
 
 void redrpc_serve_list(redrpc_call *call, void *store)
@@ -166,12 +181,15 @@ void redrpc_finish_history(redrpc_store_service *store, redrpc_read_request *his
     const redbin_value *items = redbin_new_block(graph);
     for (size_t i = 0; i < redrpc_records_count(&changes); i++) {
         const redrpc_record *change = redrpc_records_at(&changes, i);
-        const redbin_value *item = redbin_set(graph, redrpc_service_item(graph, change, true),
+        const redbin_value *item = redbin_set(graph, redrpc_service_item(graph, change, false),
                                               "time", new_moment(graph, change->time));
         if (*change->author)
             item = redbin_set(graph, item, "from", redbin_new_string(graph, change->author));
         items = redbin_append(graph, items, item);
     }
-    redrpc_reply(call, items);
     redrpc_records_clear(&changes);
+    if (redrpc_service_withholds(store, graph))
+        redrpc_service_refuse_code(call, history->name);
+    else
+        redrpc_reply(call, items);
 }

@@ -39,6 +39,11 @@ void redrpc_service_fail(redrpc_call *call, const redrpc_store_request *request)
     redrpc_fail_as(call, words[request->fault], detail, "%s", request->message);
 }
 
+void redrpc_service_refuse_code(redrpc_call *call, const char *name)
+{
+    redrpc_fail(call, REDRPC_DENIED, "%s holds code, and allow-code is off", name);
+}
+
 bool redrpc_service_receive(redrpc_store_service *store, redrpc_store_request *request)
 {
     store->pending_bytes -= request->bytes;

@@ -42,6 +42,16 @@ void redrpc_service_fail(redrpc_call *call, const redrpc_store_request *request)
 const redbin_value *redrpc_service_item(redbin_graph *graph, const redrpc_record *record,
                                         bool borrow);
 
+/* Whether values in this graph must not leave: code that was stored under allow-code. */
+static inline bool redrpc_service_withholds(const redrpc_store_service *store,
+                                            const redbin_graph *graph)
+{
+    return !store->server->hub.limits.allow_code && redbin_graph_holds_code(graph);
+}
+
+/* Ends a call for that reason. */
+void redrpc_service_refuse_code(redrpc_call *call, const char *name);
+
 static inline bool redrpc_service_may_read(const redrpc_store_service *store,
                                            const redrpc_call *call, const char *name)
 {

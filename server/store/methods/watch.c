@@ -76,6 +76,7 @@ static redrpc_record *next_visible(watch *w)
     return record;
 }
 
+/* False if it has ended the watch. */
 static bool send_next(watch *w)
 {
     redbin_graph *graph = w->store->item_graph;
@@ -87,7 +88,12 @@ static bool send_next(watch *w)
     else if (!w->in_snapshot && next && next->kind != RECORD_READY &&
              revision_of(next->id) == revision_of(record->id))
         item = redbin_set(graph, item, "more", redbin_new_logic(graph, true));
-    bool sent = redrpc_item(w->call, item);
+    bool is_withheld = redrpc_service_withholds(w->store, graph);
+    bool sent = !is_withheld && redrpc_item(w->call, item);
+    if (is_withheld)
+        redrpc_service_refuse_code(close_watch(w), record->name);
+    else if (!sent)
+        redrpc_fail(close_watch(w), REDRPC_ERROR, "an item could not be sent");
     redbin_graph_reset(graph);
     redrpc_record_release(record);
     return sent;
@@ -97,10 +103,8 @@ static bool send_next(watch *w)
 static void advance(watch *w)
 {
     while (next_visible(w) && redrpc_call_room(w->call) > 0) {
-        if (!send_next(w)) {
-            redrpc_fail(close_watch(w), REDRPC_ERROR, "an item could not be sent");
+        if (!send_next(w))
             return;
-        }
     }
     redrpc_hold(w->store->server, &w->holding, w->unsent.bytes);
     if (w->unsent.bytes || w->is_live || w->is_fetching || w->retry.callback)

@@ -150,6 +150,9 @@ void redrpc_serve_commit(redrpc_call *call, void *store)
         redrpc_arguments_refuse(&in, "it takes a block of maps");
     else if (count > MAX_COMMIT)
         redrpc_error_set(&in.error, REDRPC_TOO_LARGE, "a commit may have %d entries", MAX_COMMIT);
+    else if (count == 0 &&
+             !redrpc_may_some(in.store->server, redrpc_call_peer(call), RIGHT_WRITE, ""))
+        redrpc_error_set(&in.error, REDRPC_DENIED, "the key %s may not write", call->key_name);
     redrpc_commit_request *commit = redrpc_arguments_close(&in) ? new_commit(call, count) : NULL;
     if (!commit)
         return;
