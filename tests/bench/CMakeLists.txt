@@ -1,6 +1,6 @@
 pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
 
-add_executable(bench chart.c child.c codec.c growth.c json.c latency.c load.c main.c report.c roles.c
+add_executable(bench chart.c child.c client.c codec.c growth.c json.c latency.c load.c main.c report.c roles.c
                script.c specimen.c system.c threads.c traffic.c)
 target_include_directories(bench PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(bench PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}"

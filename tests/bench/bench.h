@@ -22,6 +22,7 @@ void bench_routed(void);
 void bench_cluster(void);
 void bench_latency(void);
 void bench_large(void);
+void bench_client(void);
 void bench_threads(void);
 void bench_idle(void);
 void bench_red(void);

@@ -25,6 +25,7 @@ static const struct row {
     {"cluster", "across two daemons, beside NATS", bench_cluster},
     {"latency", "one call at a time, beside a byte echo", bench_latency},
     {"large", "calls of 1 MiB, beside a byte echo", bench_large},
+    {"client", "the C client's own CPU, beside hiredis", bench_client},
     {"threads", "16 threads on one client, beside one thread", bench_threads},
     {"red", "the codec, beside the Red console in $RED", bench_red},
     {"msgpack", "the codec, beside msgpack-c", bench_msgpack},

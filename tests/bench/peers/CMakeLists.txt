@@ -1,4 +1,4 @@
-# The peers that need C++ and packages of their own. Only tests/bench/run builds this project.
+# The peers that need C++ or packages of their own. Only tests/bench/run builds this project.
 cmake_minimum_required(VERSION 3.21)
 project(redrpc_bench_peers LANGUAGES C CXX)
 
@@ -12,6 +12,7 @@ pkg_check_modules(GRPC IMPORTED_TARGET grpc++ protobuf)
 pkg_check_modules(CAPNP IMPORTED_TARGET capnp-rpc)
 pkg_check_modules(NATS IMPORTED_TARGET libnats)
 pkg_search_module(MSGPACK IMPORTED_TARGET msgpack-c msgpack)
+pkg_check_modules(HIREDIS IMPORTED_TARGET hiredis)
 find_program(GRPC_PLUGIN grpc_cpp_plugin)
 
 if(GRPC_FOUND AND GRPC_PLUGIN)
@@ -33,6 +34,11 @@ endif()
 if(NATS_FOUND)
     add_executable(nats_peer nats.cpp)
     target_link_libraries(nats_peer PRIVATE PkgConfig::NATS pthread)
+endif()
+
+if(HIREDIS_FOUND)
+    add_executable(hiredis_peer hiredis.cpp)
+    target_link_libraries(hiredis_peer PRIVATE PkgConfig::HIREDIS)
 endif()
 
 if(MSGPACK_FOUND)
