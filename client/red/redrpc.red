@@ -1015,7 +1015,7 @@ redrpc: context [
 		form-switch: in codec 'compact?					;-- none where Red has only the default form
 		small: 256										;-- values; see PACK
 		code!: make typeset! [any-function!]
-		foreign!: make typeset! [routine! port! handle! event!]
+		foreign!: make typeset! [routine! port! handle!]	;-- and event!, which has no name without View
 
 		;-- Where Red has a compact form, writing a percent! in it leaks a register of the FPU, and
 		;-- later arithmetic gives NaN. So from the first percent! on, we write the default form.
@@ -1327,6 +1327,7 @@ redrpc: context [
 			single?: none								;-- whether it belongs to one channel, and is never sent again
 			tries: due: refusal: none					;-- for sending it again: how often, when, and why
 			resume: state: none							;-- of a lasting stream: gives the arguments to go on with
+			retried: none								;-- and the codes after which it does
 			items: started?: window: none
 			taken: none									;-- how many items were read since the last `more`
 			eager?: none								;-- whether items count as read when they come
@@ -1387,7 +1388,7 @@ redrpc: context [
 			to logic! all [
 				not request/single?
 				not request/link/closed?
-				either select request 'resume [find [busy closing lost] code][
+				either request/retried [find request/retried code][
 					all [find [busy closing] code not request/started?]
 				]
 			]
@@ -2017,7 +2018,7 @@ redrpc: context [
 		submit: func ["Lines a request up to be sent" request [object!] args [block!] return: [object!]][
 			encode request args
 			append request/link/unsent request
-			unless any [request/cast? select request 'resume][adopt request]
+			unless request/cast? [adopt request]
 			request
 		]
 
@@ -2403,19 +2404,21 @@ redrpc: context [
 	;=== callbacks.red: Running callbacks ===
 
 	_callbacks: context [
-		run: func [
+		run-with: func [
 			"Runs the program's function outside any handler. An error in it is reported, as View does"
-			callback [any-function!] value [any-type!] request [object!]
+			callback [any-function!] value [any-type!] other [any-type!] request [object!]
 			/local outer [object! none!] error [any-type!] done? [logic!]
 		][
 			outer: _incoming/current
 			_incoming/current: none
-			set/any 'error try/all [do [callback :value request] done?: yes]
+			set/any 'error try/all [do [callback :value :other] done?: yes]
 			_incoming/current: outer
 			if all [not done? error? :error][
 				_errors/warn rejoin ["a callback for " request/method " failed: " _errors/describe error]
 			]
 		]
+
+		run: func [callback [any-function!] value [any-type!] request [object!]][run-with :callback :value request request]
 
 		take-item: func ["Removes a stream's next item, which makes room for another" request [object!] return: [any-type!]][
 			unless request/eager? [_frames/grant request 1]
@@ -2698,6 +2701,231 @@ redrpc: context [
 			if _links/connected? link [settle _calls/send-single link/channel "rpc/unregister" reduce [name] _registry/patience]
 			foreach incoming link/incoming [if incoming/method = name [incoming/handler: select link/methods name]]
 			remove/key link/methods name
+		]
+	]
+
+	;=== streams.red: Streams that outlast a connection ===
+
+	_streams: context [
+		window: 256
+
+		report-end: func [error [any-type!] request [object!]][
+			if all [error? :error not find [cancelled timeout] request/outcome/1][
+				_errors/warn rejoin [request/method " has ended: " error/arg1]
+			]
+		]
+
+		open: func [
+			"Starts a stream with no deadline but the program's, and waits for its first item. A refusal is an error"
+			link [object!] method [string!] span [time! number! none!] state [object!]
+			resume [function!] "Gets the request, and returns the arguments to start or go on with"
+			return: [object!]
+			/local request [object!] deadline [time!]
+		][
+			request: _calls/make-request link method if span [to time! span]
+			request/window: window
+			request/state: state
+			_calls/encode request do [resume request]
+			append link/unsent request
+			deadline: _base/clock + _calls/time-limit link none
+			while [not any [request/started? request/outcome]][
+				case [
+					_base/clock < deadline [_loop/step link deadline]
+					request/channel [
+						_calls/cancel request "no answer"
+						_errors/raise 'timeout rejoin [method " did not answer in time"] none
+					]
+					true [_calls/expire request]
+				]
+			]
+			if all [not request/started? request/outcome/1][do _requests/outcome-of request]
+			set in request 'resume :resume
+			set in request 'on-end :report-end
+			request/retried: [busy closing lost storage]
+			if all [request/outcome request/outcome/1 find request/retried request/outcome/1][restart request]
+			request
+		]
+
+		restart: func ["Has a stream sent again, in place of the one that is under way" request [object!]][
+			if request/channel [_frames/post request/channel reduce ['cancel request/id]]
+			_requests/unlist request
+			request/id: _links/next-id request/link
+			request/outcome: none
+			request/stale?: yes
+			append request/link/unsent request
+		]
+
+		listen: func ["Hands a stream's items to a function from now on" request [object!] take-item [function!] return: [object!]][
+			set in request 'on-item :take-item
+			_requests/notify request
+			request
+		]
+	]
+
+	;=== patch.red: Applying the patches that a watch gives ===
+
+	;-- These have only set, insert, append and remove, and spell a map's keys as the map does.
+	;-- A step that does not fit is an error, and may leave the value half changed.
+
+	_patch: context [
+		misfit: does [_errors/raise 'bad-args "a patch does not fit the value" none]
+
+		position: func [
+			"Returns a series at a position or, in a block, after a word"
+			series [any-type!] key [any-type!] return: [series!]
+			/local place [any-block! none!]
+		][
+			unless series? :series [misfit]
+			if integer? :key [
+				if any [key < 1 key > (1 + length? series)][misfit]
+				return at series key
+			]
+			place: series
+			until [
+				unless place: find place to word! key [misfit]
+				any-word? also first place place: next place
+			]
+			place
+		]
+
+		part-of: func [owner [any-type!] key [any-type!] return: [any-type!] /local place [series!]][
+			case [
+				map? :owner [either find/case owner :key [select/case owner :key][misfit]]
+				any-object? :owner [get/any any [in owner to word! key misfit]]
+				tail? place: position :owner :key [misfit]
+				true [first place]
+			]
+		]
+
+		put-key: func [
+			"Sets a map's key. A new one goes last, where Red would put one that was removed in its old place"
+			table [map!] key [any-type!] value [any-type!]
+			/local new? [logic!] pairs [block!]
+		][
+			new?: not find/case table :key
+			if new? [pairs: keys-of table]
+			put/case table :key :value
+			if all [new? not empty? pairs (last pairs) == last keys-of table][
+				remove/key table :key
+				pairs: append/only append/only body-of table :key :value
+				extend/case clear table pairs
+			]
+		]
+
+		set-part: func [owner [any-type!] key [any-type!] step [block!] /local place [series!]][
+			case [
+				map? :owner [put-key owner :key pick step 3]
+				any-object? :owner [set-quiet any [in owner to word! key misfit] pick step 3]
+				tail? place: position :owner :key [misfit]
+				true [
+					poke place 1 pick step 3
+					if any-list? place [new-line place new-line? at step 3]
+				]
+			]
+		]
+
+		items-of: func ["Returns a series as one that INSERT takes item by item" series [series!] return: [series!]][
+			case [
+				any-string? series [as string! series]
+				any-path? series [as block! series]
+				vector? series [to block! series]
+				true [series]
+			]
+		]
+
+		apply-step: func [
+			"Returns the value after a step"
+			value [any-type!] step [block!] return: [any-type!]
+			/local path [block!] owner [any-type!] key [any-type!]
+		][
+			path: pick step 2
+			if all [empty? path 'set = pick step 1][return pick step 3]
+			set/any 'owner :value
+			foreach key either 'append = pick step 1 [path][copy/part path back tail path][
+				set/any 'owner part-of :owner :key
+			]
+			set/any 'key last path
+			switch/default pick step 1 [
+				set    [set-part :owner :key step]
+				insert [insert position :owner :key items-of pick step 3]
+				append [append :owner items-of pick step 3]
+				remove [
+					either map? :owner [remove/key owner :key][remove/part position :owner :key any [pick step 3 1]]
+				]
+			][misfit]
+			:value
+		]
+
+		apply-all: func ["Changes a value in place, and returns it or its replacement" value [any-type!] patch [block!] return: [any-type!] /local step [block!]][
+			foreach step patch [set/any 'value apply-step :value step]
+			:value
+		]
+	]
+
+	;=== watch.red: Watching the store, with no gap and no repeat ===
+
+	;-- The present values, and the items of one commit, are held back until they are complete. So a
+	;-- watch that is cut off goes on from a revision of which it has passed on all, and nothing later.
+
+	_watch: context [
+		watch!: object [
+			pattern: path: callback: none
+			since: none									;-- the last revision that was passed on
+			held: none
+			ready?: no									;-- whether the program has been told `ready`
+			mirror: none
+		]
+
+		options: func [
+			"Returns a map of those options that are given"
+			pairs [block!] "Names, and words that hold their values" return: [map!]
+			/local table [map!] name [word!] word [word!]
+		][
+			table: make map! 2
+			foreach [name word] pairs [if get word [put table name get word]]
+			table
+		]
+
+		make-watch: func [
+			pattern [word! path! string!] path [block! none!] since [number! none!] return: [object!]
+			/local state [object!]
+		][
+			state: copy watch!
+			state/pattern: form pattern
+			state/path: if path [copy path]
+			state/since: since
+			state/held: make block! 2
+			state
+		]
+
+		arguments: func [request [object!] return: [block!] /local state [object!] since [number! none!] path [block! none!]][
+			state: request/state
+			clear state/held
+			since: state/since
+			path: state/path
+			reduce [state/pattern options [since since path path]]
+		]
+
+		take-item: func [
+			"Returns the items that are complete with this one, if any"
+			item [map!] request [object!] return: [block! none!]
+			/local state [object!] ready [number! none!]
+		][
+			state: request/state
+			ready: select item 'ready
+			unless all [ready state/ready?][append state/held item]
+			if ready [state/ready?: yes request/tries: 0]
+			if any [ready all [state/since not select item 'more]][
+				state/since: any [ready select item 'revision]
+				take/part state/held tail state/held
+			]
+		]
+
+		pass-on: func [item [map!] request [object!]][
+			foreach item any [take-item item request []][
+				if all [request/outcome request/outcome/1 = 'cancelled][exit]
+				_callbacks/run select request/state 'callback item request
+			]
 		]
 	]
 
@@ -3339,6 +3567,301 @@ redrpc: context [
 		first _graph/detach reduce [:value] 'data
 	]
 
+	;=== topics.red: API: topics ===
+
+	_topics: context [
+		subscription!: object [pattern: on-message: on-resume: none subscribed?: gap?: no]
+
+		arguments: func [request [object!] return: [block!]][reduce [request/state/pattern]]
+
+		take-item: func [item [any-type!] request [object!] /local state [object!]][
+			state: request/state
+			either _base/field :item 'ready logic! no [
+				request/tries: 0
+				state/gap?: state/subscribed?
+				state/subscribed?: yes
+				if all [state/gap? select state 'on-resume][_callbacks/run select state 'on-resume request request]
+			][
+				if state/gap? [put item _graph/unbind 'missed 1 + any [select item 'missed 0]]
+				state/gap?: no
+				_callbacks/run select state 'on-message item request
+			]
+		]
+	]
+
+	broadcast: func [
+		"Sends a value to every subscriber of a topic. Returns how many subscriptions on this daemon took it"
+		link [object!]
+		topic [word! path! string!]
+		value [any-type!]
+		return: [integer!]
+	][
+		call link "rpc/broadcast" reduce [form topic :value]
+	]
+
+	subscribe: func [
+		"Has a function called for each message of some topics, across reconnections. Returns a request for CANCEL and THEN"
+		link [object!]
+		pattern [word! path! string!] "A topic, or the start of several followed by *"
+		callback [any-function!] "Gets a map of topic, value and, after a loss, missed"
+		/timeout "End the subscription after a time"
+			span [time! number!] "A number is seconds"
+		/resumed "Tell a function as soon as the subscription is back after a gap"
+			notice [any-function!]
+		return: [object!]
+		/local state [object!]
+	][
+		state: copy _topics/subscription!
+		state/pattern: form pattern
+		set in state 'on-message :callback
+		set in state 'on-resume :notice
+		_streams/listen
+			_streams/open link "rpc/subscribe" span state select _topics 'arguments
+			select _topics 'take-item
+	]
+
+	;=== mirror.red: Local values that follow stored ones ===
+
+	_mirror: context [
+		mirror!: object [
+			value: none									;-- none while nothing is stored
+			revision: 0
+			request: none
+			followers: none								;-- functions, each with its second argument
+		]
+
+		start-over: func ["Has a mirror's watch begin with the present value" state [object!]][
+			state/since: none
+			state/ready?: no
+		]
+
+		arguments: func [request [object!] return: [block!]][
+			if all [request/refusal request/refusal/1 = 'too-old][start-over request/state]
+			request/refusal: none
+			_watch/arguments request
+		]
+
+		take-change: func [mirror [object!] item [map!]][
+			set/any in mirror 'value either select item 'patch [
+				_patch/apply-all select mirror 'value select item 'patch
+			][select item 'value]
+			mirror/revision: either select item 'deleted [0][any [select item 'revision 0]]
+		]
+
+		take-item: func [
+			item [map!] request [object!]
+			/local mirror [object!] fresh? [logic!] items [block! none!] follower [any-function!] argument [any-type!]
+		][
+			mirror: request/state/mirror
+			fresh?: not request/state/since
+			items: _watch/take-item item request
+			if empty? items [exit]
+			item: first items							;-- a fresh watch that starts with `ready` has no value
+			if all [not fresh? select item 'ready][exit]
+			if error? try [take-change mirror item none][	;-- the program has changed the value
+				clear request/items
+				start-over request/state
+				_streams/restart request
+				exit
+			]
+			foreach [follower argument] mirror/followers [
+				_callbacks/run-with :follower mirror :argument request
+			]
+		]
+
+		tell: func [mirror [object!] callback [any-function!]][do [callback select mirror 'value mirror]]
+
+		open: func [
+			"Returns a mirror that has the present value"
+			link [object!] name [word! path! string!] path [block! none!] return: [object!]
+			/local mirror [object!] state [object!] request [object!]
+		][
+			if #"*" = last form name [_errors/raise 'bad-args "a mirror follows one value, not a pattern" none]
+			mirror: copy mirror!
+			mirror/followers: make block! 2
+			state: _watch/make-watch name path none
+			state/mirror: mirror
+			mirror/request: request: _streams/open link "rpc/store/watch" none state :arguments
+			request/retried: append copy request/retried 'too-old
+			while [all [not state/ready? more? request]][take-item request/item request]
+			_streams/listen request :take-item
+			mirror
+		]
+	]
+
+	;=== store.red: API: the store ===
+
+	_store: context [
+		ask: func [
+			"Calls a method of the store"
+			link [object!] method [string!] args [block!] "A name, and perhaps a value"
+			options [block!] "As for _watch/options" return: [any-type!]
+		][
+			call link append copy "rpc/store/" method append head change args form first args _watch/options options
+		]
+
+		update: func [
+			link [object!] name [word! path! string!] change [any-function!] span [time! number! none!] return: [map!]
+			/local deadline [time!] tries [integer!] entry [map! error!] revision [number!] value [any-type!]
+				outcome [number! error!] pause [time!]
+		][
+			deadline: _base/clock + _calls/time-limit link none
+			tries: 0
+			until [
+				entry: try [ask link "get" reduce [name] []]
+				if error? entry [
+					unless 'not-found = select entry 'arg2 [do entry]
+					entry: make map! 2
+				]
+				revision: any [select entry 'revision 0]
+				set/any 'value do [change select entry 'value]
+				outcome: try [ask link "put" reduce [name :value] [if revision ttl span]]
+				if error? outcome [
+					unless all ['conflict = select outcome 'arg2 _base/clock < deadline][do outcome]
+					pause: _base/clock + ((_base/back-off tries: tries + 1) / 10)
+					until [_loop/step link pause _base/clock >= pause]
+				]
+				number? outcome
+			]
+			put entry _graph/unbind 'value :value
+			put entry _graph/unbind 'revision outcome
+			entry
+		]
+	]
+
+	;-- READ is rpc/store/get, and /expect is the option `if`: the compiler keeps those two words for itself.
+	store: context [
+		read: func [
+			"Returns a map of a stored value and its revision. Without one, the failure is not-found"
+			link [object!]
+			name [word! path! string!]
+			/path "Only a part"
+				steps [block!] "Keys, fields and positions"
+			/revision "An earlier state"
+				number [number!]
+			return: [map!]
+		][
+			_store/ask link "get" reduce [name] [path steps revision number]
+		]
+
+		put: func [
+			"Stores a value, and returns its revision"
+			link [object!]
+			name [word! path! string!]
+			value [any-type!]
+			/expect "Fail with conflict unless the value has a revision"
+				revision [number!] "0 for no value"
+			/ttl "Delete the value after a time"
+				span [time! number!] "A number is seconds"
+			return: [number!]
+		][
+			_store/ask link "put" reduce [name :value] [if revision ttl span]
+		]
+
+		patch: func [
+			"Changes part of a stored value, and returns its revision"
+			link [object!]
+			name [word! path! string!]
+			steps [block!] "Such as [[set [total] $7] [add [count] 1]]"
+			/expect "Fail with conflict unless the value has a revision"
+				revision [number!]
+			return: [number!]
+		][
+			_store/ask link "patch" reduce [name steps] [if revision]
+		]
+
+		delete: func [
+			"Deletes a stored value, and returns the revision of the deletion"
+			link [object!]
+			name [word! path! string!]
+			/expect "Fail with conflict unless the value has a revision"
+				revision [number!]
+			return: [number!]
+		][
+			_store/ask link "delete" reduce [name] [if revision]
+		]
+
+		commit: func [
+			"Makes several changes, all or none, and returns their revision"
+			link [object!]
+			changes [block!] "Maps, each with name, perhaps if, and one of put, patch and delete"
+			return: [number!]
+		][
+			call link "rpc/store/commit" reduce [changes]
+		]
+
+		list: func [
+			"Returns a map of name, revision and size for each stored value that matches, by name"
+			link [object!]
+			pattern [word! path! string!] "A name, or the start of several followed by *"
+			/after "Only the names after one"
+				name [word! path! string!]
+			/limit "At most so many"
+				count [integer!]
+			return: [block!]
+		][
+			_store/ask link "list" reduce [pattern] [after name limit count]
+		]
+
+		history: func [
+			"Returns the changes of a value that are still kept, newest first"
+			link [object!]
+			name [word! path! string!]
+			/limit "At most so many"
+				count [integer!]
+			return: [block!]
+		][
+			_store/ask link "history" reduce [name] [limit count]
+		]
+
+		update: func [
+			"Stores what a function makes of a value, and tries again if another wrote first. Returns what READ would"
+			link [object!]
+			name [word! path! string!]
+			change [any-function!] "Gets the value, or none, and returns the new one. It may run several times"
+			/ttl "Delete the value after a time"
+				span [time! number!] "A number is seconds"
+			return: [map!]
+		][
+			_store/update link name :change span
+		]
+
+		watch: func [
+			"Has a function called with the present values, and then each change, across reconnections. Returns a request"
+			link [object!]
+			pattern [word! path! string!] "A name, or the start of several followed by *"
+			callback [any-function!] "Gets a map of name, revision, and value, patch or deleted; and once, of ready"
+			/since "Start with the changes after a revision, not with the present values"
+				revision [number!]
+			/path "Only a part of each value"
+				steps [block!]
+			return: [object!]
+			/local state [object!]
+		][
+			state: _watch/make-watch pattern steps revision
+			set in state 'callback :callback
+			_streams/listen
+				_streams/open link "rpc/store/watch" none state select _watch 'arguments
+				select _watch 'pass-on
+		]
+
+		mirror: func [
+			"Returns an object whose VALUE and REVISION follow a stored value, across reconnections"
+			link [object!]
+			name [word! path! string!]
+			/path "Only a part"
+				steps [block!]
+			/notify "Tell a function after each change"
+				callback [any-function!] "Gets the value, and the mirror if it takes two arguments"
+			return: [object!]
+			/local made [object!]
+		][
+			made: _mirror/open link name steps
+			if notify [append append made/followers select _mirror 'tell :callback]
+			made
+		]
+	]
+
 	;=== view.red: API: windows ===
 
 	;-- View is reached only through DO, so that this file also compiles without it.
@@ -3372,6 +3895,36 @@ redrpc: context [
 			]
 			if rate <> timer/rate [timer/rate: rate]
 		]
+
+		text-of: func [value [any-type!] return: [string!]][
+			case [
+				none? :value [copy ""]
+				string? :value [copy value]
+				true [form/part :value 100000]			;-- a small graph may have 2^40 paths
+			]
+		]
+
+		show-value: func [
+			"Puts a copy of a value in the facet that a face shows"
+			face [object!] value [any-type!]
+			/local lines [block!] line [any-type!]
+		][
+			case [
+				find [text-list drop-list drop-down] face/type [
+					lines: make block! 8
+					if any-list? :value [foreach line value [append lines text-of :line]]
+					face/data: lines
+				]
+				find [progress slider] face/type [face/data: either number? :value [to percent! value][0%]]
+				find [check radio toggle] face/type [face/data: true = :value]
+				true [face/text: text-of :value]
+			]
+		]
+
+		show-mirror: func [mirror [object!] view [block!] "A face, and perhaps a function" /local convert [any-function! none!]][
+			convert: pick view 2
+			show-value view/1 either :convert [do [convert select mirror 'value]][select mirror 'value]
+		]
 	]
 
 	attach: func [
@@ -3390,5 +3943,19 @@ redrpc: context [
 		unless window/pane [window/pane: make block! 1]
 		append window/pane timer
 		link/window: window
+	]
+
+	follow: func [
+		"Has a face show a mirror's value, now and after each change. Returns the face"
+		mirror [object!] "From STORE/MIRROR"
+		face [object!] "A list gets lines, a bar or a check box its data, and any other face a text"
+		/with "Show what a function makes of the value"
+			convert [any-function!]
+		return: [object!]
+		/local view [block!]
+	][
+		_view/show-mirror mirror view: reduce [face :convert]
+		append/only append mirror/followers select _view 'show-mirror view
+		face
 	]
 ]

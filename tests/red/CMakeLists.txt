@@ -17,6 +17,8 @@ redrpc_add_red_suite(pairs redrpc_static TIMEOUT 600)
 redrpc_add_red_suite(keys redrpc_static TIMEOUT 600)
 redrpc_add_red_suite(failover TIMEOUT 600)
 redrpc_add_red_suite(waits TIMEOUT 600)
+redrpc_add_red_suite(store TIMEOUT 600)
 redrpc_add_red_suite(soak LABELS slow TIMEOUT 3600)
 
 redrpc_add_suite(replay)
+redrpc_add_suite(view TIMEOUT 600)

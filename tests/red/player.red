@@ -14,6 +14,7 @@ Red [
 #include %service.red
 #include %calls.red
 #include %waits.red
+#include %stored.red
 
 player: context [
 	main: func [
@@ -33,6 +34,10 @@ player: context [
 			"waits"  [waits/run link]
 			"outage" [waits/outage link to file! extra]
 			"busy"   [waits/busy link load extra]
+			"topics" [stored/topics link]
+			"resubscribe" [stored/resubscribe link]
+			"store"  [stored/run link]
+			"resume" [stored/resume link load extra]
 			"to-c"   [calls/to-c link]
 			"keyed"  [calls/keyed link]
 			"slow-tag" [calls/slow-tag link]

@@ -1,19 +1,21 @@
 Red [Title: "Running callbacks"]
 
 _callbacks: context [
-	run: func [
+	run-with: func [
 		"Runs the program's function outside any handler. An error in it is reported, as View does"
-		callback [any-function!] value [any-type!] request [object!]
+		callback [any-function!] value [any-type!] other [any-type!] request [object!]
 		/local outer [object! none!] error [any-type!] done? [logic!]
 	][
 		outer: _incoming/current
 		_incoming/current: none
-		set/any 'error try/all [do [callback :value request] done?: yes]
+		set/any 'error try/all [do [callback :value :other] done?: yes]
 		_incoming/current: outer
 		if all [not done? error? :error][
 			_errors/warn rejoin ["a callback for " request/method " failed: " _errors/describe error]
 		]
 	]
+
+	run: func [callback [any-function!] value [any-type!] request [object!]][run-with :callback :value request request]
 
 	take-item: func ["Removes a stream's next item, which makes room for another" request [object!] return: [any-type!]][
 		unless request/eager? [_frames/grant request 1]

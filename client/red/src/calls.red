@@ -52,7 +52,7 @@ _calls: context [
 	submit: func ["Lines a request up to be sent" request [object!] args [block!] return: [object!]][
 		encode request args
 		append request/link/unsent request
-		unless any [request/cast? select request 'resume][adopt request]
+		unless request/cast? [adopt request]
 		request
 	]
 

@@ -55,6 +55,9 @@ redrpc: context [
 	#include %callbacks.red
 	#include %loop.red
 	#include %publishing.red
+	#include %streams.red
+	#include %patch.red
+	#include %watch.red
 	#include %connecting.red
 	#include %calling.red
 	#include %waiting.red
@@ -62,5 +65,8 @@ redrpc: context [
 	#include %batch.red
 	#include %import.red
 	#include %files.red
+	#include %topics.red
+	#include %mirror.red
+	#include %store.red
 	#include %view.red
 ]

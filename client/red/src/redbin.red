@@ -5,7 +5,7 @@ _redbin: context [
 	form-switch: in codec 'compact?					;-- none where Red has only the default form
 	small: 256										;-- values; see PACK
 	code!: make typeset! [any-function!]
-	foreign!: make typeset! [routine! port! handle! event!]
+	foreign!: make typeset! [routine! port! handle!]	;-- and event!, which has no name without View
 
 	;-- Where Red has a compact form, writing a percent! in it leaks a register of the FPU, and
 	;-- later arithmetic gives NaN. So from the first percent! on, we write the default form.

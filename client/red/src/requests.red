@@ -14,6 +14,7 @@ _requests: context [
 		single?: none								;-- whether it belongs to one channel, and is never sent again
 		tries: due: refusal: none					;-- for sending it again: how often, when, and why
 		resume: state: none							;-- of a lasting stream: gives the arguments to go on with
+		retried: none								;-- and the codes after which it does
 		items: started?: window: none
 		taken: none									;-- how many items were read since the last `more`
 		eager?: none								;-- whether items count as read when they come
@@ -74,7 +75,7 @@ _requests: context [
 		to logic! all [
 			not request/single?
 			not request/link/closed?
-			either select request 'resume [find [busy closing lost] code][
+			either request/retried [find request/retried code][
 				all [find [busy closing] code not request/started?]
 			]
 		]

@@ -31,6 +31,36 @@ _view: context [
 		]
 		if rate <> timer/rate [timer/rate: rate]
 	]
+
+	text-of: func [value [any-type!] return: [string!]][
+		case [
+			none? :value [copy ""]
+			string? :value [copy value]
+			true [form/part :value 100000]			;-- a small graph may have 2^40 paths
+		]
+	]
+
+	show-value: func [
+		"Puts a copy of a value in the facet that a face shows"
+		face [object!] value [any-type!]
+		/local lines [block!] line [any-type!]
+	][
+		case [
+			find [text-list drop-list drop-down] face/type [
+				lines: make block! 8
+				if any-list? :value [foreach line value [append lines text-of :line]]
+				face/data: lines
+			]
+			find [progress slider] face/type [face/data: either number? :value [to percent! value][0%]]
+			find [check radio toggle] face/type [face/data: true = :value]
+			true [face/text: text-of :value]
+		]
+	]
+
+	show-mirror: func [mirror [object!] view [block!] "A face, and perhaps a function" /local convert [any-function! none!]][
+		convert: pick view 2
+		show-value view/1 either :convert [do [convert select mirror 'value]][select mirror 'value]
+	]
 ]
 
 attach: func [
@@ -49,4 +79,18 @@ attach: func [
 	unless window/pane [window/pane: make block! 1]
 	append window/pane timer
 	link/window: window
+]
+
+follow: func [
+	"Has a face show a mirror's value, now and after each change. Returns the face"
+	mirror [object!] "From STORE/MIRROR"
+	face [object!] "A list gets lines, a bar or a check box its data, and any other face a text"
+	/with "Show what a function makes of the value"
+		convert [any-function!]
+	return: [object!]
+	/local view [block!]
+][
+	_view/show-mirror mirror view: reduce [face :convert]
+	append/only append mirror/followers select _view 'show-mirror view
+	face
 ]
