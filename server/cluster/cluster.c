@@ -121,6 +121,7 @@ static void init_parts(redrpc_cluster *cluster)
     cluster->listings.bus = cluster->groups.bus = bus;
     list_init(&cluster->listings.all);
     redrpc_roster_init(&cluster->roster, bus, &redrpc_roles_events, cluster);
+    redrpc_exchange_init(&cluster->exchange, &cluster->roster);
     list_init(&cluster->roles);
     list_init(&cluster->callees_to_attend);
     redrpc_group_sender_init(&cluster->sender, bus);
@@ -178,6 +179,7 @@ static void end_turn(void *state)
     do {
         redrpc_placement_run(&cluster->placement);
         redrpc_roles_attend(cluster);
+        redrpc_exchange_attend(&cluster->exchange);
         redrpc_group_callees_attend(&cluster->callees);
     } while (redrpc_roster_flush(&cluster->roster) || !list_empty(&cluster->directory.changed));
     cluster->bus.backlog = redrpc_nats_post(cluster->bus.nats, &cluster->bus.outbox);
@@ -199,7 +201,8 @@ static void drain(void *state)
 static bool is_busy(const void *state)
 {
     const redrpc_cluster *cluster = state;
-    return redrpc_groups_are_busy(&cluster->groups) || redrpc_roster_is_sending(&cluster->roster);
+    return redrpc_groups_are_busy(&cluster->groups) || redrpc_roster_is_sending(&cluster->roster) ||
+           redrpc_exchange_is_busy(&cluster->exchange);
 }
 
 static void stop(void *state)
@@ -208,6 +211,7 @@ static void stop(void *state)
     redrpc_timer_stop(&cluster->bus.server->hub.timers, &cluster->heartbeat_timer);
     redrpc_groups_stop(&cluster->groups);
     redrpc_roles_attend(cluster);
+    redrpc_exchange_stop(&cluster->exchange);
     redrpc_roster_stop(&cluster->roster);
     redrpc_group_give_up(&cluster->sender, NEVER, "the daemon stopped");
     redrpc_group_callees_heartbeat(&cluster->callees, NEVER, "the daemon stopped");
@@ -225,6 +229,7 @@ static void free_cluster(void *state)
     redrpc_group_callees_close(&cluster->callees);
     redrpc_group_sender_close(&cluster->sender);
     redrpc_groups_close(&cluster->groups);
+    redrpc_exchange_close(&cluster->exchange);
     redrpc_roster_close(&cluster->roster);
     redrpc_directory_close(&cluster->directory);
     redbin_buffer_free(&cluster->inbox);

@@ -18,6 +18,8 @@ static void on_connected(redrpc_cluster *cluster, bool has_moved)
     redrpc_server_log(cluster->bus.server, REDRPC_LOG_INFO, "%sjoined the cluster through %s",
                       has_moved ? "left a NATS server that is about to stop, and " : "",
                       cluster->bus.state.server);
+    if (!has_moved) /* a daemon may have come and gone meanwhile */
+        redrpc_topics_missed(cluster->bus.server, NULL, 0);
     redrpc_roster_connected(&cluster->roster);
     redrpc_group_callers_heartbeat(&cluster->callers, 0);
 }

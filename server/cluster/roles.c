@@ -9,6 +9,7 @@ typedef struct roles {
     redrpc_link link;
     redrpc_member_callee callee;
     redrpc_member_caller caller;
+    redrpc_partner partner;
 } roles;
 
 static void *on_joined(void *context, redrpc_member *member)
@@ -21,6 +22,7 @@ static void *on_joined(void *context, redrpc_member *member)
     redrpc_member_callee_open(&added->callee, member, &cluster->directory,
                               &cluster->callees_to_attend);
     redrpc_member_caller_open(&added->caller, member);
+    redrpc_partner_open(&added->partner, &cluster->exchange, member);
     return added;
 }
 
@@ -31,6 +33,8 @@ static void on_record(void *state, redrpc_record *record)
         redrpc_member_callee_read(&self->callee, record);
     else if (record->kind >= RECORD_METHOD && record->kind <= RECORD_RECALL)
         redrpc_member_caller_read(&self->caller, record);
+    else if (record->kind >= RECORD_SUBSCRIBE && record->kind <= RECORD_MISSED)
+        redrpc_partner_read(&self->partner, record);
 }
 
 static void on_eased(void *state)
@@ -44,21 +48,14 @@ static void on_left(void *state, const char *reason)
 {
     roles *self = state;
     list_remove(&self->link);
+    redrpc_partner_close(&self->partner, !reason);
     redrpc_member_caller_close(&self->caller);
     redrpc_member_callee_close(&self->callee, reason ? reason : "it has stopped");
     free(self);
 }
 
-static void on_formed(void *context)
-{
-    (void)context;
-}
-
-const redrpc_roster_events redrpc_roles_events = {.joined = on_joined,
-                                                  .record = on_record,
-                                                  .eased = on_eased,
-                                                  .left = on_left,
-                                                  .formed = on_formed};
+const redrpc_roster_events redrpc_roles_events = {
+    .joined = on_joined, .record = on_record, .eased = on_eased, .left = on_left};
 
 void redrpc_roles_offer(redrpc_cluster *cluster, const redrpc_entry *entry)
 {

@@ -1,4 +1,4 @@
-/* What each member is to us: a callee and a caller. Its records are sorted among those roles. */
+/* What each member is to us: a callee, a caller, and a partner in topics. */
 #ifndef SERVER_CLUSTER_ROLES_H
 #define SERVER_CLUSTER_ROLES_H
 

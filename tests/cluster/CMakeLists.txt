@@ -6,8 +6,10 @@ target_link_libraries(cluster_load PRIVATE redrpc_static)
 add_dependencies(test_cluster cluster_load)
 
 redrpc_add_suite(calls SOURCES ../server/keyed.c LIBRARIES test_cluster PkgConfig::SODIUM)
+redrpc_add_suite(topic_faults SOURCES ledger.c ../server/keyed.c LIBRARIES test_cluster
+                 PkgConfig::SODIUM)
 redrpc_add_suite(link SOURCES operator.c LIBRARIES test_cluster PkgConfig::SODIUM)
-foreach(suite channel group servers sharing)
+foreach(suite channel group servers sharing topics)
     redrpc_add_suite(${suite} LIBRARIES test_cluster)
 endforeach()
 redrpc_add_suite(restart LIBRARIES test_cluster)

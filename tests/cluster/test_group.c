@@ -134,6 +134,23 @@ START_TEST(an_outsider_is_asked_to_hold_its_calls_while_our_last_worker_leaves)
     wire_close(caller), wire_close(listener);
 }
 
+START_TEST(an_outsider_hears_nothing_of_topics_and_holds_none_up)
+{
+    test_daemon second = nats_join(other_nats.url, NULL);
+    AWAIT_MEMBERS(&ours, &second);
+    wire *subscriber = wire_connect(second.address), *sender = wire_connect(ours.address);
+    kill(outsider.process.pid, SIGSTOP);
+    wire_say(subscriber, "[call 1 rpc/subscribe [{*}]]");
+    wire_expect(subscriber, "[item 1 #[ready: *");
+    kill(outsider.process.pid, SIGCONT);
+    wire_say(sender, "[cast 0 rpc/broadcast [news 1]]");
+    wire_expect(subscriber, "[item 1 #[topic: \"news\" value: 1]]");
+    ck_assert(daemon_stat(&outsider, "calls") == 0);
+    wire_close(subscriber), wire_close(sender);
+    daemon_stop(&second);
+    daemon_await_stat(&ours, "members", 0);
+}
+
 START_TEST(a_user_with_the_right_to_one_methods_subject_can_call_it)
 {
     test_daemon narrow =
@@ -193,6 +210,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_load_crosses_both_ways, 0, 2);
     tcase_add_loop_test(tests, an_outsider_gets_one_call_at_a_time_of_what_overflows, 0, 2);
     tcase_add_test(tests, an_outsider_is_asked_to_hold_its_calls_while_our_last_worker_leaves);
+    tcase_add_test(tests, an_outsider_hears_nothing_of_topics_and_holds_none_up);
     tcase_add_test(tests, a_user_with_the_right_to_one_methods_subject_can_call_it);
     tcase_add_test(tests, a_bundle_is_taken_whole_or_not_at_all);
     return suite;

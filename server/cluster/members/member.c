@@ -1,9 +1,5 @@
 #include "server/cluster/members/member.h"
 
-enum {
-    RECORD_HEADER_SIZE = 5 /* the kind, and the body's length */
-};
-
 void redrpc_member_init(redrpc_member *member, redrpc_bus *bus, uint64_t node, uint32_t epoch,
                         redrpc_link *to_flush)
 {
@@ -62,17 +58,22 @@ void redrpc_member_write_text(redrpc_member *member, redrpc_record_kind kind, co
     redrpc_member_write(member, kind, text, strlen(text), NULL, 0);
 }
 
+bool redrpc_record_take(redrpc_bytes *bytes, redrpc_record *record)
+{
+    redrpc_bytes rest = *bytes;
+    redrpc_record_kind kind = (redrpc_record_kind)redrpc_bytes_take(&rest, 1);
+    size_t size = (size_t)redrpc_bytes_take(&rest, 4);
+    if (rest.is_cut || size > rest.size)
+        return false;
+    *bytes = (redrpc_bytes){.data = rest.data + size, .size = rest.size - size};
+    *record = (redrpc_record){kind, {.data = rest.data, .size = size}};
+    return true;
+}
+
 /* Leaves in `bytes` what is not yet a whole record. */
 static void read_whole(redrpc_member *member, redrpc_bytes *bytes, redrpc_record_reader *reader)
 {
-    while (!member->broken) {
-        redrpc_bytes rest = *bytes;
-        redrpc_record_kind kind = (redrpc_record_kind)redrpc_bytes_take(&rest, 1);
-        size_t size = (size_t)redrpc_bytes_take(&rest, 4);
-        if (rest.is_cut || size > rest.size)
-            return;
-        *bytes = (redrpc_bytes){.data = rest.data + size, .size = rest.size - size};
-        redrpc_record record = {kind, {.data = rest.data, .size = size}};
+    for (redrpc_record record; !member->broken && redrpc_record_take(bytes, &record);) {
         reader(member, &record);
         if (record.body.is_cut)
             redrpc_member_break(member, "it sent a record that is not valid");

@@ -32,6 +32,7 @@ typedef enum redrpc_record_kind {
 } redrpc_record_kind;
 
 enum {
+    RECORD_HEADER_SIZE = 5, /* the kind, and the length of the body */
     /* With this much unacknowledged, a member gets no more calls or answers. */
     MOST_MEMBER_BACKLOG = 16 << 20
 };
@@ -73,6 +74,8 @@ void redrpc_member_write_text(redrpc_member *member, redrpc_record_kind kind, co
 /* Takes the channel's next bytes, and hands over each record that they complete. */
 typedef void redrpc_record_reader(redrpc_member *member, redrpc_record *record);
 void redrpc_member_read(redrpc_member *member, redrpc_bytes bytes, redrpc_record_reader *reader);
+/* Takes one whole record from the start of the bytes. False if there is none. */
+bool redrpc_record_take(redrpc_bytes *bytes, redrpc_record *record);
 /* Takes so many bytes as a valid name. False if they are none. */
 bool redrpc_record_take_name(redrpc_record *record, size_t size, redrpc_name *name);
 

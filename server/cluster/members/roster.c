@@ -265,7 +265,6 @@ static void on_formed(redrpc_timer *timer)
     if (!roster->bus->state.connected)
         drop_all(roster, "the connection to NATS was lost");
     roster->is_forming = false;
-    roster->events->formed(roster->context);
 }
 
 void redrpc_roster_connected(redrpc_roster *roster)

@@ -17,8 +17,6 @@ typedef struct redrpc_roster_events {
     void (*eased)(void *state);
     /* `reason` is static, and NULL if it said bye, so that nothing from it was lost. */
     void (*left)(void *state, const char *reason);
-    /* See `is_forming`. */
-    void (*formed)(void *context);
 } redrpc_roster_events;
 
 typedef struct redrpc_roster {
