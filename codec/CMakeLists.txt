@@ -14,7 +14,7 @@ target_sources(redbin_objects PRIVATE redbin/crush.c redbin/read/checks.c redbin
                redbin/write/symbols.c redbin/write/v1.c redbin/write/writer.c)
 target_sources(redbin_objects PRIVATE pack/convert.c pack/format.c pack/pack.c pack/unpack.c)
 target_sources(redbin_objects PRIVATE diff/align.c diff/anchors.c diff/diff.c diff/digest.c
-               diff/pairing.c diff/path.c)
+               diff/line.c diff/pairing.c diff/path.c)
 target_sources(redbin_objects PRIVATE patch/aliases.c patch/apply.c patch/changed.c patch/edit.c
                patch/element.c patch/entries.c patch/identical.c patch/incoming.c patch/journal.c
                patch/compare.c patch/fresh.c patch/matching.c

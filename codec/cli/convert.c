@@ -32,16 +32,13 @@ static verdict check_dialect(const redbin_write_options *options)
 static verdict write_value(const input *in, const invocation *call)
 {
     redbin_format format = call->write.format;
-    bool is_text = format == REDBIN_FORMAT_RED || format == REDBIN_FORMAT_JSON;
     redbin_buffer bytes = {0};
     redbin_error error;
     verdict result;
     if (!redbin_write(in->value, &call->write, &bytes, &error))
         result = complain_of(in->path, &error);
-    else if (is_text && !redbin_buffer_append(&bytes, "\n", 1))
-        result = complain(TROUBLE, "out of memory");
     else
-        result = output_write(call->files[1], &bytes, is_text);
+        result = output_value(call->files[1], &bytes, format);
 
     if (result == SUCCESS && format == REDBIN_FORMAT_RED)
         warn_if_lossy(in, &bytes, call);

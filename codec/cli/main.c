@@ -5,8 +5,13 @@
 #include <signal.h>
 #include <string.h>
 
-static const command *const commands[] = {&print_command,   &check_command, &convert_command,
-                                          &explain_command, &diff_command,  NULL};
+static const command *const commands[] = {&print_command,
+                                          &check_command,
+                                          &convert_command,
+                                          &explain_command,
+                                          &diff_command,
+                                          &patch_command,
+                                          NULL};
 
 static void show_usage(FILE *stream)
 {
@@ -51,7 +56,8 @@ static verdict dispatch(int argc, char **argv)
         if (strcmp(name, (*each)->name) == 0)
             return run_command(*each, argv + 2);
     return complain(TROUBLE,
-                    "%s is not a command; they are print, check, convert, explain and diff", name);
+                    "%s is not a command; they are print, check, convert, explain, diff and patch",
+                    name);
 }
 
 int main(int argc, char **argv)

@@ -14,6 +14,7 @@ enum {
     DIALECT,
     TO_DIALECT,
     FLAT,
+    PATCH,
     QUIET,
     NO_COLOR,
     MAX_DEPTH,
@@ -25,6 +26,7 @@ static const struct {
     unsigned needs;
     redrpc_option option;
 } options[] = {
+    {TAKES_PATCH, {"patch", NULL, .help = "write the changes as an exact patch", .key = PATCH}},
     {TAKES_TO, {"to", "FORMAT", "the format to write", TO, .abbreviates = true}},
     {TAKES_TO,
      {"to-dialect", "NAME", "write Redbin as current (the default) or classic", TO_DIALECT,
@@ -116,6 +118,9 @@ static verdict apply(invocation *call, int key, const char *argument)
         return parse_limit(argument, &call->read.max_size);
     case FLAT:
         call->write.flat = true;
+        return SUCCESS;
+    case PATCH:
+        call->patch = true;
         return SUCCESS;
     case NO_COLOR:
         call->colour = false;

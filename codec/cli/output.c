@@ -164,3 +164,11 @@ verdict output_write(const char *path, const redbin_buffer *bytes, bool is_text)
                         strerror(failure));
     return SUCCESS;
 }
+
+verdict output_value(const char *path, redbin_buffer *bytes, redbin_format format)
+{
+    bool is_text = format == REDBIN_FORMAT_RED || format == REDBIN_FORMAT_JSON;
+    if (is_text && !redbin_buffer_append(bytes, "\n", 1))
+        return complain(TROUBLE, "out of memory");
+    return output_write(path, bytes, is_text);
+}

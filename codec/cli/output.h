@@ -6,5 +6,7 @@
 
 /* "-" is standard output. Bytes that are not text never go to a terminal. Says what went wrong. */
 verdict output_write(const char *path, const redbin_buffer *bytes, bool is_text);
+/* The same for a value that was written in this format. Text gets a final line break. */
+verdict output_value(const char *path, redbin_buffer *bytes, redbin_format format);
 
 #endif

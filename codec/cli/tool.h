@@ -17,13 +17,14 @@ enum {
     TAKES_TO = 1 << 0,
     TAKES_FLAT = 1 << 1,
     TAKES_QUIET = 1 << 2,
-    TAKES_COLOUR = 1 << 3
+    TAKES_COLOUR = 1 << 3,
+    TAKES_PATCH = 1 << 4
 };
 
 typedef struct invocation {
     redbin_read_options read;
     redbin_write_options write;
-    bool quiet, colour;
+    bool quiet, colour, patch;
     char *const *files;
     int file_count;
 } invocation;
@@ -36,7 +37,15 @@ typedef struct command {
     verdict (*run)(const invocation *call);
 } command;
 
-extern const command print_command, check_command, convert_command, explain_command, diff_command;
+extern const command print_command, check_command, convert_command, explain_command, diff_command,
+    patch_command;
+
+/* A patch holds each value two blocks deep. */
+static inline size_t depth_for_patch(size_t max_depth)
+{
+    return max_depth > SIZE_MAX - 2 ? max_depth
+                                    : (max_depth ? max_depth : REDBIN_DEFAULT_MAX_DEPTH) + 2;
+}
 
 /* Reads the arguments after the subcommand's name, and runs it or shows its help. */
 verdict run_command(const command *chosen, char **words);

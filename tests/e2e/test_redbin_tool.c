@@ -56,8 +56,9 @@ static const session sessions[] = {
     /* Use */
     {"redbin", 2, "", "Usage: redbin COMMAND"},
     {"redbin --version", 0, "redbin " REDRPC_VERSION "\n"},
-    {"for c in '' print check convert explain diff; do redbin $c --help | grep -c ^Examples; done",
-     0, "1\n1\n1\n1\n1\n1\n"},
+    {"for c in '' print check convert explain diff patch; do redbin $c --help | grep -c ^Examples; "
+     "done",
+     0, "1\n1\n1\n1\n1\n1\n1\n"},
     {"redbin help diff | head -1", 0, "Usage: redbin diff [OPTION]... FILE FILE\n"},
     {"redbin show x", 2, "", "show is not a command"},
     {"redbin print", 2, "", "usage: redbin print FILE"},
@@ -117,6 +118,34 @@ static const session sessions[] = {
     {"printf '[#{%0600d01}]' 0 >a; printf '[#{%0600d}]' 0 | redbin diff a -", 1,
      "1 from 291: #{0000000000000000000001} -> #{00000000000000000000}\n"},
     {"cd \"$DATA\"/files; redbin diff v1-rows.redbin v1-rows-compressed.redbin", 0, ""},
+
+    {"echo '[1 2 3 4 5]' >a; echo '[0 1 2 3 4]' | redbin diff a -", 1,
+     "1: added 0\n5: removed 5\n"},
+
+    /* diff --patch and patch */
+    {"echo '#[a: [1 2] b: 1]' >a; echo '#[a: [1 3]]' | redbin diff --patch a -", 1,
+     "[\n    [remove [b]]\n    [set [a 2] 3]\n]\n"},
+    {"echo '[a]' >a; redbin diff --patch a a", 0, "[]\n"},
+    {"echo '[a]' >a; echo '[A]' >b; redbin diff a b && redbin diff -q --patch a b", 1, ""},
+    {"echo 1 >a; redbin diff --to json a a", 2, "", "for the output of --patch"},
+    {"echo '{\"a\": [1, 2], \"c d\": 1}' >a.json; echo '{\"a\": [1, 3], \"b\": null}' >b.json; "
+     "for f in red json redbin compact preserves; do redbin diff --patch --to $f a.json b.json >p; "
+     "redbin patch --flat a.json p -; done | uniq -c | tr -d ' '",
+     0, "5{\"a\":[1,3],\"b\":null}\n"},
+    {"echo '[1]' | redbin convert --to compact - a; echo '[[add [1] 2]]' | redbin patch a - a; "
+     "redbin check a | cut -d, -f1; redbin print a",
+     0, "a: ok (compact\n[3]\n"},
+    {"echo '[1]' >a; echo '[[add [1] 1] [set [5] 0]]' | redbin patch a - a; s=$?; cat a; exit $s",
+     1, "[1]\n", "step 2, set [5]: the block! of length 1 has no position 5"},
+    {"echo 1 >a; redbin diff --patch a ../cycle", 2, "", "use --to redbin"},
+    {"echo 1 >a; timeout 60 redbin diff --patch a ../doubling", 2, "", "--to redbin"},
+    {"echo 1 >a; redbin diff --patch --to redbin a ../cycle >p; redbin patch --to redbin a p b; "
+     "redbin diff --patch b ../cycle; redbin patch a p a; s=$?; cat a; exit $s",
+     1, "[]\n1\n", "use --to redbin"},
+    {"echo 1 >a; (yes [ | head -1024; yes ] | head -1024) >b; redbin diff --patch a b >p; "
+     "redbin patch a p a && redbin diff a b",
+     0, ""},
+    {"redbin patch - - a", 2, "", "only one"},
 
     /* Dialects */
     {"redbin diff ../classic-image ../image", 0, ""},

@@ -9,7 +9,7 @@ target_link_libraries(fuzz_mutator PRIVATE fuzz_support)
 target_link_libraries(fuzz_replay PRIVATE fuzz_support)
 
 set(made_seeds ${CMAKE_CURRENT_BINARY_DIR}/seeds)
-redrpc_add_suite(seeds SOURCES ../codec/odd_values.c)
+redrpc_add_suite(seeds SOURCES ../codec/odd_values.c ../codec/patch/random_steps.c)
 target_compile_definitions(test_fuzz_seeds PRIVATE SEED_DIR="${made_seeds}")
 set_tests_properties(fuzz/seeds PROPERTIES FIXTURES_SETUP fuzz_seeds)
 
@@ -37,6 +37,7 @@ foreach(name text preserves preserves_draft preserves_zc ron)
 endforeach()
 redrpc_add_fuzzer(json redbin-json_static)
 redrpc_add_fuzzer(convert fuzz_mutator)
+redrpc_add_fuzzer(patch fuzz_mutator)
 
 redrpc_add_fuzzer(settings redrpc-server_static)
 redrpc_add_fuzzer(keys redrpc_static)

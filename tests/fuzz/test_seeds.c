@@ -1,6 +1,7 @@
 /* Writes the seeds that can be made from the tests' data, for the replays and the fuzzers. */
 #include "codec/base/bytes.h"
 #include "tests/codec/odd_values.h"
+#include "tests/codec/patch/random_steps.h"
 #include "tests/support/corpus.h"
 #include "tests/support/files.h"
 #include "tests/support/graphs.h"
@@ -175,6 +176,23 @@ START_TEST(scripts_in_bytes)
 }
 END_TEST
 
+START_TEST(values_with_patches)
+{
+    for (unsigned number = 0; number < 100; number++) {
+        uint64_t seed = number + 1;
+        const redbin_value *before = random_graph(test_graph, &seed, 12, RANDOM_EVERYTHING);
+        const redbin_value *after = redbin_copy(test_graph, before);
+        const redbin_value *patch = random_steps(test_graph, &after, &seed, 4, RANDOM_EVERYTHING);
+        redbin_buffer bytes = {0};
+        ck_assert(redbin_write(redbin_pack(test_graph, "[v v]", before, patch),
+                               &(redbin_write_options){.format = REDBIN_FORMAT_COMPACT}, &bytes,
+                               NULL));
+        sow("patch", "random", number, bytes);
+        redbin_buffer_free(&bytes);
+    }
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("seeds");
@@ -183,5 +201,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, files_that_red_wrote);
     tcase_add_test(tests, random_values);
     tcase_add_test(tests, scripts_in_bytes);
+    tcase_add_test(tests, values_with_patches);
     return suite;
 }

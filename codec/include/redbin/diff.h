@@ -2,6 +2,7 @@
 #ifndef REDBIN_DIFF_H
 #define REDBIN_DIFF_H
 
+#include <redbin/buffer.h>
 #include <redbin/graph.h>
 
 REDBIN_BEGIN_DECLS
@@ -27,6 +28,12 @@ typedef bool redbin_change_fn(const redbin_change *change, void *context);
  */
 REDBIN_API bool redbin_diff(const redbin_value *before, const redbin_value *after,
                             redbin_change_fn *report, void *context, redbin_error *error);
+
+/*
+ * Appends the change as `redbin diff` shows it, such as "orders/3/total: $5 -> $7", with a NUL
+ * after it that the buffer's size does not count. Long values are cut. False when out of memory.
+ */
+REDBIN_API bool redbin_change_line(redbin_buffer *out, const redbin_change *change, bool colour);
 
 REDBIN_END_DECLS
 
