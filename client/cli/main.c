@@ -11,6 +11,8 @@
 #define COMMANDS(ROW) \
     ROW(call)         \
     ROW(list)         \
+    ROW(broadcast)    \
+    ROW(subscribe)    \
     ROW(help)         \
     ROW(ping)         \
     ROW(stats)        \

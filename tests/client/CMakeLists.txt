@@ -17,6 +17,7 @@ redrpc_add_suite(serving LIBRARIES client_fixture)
 redrpc_add_suite(shared LIBRARIES client_fixture LABELS threads)
 redrpc_add_suite(threads LIBRARIES client_fixture LABELS threads)
 redrpc_add_suite(traces LIBRARIES client_fixture)
+redrpc_add_suite(topics LIBRARIES client_fixture)
 redrpc_add_suite(wire LIBRARIES client_fixture)
 
 add_library(failing_module MODULE failing.c failing_module.c)
