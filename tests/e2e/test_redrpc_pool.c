@@ -40,6 +40,16 @@ START_TEST(wrong_use_is_said_at_once)
 }
 END_TEST
 
+START_TEST(no_proxy_is_asked_for_the_relay)
+{
+    setenv("http_proxy", "http://proxy.invalid", 1);
+    setenv("no_proxy", "inside.invalid", 1);
+    process pool = start(TOOL("pool", SHELL("echo exempt $no_proxy; exec sleep 600")));
+    free(process_await(&pool, "exempt "));
+    expect_outcome(process_finish(&pool, SIGTERM), 0, "exempt 127.0.0.1,inside.invalid\n", "*");
+}
+END_TEST
+
 START_TEST(the_pause_before_a_restart_doubles)
 {
     process pool = start(TOOL("pool", SHELL("echo number $REDRPC_WORKER; exit 3")));
@@ -168,6 +178,7 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, enter_scratch, NULL);
     tcase_add_loop_test(tests, a_c_worker_is_restarted_replaced_and_drained, 0, WAY_COUNT);
     tcase_add_test(tests, wrong_use_is_said_at_once);
+    tcase_add_test(tests, no_proxy_is_asked_for_the_relay);
     tcase_add_test(tests, the_pause_before_a_restart_doubles);
     tcase_add_test(tests, a_new_version_that_cannot_start_leaves_the_old_workers);
     tcase_add_loop_test(tests, no_descendant_outlives_its_worker_or_the_pool, 0, 4);

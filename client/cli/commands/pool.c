@@ -22,6 +22,21 @@ static bool take_time(const tool *self, const char *name, double seconds, redrpc
     return taken;
 }
 
+/* Or a console's libcurl would ask a proxy for the relay. */
+static bool exempt_relays_from_proxy(void)
+{
+    if (!getenv("http_proxy") && !getenv("all_proxy") && !getenv("ALL_PROXY"))
+        return true;
+    const char *exempt = getenv("no_proxy") ? getenv("no_proxy") : getenv("NO_PROXY");
+    if (exempt && strcmp(exempt, "*") == 0)
+        return true;
+    redbin_buffer list = {0};
+    bool done = redbin_buffer_printf(&list, "127.0.0.1,%s", exempt ? exempt : "") &&
+                setenv("no_proxy", (char *)list.data, 1) == 0;
+    redbin_buffer_free(&list);
+    return done || complain("out of memory");
+}
+
 /* The workers learn of the daemon and the key as the tool itself could. */
 static bool pass_settings_on(const redrpc_client_options *given)
 {
@@ -63,7 +78,7 @@ static tool_status run(tool *self)
         !take_time(self, "grace", 30, &options.grace) ||
         !take_time(self, "warm-up", 2, &options.warm_up) ||
         (obstacle && !complain("cannot run %s: %s", self->operands[0], obstacle)) ||
-        (options.routes && !take_routes(&self->client_options, &routes)) ||
+        (options.routes && !(take_routes(&self->client_options, &routes) && exempt_relays_from_proxy())) ||
         !pass_settings_on(&self->client_options))
         return STATUS_TROUBLE;
 

@@ -150,8 +150,7 @@ bool handshake_attend(handshake *self, redrpc_error *fault)
     }
     if (fault->code == REDRPC_DENIED && self->daemon->cipher && !self->daemon->proven)
         redrpc_error_set(fault, REDRPC_DENIED,
-                         "wrong key: the daemon has no key named \"%s\", or has another secret "
-                         "for it",
+"wrong key: the daemon refuses the key %s: its name or its secret is wrong",
                          self->key_name);
     return false;
 }
