@@ -461,8 +461,41 @@ redrpc: context [
 		checksum-works?: #{BA7816BF8F01CFEA414140DE5DAE2223B00361A396177A9CB410FF61F20015AD}
 			= attempt [checksum #{616263} 'SHA256]
 
+		worth-a-program: 1024							;-- bytes, which take OWN-DIGEST as long as starting one does
+		program-works?: none							;-- until it has been tried
+
+		;-- CALL drops the output of a program that ends before it is read, so each further try lingers.
+		run-program: func [
+			"Returns what sha256sum says of some bytes, or of none at all; or none if it fails"
+			data [binary! none!] return: [binary! none!]
+			/local command [string!] output [string!] status [integer! none!]
+		][
+			foreach command ["sha256sum" {sh -c "sha256sum && sleep 0.1"} {sh -c "sha256sum && sleep 1"}][
+				output: copy ""
+				status: attempt [do [system/words/call/input/output/error command any [data %/dev/null] output copy ""]]
+				if status <> 0 [return none]
+				if #" " = pick output 65 [return debase/base copy/part output 64 16]
+			]
+			none
+		]
+
+		;-- The first run is fed nothing: writing to a program that did not start would kill us.
+		program-digest: func [
+			"Returns the SHA-256 that the system's sha256sum gives, or none. The bytes go through a pipe"
+			data [binary!] return: [binary! none!]
+		][
+			if none? program-works? [
+				program-works?: #{E3B0C44298FC1C149AFBF4C8996FB92427AE41E4649B934CA495991B7852B855} = run-program none
+			]
+			if program-works? [run-program data]
+		]
+
 		digest: func ["Returns the SHA-256 of some bytes" data [binary!] return: [binary!]][
-			either checksum-works? [checksum data 'SHA256][own-digest data]
+			case [
+				checksum-works? [checksum data 'SHA256]
+				#either redrpc-native? [no][worth-a-program < length? data][any [program-digest data own-digest data]]
+				true [own-digest data]
+			]
 		]
 
 		inner-pad: append/dup make binary! 64 #{36} 64
@@ -1675,6 +1708,81 @@ redrpc: context [
 		]
 	]
 
+	;=== relay.red: Relays: a local process that holds the connection, and signs ===
+
+	;-- Under `redrpc pool` every channel goes through the pool's relay. Elsewhere a console on Linux
+	;-- starts one of its own, with `redrpc relay`, where its key would be slow or it has a window.
+
+	_relay: context [
+		read-relay: func [
+			"Returns the token, HTTP origin and port that TOKEN@127.0.0.1:PORT names, or none"
+			text [string! none!] return: [block! none!]
+			/local token [string!] port [string!] hex [bitset!] digit [bitset!]
+		][
+			hex: charset "0123456789abcdef"
+			digit: charset "0123456789"
+			all [
+				text
+				parse text [copy token some hex "@127.0.0.1:" copy port 1 5 digit opt "^/"]
+				reduce [token as url! rejoin ["http://127.0.0.1:" port] port]
+			]
+		]
+
+		pools: read-relay get-env "REDRPC_RELAY"
+		own: none										;-- the one that we started
+		may-start?: all [system/platform = 'Linux #either redrpc-native? [no][yes]]
+		answered?: no									;-- whether that one has ever answered
+
+		start: func ["Runs the tool, which is tried only once if it fails" /local output [string!]][
+			output: copy ""
+			attempt [do [system/words/call/output/error {"${REDRPC_TOOL:-redrpc}" relay} output copy ""]]
+			own: read-relay output
+			may-start?: to logic! own
+			answered?: no
+		]
+
+		choose: func ["Returns the relay for a link's next channel, or none" link [object!] return: [block! none!]][
+			case [
+				pools [pools]
+				not any [system/view all [link/key not _sha256/checksum-works?]][none]
+				true [if all [may-start? not own][start] own]
+			]
+		]
+
+		divert: func [
+			"Points a new channel at a relay, if there is one for it, and queues the frame that says where it leads"
+			channel [object!] sign? [logic!] "Whether the relay is to use the key for us"
+			/local link [object!] relay [block! none!] file [string!]
+		][
+			link: channel/link
+			relay: if channel/host [choose link]		;-- an http:// address may be a proxy's
+			unless relay [exit]
+			file: either all [sign? link/key][to-local-file link/key-file][""]
+			_frames/post channel _graph/detach reduce [
+				'cast 0 "rpc/relay" reduce [relay/1 channel/address/1 file any [link/key-name ""]]
+			] 'plain
+			channel/relay: relay
+			channel/origin: relay/2
+			channel/host: "127.0.0.1"
+			channel/port: relay/3
+			if sign? [channel/key: none]
+		]
+
+		fault: func [
+			"After a greeting: tells whether the relay was `gone`, or could not read the `key-file`, or else none"
+			channel [object!] return: [word! none!]
+		][
+			unless channel/relay [return none]
+			if all [same? channel/relay own not channel/session][	;-- killed, or hidden by a proxy
+				may-start?: answered?
+				own: none
+				return 'gone
+			]
+			answered?: yes
+			all [channel/link/key not channel/key channel/trouble channel/trouble/1 = 'error 'key-file]
+		]
+	]
+
 	;=== channel.red: Channels: opening one, and moving its bytes ===
 
 	_channel: context [
@@ -1686,6 +1794,7 @@ redrpc: context [
 			host: port: socket: none					;-- for TCP
 			dialed: 0									;-- how many of the host's addresses were tried
 			origin: session: none						;-- for HTTP
+			relay: none									;-- the one that it goes through
 			url: post: patience: none					;-- the last HTTP request, which serves again for the same wait
 			inbox: outbox: none
 			writes: 0.0									;-- counters are floats, which do not overflow
@@ -1776,11 +1885,13 @@ redrpc: context [
 
 		open: func [
 			"Returns a new channel without waiting. It is open once a daemon has answered"
-			link [object!] address [block!] patience [time!] "For that answer" return: [object!]
+			link [object!] address [block!] patience [time!] "For that answer"
+			sign? [logic!] "Whether a relay may use the key for us" return: [object!]
 			/local channel [object!]
 		][
 			channel: make-channel link address
 			channel/due: channel/opened + patience
+			_relay/divert channel sign?
 			greet channel
 			#if redrpc-native? [
 				if all [channel/host not _tcp/connect channel][_frames/drop channel 'lost "does not answer"]
@@ -1929,9 +2040,13 @@ redrpc: context [
 			]
 		]
 
-		judge: func ["Acts on the end of a greeting" link [object!] /local channel [object!]][
+		judge: func ["Acts on the end of a greeting" link [object!] /local channel [object!] fault [word! none!]][
 			channel: link/channel
 			if channel/state = 'greeting [exit]
+			if fault: _relay/fault channel [			;-- which says nothing of the daemon
+				link/channel: _channel/open link channel/address _base/grace fault <> 'key-file
+				exit
+			]
 			link/dialing?: no
 			either channel/state = 'open [
 				clear link/faults
@@ -1957,7 +2072,7 @@ redrpc: context [
 					append/only link/addresses take link/addresses
 					if link/key-file [link/key: any [attempt [_keyfile/read-key link/key-file link/key-name] link/key]]
 				]
-				link/channel: _channel/open link link/addresses/1 either link/rounds = 0 [_base/grace][0:00:05]
+				link/channel: _channel/open link link/addresses/1 either link/rounds = 0 [_base/grace][0:00:05] yes
 				link/dialing?: yes
 				judge link
 			]

@@ -5,10 +5,10 @@
 
 START_TEST(a_red_worker_is_restarted_replaced_and_drained)
 {
-    const player *who = player_at(_i / WAY_OWN);
+    const player *who = player_at(_i / WAY_COUNT);
     check_pool(who->compiled ? COMMAND(who->program, "serve")
                              : COMMAND(who->program, RED_TESTS "/player.red", "serve"),
-               (pool_way)(_i % WAY_OWN));
+               (pool_way)(_i % WAY_COUNT));
 }
 END_TEST
 
@@ -17,6 +17,6 @@ Suite *test_suite(void)
     Suite *suite = suite_create("redrpc pool, with Red");
     TCase *tests = suite_case(suite, "redrpc pool, with Red");
     tcase_add_loop_test(tests, a_red_worker_is_restarted_replaced_and_drained, 0,
-                        players_find() * WAY_OWN);
+                        players_find() * WAY_COUNT);
     return suite;
 }

@@ -78,7 +78,8 @@ static tool_status run(tool *self)
         !take_time(self, "grace", 30, &options.grace) ||
         !take_time(self, "warm-up", 2, &options.warm_up) ||
         (obstacle && !complain("cannot run %s: %s", self->operands[0], obstacle)) ||
-        (options.routes && !(take_routes(&self->client_options, &routes) && exempt_relays_from_proxy())) ||
+        (options.routes &&
+         !(take_routes(&self->client_options, &routes) && exempt_relays_from_proxy())) ||
         !pass_settings_on(&self->client_options))
         return STATUS_TROUBLE;
 

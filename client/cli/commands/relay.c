@@ -11,10 +11,16 @@
 #include <signal.h>
 #include <sodium.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* How often to look for the program, on a system that cannot tell of its end. */
 #define LOOK_INTERVAL (500 * MILLISECOND)
+
+enum {
+    READER_PATIENCE_MS = 5000
+};
 
 static void serve_until_end_of(relay *self, pid_t program)
 {
@@ -37,6 +43,18 @@ static void serve_until_end_of(relay *self, pid_t program)
     poller_free(&waiting);
 }
 
+/* Red's `call` drops the output of a program that ends before it has been read. */
+static void await_reader(void)
+{
+    struct stat status;
+    bool is_pipe =
+        fflush(stdout) == 0 && fstat(STDOUT_FILENO, &status) == 0 && S_ISFIFO(status.st_mode);
+    for (int unread, waited = 0; is_pipe && waited < READER_PATIENCE_MS &&
+                                 ioctl(STDOUT_FILENO, FIONREAD, &unread) == 0 && unread > 0;
+         waited++)
+        poll(NULL, 0, 1);
+}
+
 static tool_status run(tool *self)
 {
     (void)self;
@@ -51,6 +69,7 @@ static tool_status run(tool *self)
     }
     if (role == BACKGROUND_PARENT) {
         printf("%s@127.0.0.1:%s\n", identity.token, identity.port);
+        await_reader();
         return STATUS_OK;
     }
 

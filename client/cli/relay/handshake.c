@@ -149,9 +149,10 @@ bool handshake_attend(handshake *self, redrpc_error *fault)
             return greet_program(self, fault);
     }
     if (fault->code == REDRPC_DENIED && self->daemon->cipher && !self->daemon->proven)
-        redrpc_error_set(fault, REDRPC_DENIED,
-"wrong key: the daemon refuses the key %s: its name or its secret is wrong",
-                         self->key_name);
+        redrpc_error_set(
+            fault, REDRPC_DENIED,
+            "wrong key: the daemon refuses the key %s: its name or its secret is wrong",
+            self->key_name);
     return false;
 }
 

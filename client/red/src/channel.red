@@ -9,6 +9,7 @@ _channel: context [
 		host: port: socket: none					;-- for TCP
 		dialed: 0									;-- how many of the host's addresses were tried
 		origin: session: none						;-- for HTTP
+		relay: none									;-- the one that it goes through
 		url: post: patience: none					;-- the last HTTP request, which serves again for the same wait
 		inbox: outbox: none
 		writes: 0.0									;-- counters are floats, which do not overflow
@@ -99,11 +100,13 @@ _channel: context [
 
 	open: func [
 		"Returns a new channel without waiting. It is open once a daemon has answered"
-		link [object!] address [block!] patience [time!] "For that answer" return: [object!]
+		link [object!] address [block!] patience [time!] "For that answer"
+		sign? [logic!] "Whether a relay may use the key for us" return: [object!]
 		/local channel [object!]
 	][
 		channel: make-channel link address
 		channel/due: channel/opened + patience
+		_relay/divert channel sign?
 		greet channel
 		#if redrpc-native? [
 			if all [channel/host not _tcp/connect channel][_frames/drop channel 'lost "does not answer"]

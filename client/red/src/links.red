@@ -111,9 +111,13 @@ _links: context [
 		]
 	]
 
-	judge: func ["Acts on the end of a greeting" link [object!] /local channel [object!]][
+	judge: func ["Acts on the end of a greeting" link [object!] /local channel [object!] fault [word! none!]][
 		channel: link/channel
 		if channel/state = 'greeting [exit]
+		if fault: _relay/fault channel [			;-- which says nothing of the daemon
+			link/channel: _channel/open link channel/address _base/grace fault <> 'key-file
+			exit
+		]
 		link/dialing?: no
 		either channel/state = 'open [
 			clear link/faults
@@ -139,7 +143,7 @@ _links: context [
 				append/only link/addresses take link/addresses
 				if link/key-file [link/key: any [attempt [_keyfile/read-key link/key-file link/key-name] link/key]]
 			]
-			link/channel: _channel/open link link/addresses/1 either link/rounds = 0 [_base/grace][0:00:05]
+			link/channel: _channel/open link link/addresses/1 either link/rounds = 0 [_base/grace][0:00:05] yes
 			link/dialing?: yes
 			judge link
 		]

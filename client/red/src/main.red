@@ -46,6 +46,7 @@ redrpc: context [
 	#include %requests.red
 	#include %frames.red
 	#include %messages.red
+	#include %relay.red
 	#include %channel.red
 	#include %links.red
 	#include %calls.red

@@ -109,8 +109,41 @@ _sha256: context [
 	checksum-works?: #{BA7816BF8F01CFEA414140DE5DAE2223B00361A396177A9CB410FF61F20015AD}
 		= attempt [checksum #{616263} 'SHA256]
 
+	worth-a-program: 1024							;-- bytes, which take OWN-DIGEST as long as starting one does
+	program-works?: none							;-- until it has been tried
+
+	;-- CALL drops the output of a program that ends before it is read, so each further try lingers.
+	run-program: func [
+		"Returns what sha256sum says of some bytes, or of none at all; or none if it fails"
+		data [binary! none!] return: [binary! none!]
+		/local command [string!] output [string!] status [integer! none!]
+	][
+		foreach command ["sha256sum" {sh -c "sha256sum && sleep 0.1"} {sh -c "sha256sum && sleep 1"}][
+			output: copy ""
+			status: attempt [do [system/words/call/input/output/error command any [data %/dev/null] output copy ""]]
+			if status <> 0 [return none]
+			if #" " = pick output 65 [return debase/base copy/part output 64 16]
+		]
+		none
+	]
+
+	;-- The first run is fed nothing: writing to a program that did not start would kill us.
+	program-digest: func [
+		"Returns the SHA-256 that the system's sha256sum gives, or none. The bytes go through a pipe"
+		data [binary!] return: [binary! none!]
+	][
+		if none? program-works? [
+			program-works?: #{E3B0C44298FC1C149AFBF4C8996FB92427AE41E4649B934CA495991B7852B855} = run-program none
+		]
+		if program-works? [run-program data]
+	]
+
 	digest: func ["Returns the SHA-256 of some bytes" data [binary!] return: [binary!]][
-		either checksum-works? [checksum data 'SHA256][own-digest data]
+		case [
+			checksum-works? [checksum data 'SHA256]
+			#either redrpc-native? [no][worth-a-program < length? data][any [program-digest data own-digest data]]
+			true [own-digest data]
+		]
 	]
 
 	inner-pad: append/dup make binary! 64 #{36} 64
