@@ -29,6 +29,8 @@ void bench_red(void);
 void bench_msgpack(void);
 void bench_json(void);
 void bench_growth(void);
+void bench_store(void);
+void bench_store_size(void);
 
 /* What this program does as a child of itself. None returns. */
 _Noreturn void act_as_byte_echo(void);

@@ -119,7 +119,7 @@ static int free_port(void)
     return ntohs(address.sin_port);
 }
 
-bool start_redis(int core, child *redis)
+static bool start_redis_with(int core, child *redis, const char *keeps_log)
 {
     text program, port = text_of("%d", free_port()); /* to Redis, port 0 means none */
     if (!find_peer("redis-server", &program))
@@ -127,9 +127,38 @@ bool start_redis(int core, child *redis)
     *redis = child_start(core,
                          COMMAND(program.chars, "--bind", "127.0.0.1", "--port", port.chars,
                                  "--dir", plan.folder, "--save", "", "--maxclients", "16384",
-                                 "--latency-tracking", "no"),
+                                 "--latency-tracking", "no", "--appendonly", keeps_log,
+                                 "--appendfsync", "always"),
                          "Ready to accept connections");
     redis->address = text_of("127.0.0.1:%s", port.chars);
+    return true;
+}
+
+bool start_redis(int core, child *redis)
+{
+    return start_redis_with(core, redis, "no");
+}
+
+bool start_durable_redis(int core, child *redis)
+{
+    return start_redis_with(core, redis, "yes");
+}
+
+bool start_etcd(int core, child *etcd)
+{
+    text program, address = text_of("127.0.0.1:%d", free_port());
+    if (!find_peer("etcd", &program))
+        return false;
+    text clients = text_of("http://%s", address.chars);
+    text peers = text_of("http://127.0.0.1:%d", free_port());
+    *etcd = child_start(core,
+                        COMMAND(program.chars, "--data-dir", text_of("%s/etcd", plan.folder).chars,
+                                "--listen-client-urls", clients.chars, "--advertise-client-urls",
+                                clients.chars, "--listen-peer-urls", peers.chars,
+                                "--initial-advertise-peer-urls", peers.chars, "--initial-cluster",
+                                text_of("default=%s", peers.chars).chars),
+                        "ready to serve client requests");
+    etcd->address = address;
     return true;
 }
 

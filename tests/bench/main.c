@@ -30,6 +30,8 @@ static const struct row {
     {"red", "the codec, beside the Red console in $RED", bench_red},
     {"msgpack", "the codec, beside msgpack-c", bench_msgpack},
     {"json", "JSON, beside Python's json", bench_json},
+    {"store", "the store's writes, reads and watches, beside etcd and Redis", bench_store},
+    {"million", "the store with a million names, beside 100,000", bench_store_size},
     {"idle", "memory for idle connections", bench_idle},
     {"growth", "cost at ten times the size", bench_growth},
     {0},

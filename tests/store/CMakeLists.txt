@@ -30,6 +30,8 @@ add_store_suite(watch "sqlite;memory;postgresql" LABELS threads)
 add_store_suite(limits "sqlite;memory;postgresql")
 add_store_suite(rights "sqlite;postgresql" SOURCES ../server/keyed.c LIBRARIES PkgConfig::SODIUM)
 add_store_suite(shared postgresql)
+add_store_suite(model "sqlite;postgresql" SOURCES model/checker.c model/watcher.c model/workload.c
+                LIBRARIES redrpc_static LABELS threads)
 if(REDRPC_HAS_SQLITE)
     add_store_suite(file sqlite LIBRARIES PkgConfig::SQLITE)
 endif()

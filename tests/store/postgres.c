@@ -111,7 +111,7 @@ static size_t find_children(pid_t *children)
         FILE *file = fopen(path, "r");
         int pid, parent;
         if (file && fscanf(file, "%d (postgres) %*c %d", &pid, &parent) == 2 &&
-            parent == server.pid)
+            (parent == server.pid || parent == getpid()) && pid != server.pid)
             children[count++] = pid;
         if (file)
             fclose(file);
@@ -123,6 +123,7 @@ static size_t find_children(pid_t *children)
 static size_t signal_all(int signal_number, pid_t *children)
 {
     kill(server.pid, SIGSTOP); /* so that it starts no more */
+    waitid(P_PID, (id_t)server.pid, &(siginfo_t){0}, WSTOPPED | WEXITED | WNOWAIT);
     size_t count = find_children(children);
     for (size_t i = 0; i < count; i++)
         kill(children[i], signal_number);

@@ -21,6 +21,12 @@ if(GRPC_FOUND AND GRPC_PLUGIN)
                                --plugin=protoc-gen-grpc=${GRPC_PLUGIN} echo.proto)
     add_executable(grpc_peer grpc.cpp echo.pb.cc echo.grpc.pb.cc)
     target_link_libraries(grpc_peer PRIVATE PkgConfig::GRPC)
+
+    add_custom_command(OUTPUT etcd.pb.cc etcd.grpc.pb.cc DEPENDS etcd.proto
+                       COMMAND protoc -I${PROJECT_SOURCE_DIR} --cpp_out=. --grpc_out=.
+                               --plugin=protoc-gen-grpc=${GRPC_PLUGIN} etcd.proto)
+    add_executable(etcd_peer etcd.cpp etcd.pb.cc etcd.grpc.pb.cc)
+    target_link_libraries(etcd_peer PRIVATE PkgConfig::GRPC)
 endif()
 
 if(CAPNP_FOUND)
