@@ -24,9 +24,8 @@ set(SERVER_NEEDS ${PROTO_NEEDS} PkgConfig::UV ${CMAKE_DL_LIBS})
 
 if(REDRPC_HTTP)
     redrpc_add_server_folders(http metrics)
-    target_link_libraries(server_objects PUBLIC http_parser redbin-json_static)
+    target_link_libraries(server_objects PUBLIC http_parser)
     list(APPEND SERVER_NEEDS ${HTTP_PARSER_NEEDS})
-    set(SERVER_USES redbin-json)
 endif()
 
 option(REDRPC_NATS "Let daemons form a cluster through NATS" ON)
@@ -51,7 +50,7 @@ string(APPEND left_out "$<$<NOT:$<BOOL:${REDRPC_HAS_CLUSTER}>>:\"NATS\",>")
 set_property(SOURCE settings/schema.c PROPERTY COMPILE_DEFINITIONS REDRPC_LEFT_OUT=${left_out})
 
 redrpc_add_library(redrpc-server OBJECTS server proto ${HTTP_PARSER_OBJECTS} INCLUDES server/include proto/include
-                   USES redbin ${SERVER_USES} NEEDS ${SERVER_NEEDS})
+                   USES redbin NEEDS ${SERVER_NEEDS})
 
 add_subdirectory(daemon)
 add_subdirectory(modules)

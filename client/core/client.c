@@ -154,7 +154,13 @@ static redrpc_time time_or(double seconds, redrpc_time otherwise)
 /* Makes a client that `release` can take, or none. */
 static redrpc_client *create(const redrpc_client_options *options, redrpc_error *error)
 {
+    redbin_error why;
+    if (!redbin_check_currencies(options->currencies, &why)) {
+        redrpc_error_set(error, REDRPC_BAD_ARGS, "currencies: %s", why.message);
+        return NULL;
+    }
     redrpc_limits limits = DEFAULT_LIMITS;
+    limits.currencies = options->currencies;
     limits.allow_code = options->allow_code;
     limits.max_calls += options->slots;
     if (options->max_frame)

@@ -5,6 +5,7 @@
 
 #include <float.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -131,6 +132,24 @@ decimal redbin_decimal_of_float(float magnitude)
             return number;
     }
     return round_to(magnitude, 9);
+}
+
+/* Only for as many digits as a double keeps, so that no two such literals can meet. */
+double redbin_percent_typed(double fraction)
+{
+    double magnitude = fabs(fraction), scaled = magnitude * 100;
+    if (!(magnitude >= 2 * DBL_MIN && scaled < DBL_MAX))
+        return fraction;
+    const double candidates[] = {scaled, nextafter(scaled, 0), nextafter(scaled, INFINITY)};
+    for (size_t i = 0; i < 3; i++) {
+        if (candidates[i] / 100 != magnitude)
+            continue;
+        decimal typed = redbin_decimal_of_double(candidates[i]);
+        typed.point -= 2;
+        if (typed.count <= DBL_DIG)
+            return copysign(value_of(&typed), fraction);
+    }
+    return fraction;
 }
 
 size_t redbin_decimal_plain(const decimal *number, char text[DECIMAL_PLAIN_SIZE])

@@ -13,10 +13,9 @@ enum {
     DECIMAL_SPELLING_SIZE = 48,
 
     /*
-     * Red rounds twice when it reads a percent! or the time of a date!, so no literal gives some
-     * values. One with this many digits is rounded once, and Red lands within a bit of it.
+     * Red rounds twice when it reads the time of a date!, so no literal gives some values. One with
+     * this many decimals is rounded once, and Red lands within a bit of it.
      */
-    EXACT_PERCENT_DIGITS = 18,
     EXACT_SECOND_DECIMALS = 10
 };
 
@@ -40,6 +39,12 @@ size_t redbin_spell_whole(uint64_t number, char text[DECIMAL_WHOLE_SIZE]);
 
 /* The double nearest to the digits in `text` times 10^exponent. It takes a point, and skips '. */
 double redbin_decimal_read(const char *text, size_t size, long exponent);
+
+/*
+ * Red 0.6.6 reads 0.9% as 0.9 / 100, which is a bit off the 0.009 that current Red reads. This
+ * gives the latter for both, and so the number by which a percent! is printed and compared.
+ */
+double redbin_percent_typed(double fraction);
 
 /* Turns the digits after a point into those of one minus that fraction, which must not be 0. */
 void redbin_decimal_complement(char *digits, size_t count);

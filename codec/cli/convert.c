@@ -4,10 +4,11 @@
 
 #include <string.h>
 
-/* Text only marks a cycle or a native!, and the reader refuses such a mark. */
+/* Text only marks a cycle or a native!, and has no header to name a custom currency. */
 static void warn_if_lossy(const input *in, const redbin_buffer *text, const invocation *call)
 {
-    if (!memmem(text->data, text->size, "...", 3) && !redbin_graph_holds_code(in->graph))
+    if (!memmem(text->data, text->size, "...", 3) && !memchr(text->data, '$', text->size) &&
+        !redbin_graph_holds_code(in->graph))
         return;
     redbin_read_options options = call->read;
     options.format = REDBIN_FORMAT_RED;

@@ -33,6 +33,8 @@ verdict complain_of(const char *path, const redbin_error *error)
         hint = "; see --max-depth";
     else if (error->status == REDBIN_OVER_LIMIT && strstr(error->message, "size"))
         hint = "; see --max-size";
+    else if (strstr(error->message, "`currencies`"))
+        hint = "; see --currencies";
     else if (error->status == REDBIN_AMBIGUOUS)
         hint = "; name its format with --from red or --from json";
     bool is_trouble = error->status == REDBIN_NO_MEMORY || error->status == REDBIN_MISUSE;

@@ -19,6 +19,7 @@ enum {
     NO_COLOR,
     MAX_DEPTH,
     MAX_SIZE,
+    CURRENCIES,
     HELP
 };
 
@@ -37,6 +38,9 @@ static const struct {
     {0,
      {"dialect", "NAME", "read Redbin as current, or as classic (2020 to mid-2023)", DIALECT,
       .abbreviates = true}},
+    {0,
+     {"currencies", "LIST", "the custom currencies of the Red programs, in order: ZZQ,ZZR",
+      .key = CURRENCIES}},
     {TAKES_FLAT, {"flat", NULL, "write text on one line", FLAT, .abbreviates = true}},
     {TAKES_QUIET, {"quiet", NULL, "print only errors", QUIET, 'q', .abbreviates = true}},
     {TAKES_COLOUR,
@@ -116,6 +120,13 @@ static verdict apply(invocation *call, int key, const char *argument)
         return parse_limit(argument, &call->read.max_depth);
     case MAX_SIZE:
         return parse_limit(argument, &call->read.max_size);
+    case CURRENCIES: {
+        redbin_error error;
+        call->read.currencies = call->write.currencies = argument;
+        return redbin_check_currencies(argument, &error)
+                   ? SUCCESS
+                   : complain(TROUBLE, "--currencies: %s", error.message);
+    }
     case FLAT:
         call->write.flat = true;
         return SUCCESS;

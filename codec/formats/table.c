@@ -6,6 +6,7 @@
 #include "codec/graph/arena.h"
 #include "codec/graph/key.h"
 #include "codec/json/json.h"
+#include "codec/mapping/search.h"
 #include "codec/preserves/released.h"
 #include "codec/preserves_draft/draft.h"
 #include "codec/preserves_zc/zero_copy.h"
@@ -149,6 +150,16 @@ const redbin_value *redbin_load(redbin_graph *graph, const char *text, redbin_er
     return redbin_read(graph, text, text ? strlen(text) : 1, &options, error);
 }
 
+/* The writers of Redbin and Red text keep no path, so it is found only after a failure. */
+static REDBIN_COLD void name_the_cause(const redbin_value *value,
+                                       const redbin_write_options *options, redbin_error *error)
+{
+    if (error->status == REDBIN_HOLDS_CODE)
+        redbin_check_no_code(value, NULL, error);
+    else if (options->format != REDBIN_FORMAT_RED && strstr(error->message, "size limit"))
+        redbin_blame_wide_string(value, options->max_size, error);
+}
+
 bool redbin_write(const redbin_value *value, const redbin_write_options *options,
                   redbin_buffer *out, redbin_error *error)
 {
@@ -168,6 +179,8 @@ bool redbin_write(const redbin_value *value, const redbin_write_options *options
     if (formats[options->format].write(value, options, out, error))
         return true;
     out->size = former_size;
+    if (error && options->format <= REDBIN_FORMAT_RED)
+        name_the_cause(value, options, error);
     return false;
 }
 

@@ -23,6 +23,7 @@ enum {
     CELL_HANDLERS = 1 << 7, /* an object with on-change* or on-deep-change* in force */
 
     REDBIN_PAYLOAD_SIZE = 12,
+    CURRENCY_CODE_SIZE = 4,
     REDBIN_MAX_LENGTH = INT32_MAX, /* of any series, in elements and in bytes */
     REDBIN_MAX_ITEMS = 1 << 27,    /* Red's cells take 16 bytes, and its buffers less than 2 GiB */
     REDBIN_ERROR_FIELDS = 6,
@@ -184,6 +185,12 @@ static inline uint8_t *redbin_payload_of(const redbin_value *value)
     return (uint8_t *)value + offsetof(redbin_value, bits);
 }
 
+/* The code of a custom currency follows the payload. */
+static inline bool redbin_is_custom_money(const redbin_value *value)
+{
+    return value->type == REDBIN_MONEY && *redbin_payload_of(value) == REDBIN_CUSTOM_CURRENCY;
+}
+
 /* Of a cell that is not a node. */
 static inline size_t redbin_cell_size(const redbin_value *value)
 {
@@ -191,7 +198,8 @@ static inline size_t redbin_cell_size(const redbin_value *value)
         return sizeof(redbin_value);
     if (redbin_type_in(value->type, WORD_TYPES))
         return value->flags & CELL_BOUND ? sizeof(redbin_bound_word) : sizeof(redbin_word);
-    return sizeof(redbin_scalar) + (value->type == REDBIN_IPV6 ? 8 : 0);
+    return sizeof(redbin_scalar) +
+           (value->type == REDBIN_IPV6 || redbin_is_custom_money(value) ? 8 : 0);
 }
 
 /* Notes that one more container holds the value. */

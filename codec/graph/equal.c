@@ -1,4 +1,5 @@
 /* Deep equality. A pair of buffers that is met again is taken for equal, which settles cycles. */
+#include "codec/base/decimal.h"
 #include "codec/base/memo.h"
 #include "codec/base/stack.h"
 #include "codec/graph/key.h"
@@ -26,6 +27,12 @@ static bool same_number(double a, double b)
     return a == b || (isnan(a) && isnan(b));
 }
 
+static bool same_float(unsigned type, double a, double b)
+{
+    return same_number(a, b) ||
+           (type == REDBIN_PERCENT && redbin_percent_typed(a) == redbin_percent_typed(b));
+}
+
 static bool same_name(comparer *c, const redbin_value *a, const redbin_value *b)
 {
     if (a->length <= SHORT_NAME)
@@ -37,7 +44,7 @@ static bool same_name(comparer *c, const redbin_value *a, const redbin_value *b)
 static bool same_cell(const redbin_value *a, const redbin_value *b)
 {
     if (redbin_is(a, FLOAT_TYPES))
-        return same_number(redbin_scalar_of(a)->number, redbin_scalar_of(b)->number);
+        return same_float(a->type, redbin_scalar_of(a)->number, redbin_scalar_of(b)->number);
     if (redbin_is(a, POINT_TYPES)) {
         redbin_point p = redbin_get_point(a), q = redbin_get_point(b);
         return same_number(p.x, q.x) && same_number(p.y, q.y) && same_number(p.z, q.z);
@@ -70,10 +77,11 @@ static bool same_units(span s)
     const uint8_t *q = b->bytes + (size_t)redbin_head_of(s.b) * b_width;
     if (a_width == b_width && memcmp(p, q, s.count * a_width) == 0)
         return true;
-    bool floats = redbin_type_in(redbin_get_vector_type(s.a), FLOAT_TYPES);
+    redbin_type type = redbin_get_vector_type(s.a);
     for (size_t i = 0; i < s.count; i++, p += a_width, q += b_width) {
-        if (floats ? !same_number(float_element(p, a_width), float_element(q, b_width))
-                   : redbin_load_unit(p, a_width) != redbin_load_unit(q, b_width))
+        if (redbin_type_in(type, FLOAT_TYPES)
+                ? !same_float(type, float_element(p, a_width), float_element(q, b_width))
+                : redbin_load_unit(p, a_width) != redbin_load_unit(q, b_width))
             return false;
     }
     return true;

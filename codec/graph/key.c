@@ -1,5 +1,6 @@
 #include "codec/graph/key.h"
 
+#include "codec/base/decimal.h"
 #include "codec/base/hash.h"
 #include "codec/base/utf8.h"
 
@@ -47,6 +48,8 @@ static key_numbers numbers_of(const redbin_key *key)
                               date.has_time ? date.time + 0.0 : -1,
                               date.has_time ? date.zone_minutes : 0}};
     }
+    if (value->type == REDBIN_PERCENT && !isnan(redbin_get_float(value)))
+        return (key_numbers){{redbin_percent_typed(redbin_get_float(value))}};
     redbin_point point = redbin_get_point(value);
     key_numbers numbers = {
         {redbin_is(value, FLOAT_TYPES) ? redbin_get_float(value) : point.x, point.y, point.z}};

@@ -4,6 +4,7 @@
 
 #include "codec/base/fail.h"
 #include "codec/graph/arena.h"
+#include "codec/graph/currency.h"
 #include "codec/graph/scalar.h"
 
 #include <inttypes.h>
@@ -21,14 +22,10 @@ const char *redbin_money_fault(const uint8_t *payload)
     uint64_t front = redbin_load64(payload + 1), back = redbin_load64(payload + 4);
     uint64_t sums = ((front & low) + six) | ((front >> 4 & low) + six) | ((back & low) + six) |
                     ((back >> 4 & low) + six);
-    if (sums & ~low)
-        return "a money! has a digit above 9";
-    if (payload[0] && !redbin_currency_name(payload[0]))
-        return "a money! has an unknown currency";
-    return NULL;
+    return sums & ~low ? "a money! has a digit above 9" : NULL;
 }
 
-const redbin_value *redbin_new_money(redbin_graph *graph, redbin_money money)
+static const redbin_value *new_money(redbin_graph *graph, redbin_money money, const char *code)
 {
     if (money.units >= 100000000000000000u || money.fractions >= 100000)
         return redbin_graph_fail(graph, REDBIN_MISUSE,
@@ -40,11 +37,54 @@ const redbin_value *redbin_new_money(redbin_graph *graph, redbin_money money)
             rest = money.units;
         payload[REDBIN_PAYLOAD_SIZE - 1 - place / 2] |= (uint8_t)(rest % 10 << place % 2 * 4);
     }
-    const char *fault = redbin_money_fault(payload);
-    if (fault)
-        return redbin_graph_fail(graph, REDBIN_MISUSE, "%s", fault);
     redbin_value header = {.type = REDBIN_MONEY, .extra = money.negative};
-    return redbin_new_packed(graph, header, payload, sizeof payload);
+    if (!code)
+        return redbin_new_packed(graph, header, payload, sizeof payload);
+    redbin_value *cell = redbin_graph_take(graph, CUSTOM_MONEY_SIZE);
+    if (cell)
+        redbin_fill_custom_money(cell, header, payload, code);
+    return cell;
+}
+
+void redbin_fill_custom_money(redbin_value *cell, redbin_value header, const uint8_t *payload,
+                              const char *code)
+{
+    memset(cell, 0, CUSTOM_MONEY_SIZE);
+    *cell = header;
+    memcpy(redbin_payload_of(cell), payload, REDBIN_PAYLOAD_SIZE);
+    *redbin_payload_of(cell) = REDBIN_CUSTOM_CURRENCY;
+    memcpy(redbin_payload_of(cell) + REDBIN_PAYLOAD_SIZE, code, CURRENCY_CODE_SIZE);
+}
+
+const redbin_value *redbin_new_money(redbin_graph *graph, redbin_money money)
+{
+    if (money.currency > STANDARD_CURRENCIES)
+        return redbin_graph_fail(graph, REDBIN_MISUSE,
+                                 "a money! has an unknown currency; redbin_new_money_in takes the "
+                                 "code of a custom one");
+    return new_money(graph, money, NULL);
+}
+
+const redbin_value *redbin_new_money_in(redbin_graph *graph, redbin_money amount,
+                                        const char *currency)
+{
+    amount.currency = redbin_currency_named(currency);
+    if (!currency || amount.currency)
+        return new_money(graph, amount, NULL);
+    char code[CURRENCY_CODE_SIZE];
+    if (strlen(currency) != 3 || !redbin_take_currency_code(currency, 3, code))
+        return redbin_graph_fail(graph, REDBIN_MISUSE, "a currency is three letters, not %.20s",
+                                 currency);
+    return new_money(graph, amount, code);
+}
+
+const char *redbin_get_currency(const redbin_value *money)
+{
+    if (!redbin_is(money, TYPE_BIT(MONEY)))
+        return NULL;
+    const uint8_t *payload = redbin_payload_of(money);
+    return redbin_is_custom_money(money) ? (const char *)payload + REDBIN_PAYLOAD_SIZE
+                                         : redbin_currency_name(payload[0]);
 }
 
 redbin_money redbin_get_money(const redbin_value *value)

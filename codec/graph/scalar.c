@@ -92,10 +92,11 @@ const redbin_value *redbin_new_number(redbin_graph *graph, redbin_type type, uin
 const redbin_value *redbin_new_packed(redbin_graph *graph, redbin_value header,
                                       const uint8_t *payload, size_t size)
 {
-    redbin_value *value = redbin_graph_take(graph, redbin_cell_size(&header));
+    size_t cell_size = sizeof(redbin_scalar) + (size > REDBIN_PAYLOAD_SIZE ? 8 : 0);
+    redbin_value *value = redbin_graph_take(graph, cell_size);
     if (!value)
         return NULL;
-    memset(value, 0, redbin_cell_size(&header));
+    memset(value, 0, cell_size);
     *value = header;
     memcpy(redbin_payload_of(value), payload, size);
     return value;

@@ -16,6 +16,7 @@ void redbin_walk_init(value_walk *walk, const redbin_write_options *options, red
 {
     walk->options = options;
     walk->error = error;
+    walk->root_name = "root";
     walk->steps = REDBIN_STACK_ON(walk->first_steps);
     walk->repeats = 0;
     walk->start_filter = 0;
@@ -93,11 +94,12 @@ bool redbin_walk_admit(const value_walk *walk, const redbin_value *value)
     if (!walk->options->refuse_code)
         return true;
     if (redbin_type_is_code(redbin_type_of(value)))
-        return redbin_fail(walk->error, REDBIN_HOLDS_CODE, "code is refused: there is a %s",
+        return redbin_fail(walk->error, REDBIN_HOLDS_CODE, "%s %s is code, which is not allowed",
+                           redbin_is(value, TYPE_BIT(OP) | TYPE_BIT(ACTION)) ? "an" : "a",
                            redbin_type_name(redbin_type_of(value)));
     return !redbin_type_is_code(redbin_type_of(redbin_get_binding(value))) ||
            redbin_fail(walk->error, REDBIN_HOLDS_CODE,
-                       "code is refused: there is a word bound to a function");
+                       "a word bound to a function! is code, which is not allowed");
 }
 
 size_t redbin_entry_count(const redbin_value *container)
@@ -136,7 +138,7 @@ static void append_path(const value_walk *walk, redbin_error *error)
     redbin_graph *scratch = redbin_graph_new();
     redbin_buffer path = {0};
     size_t count = walk->steps.count;
-    bool ok = redbin_buffer_printf(&path, "%s", "root");
+    bool ok = redbin_buffer_printf(&path, "%s", walk->root_name);
     for (size_t i = 0; ok && i < count; i++) {
         const walk_step *step = redbin_stack_at(&walk->steps, i);
         if (i < END_STEPS || i + END_STEPS >= count)

@@ -30,6 +30,7 @@ typedef struct walk_step {
 typedef struct value_walk {
     const redbin_write_options *options;
     redbin_error *error;
+    const char *root_name; /* in a path */
     redbin_stack steps;
     redbin_memo visits;
     uint64_t start_filter; /* see redbin_may_recur */

@@ -12,7 +12,6 @@
 /* An amount of money whose two parts have one sign, and so can be added part by part. */
 typedef struct signed_money {
     int64_t units, fractions;
-    uint8_t currency;
 } signed_money;
 
 static bool to_money(const redbin_value *value, signed_money *result)
@@ -20,15 +19,14 @@ static bool to_money(const redbin_value *value, signed_money *result)
     if (value->type == REDBIN_MONEY) {
         redbin_money money = redbin_get_money(value);
         int64_t sign = money.negative ? -1 : 1;
-        *result =
-            (signed_money){sign * (int64_t)money.units, sign * money.fractions, money.currency};
+        *result = (signed_money){sign * (int64_t)money.units, sign * money.fractions};
         return true;
     }
     double number = redbin_get_float(value), units = trunc(number);
     double fractions = round((number - units) * FRACTIONS);
     if (!(fabs(number) < (double)MONEY_LIMIT))
         return false;
-    *result = (signed_money){(int64_t)units, (int64_t)fractions, 0};
+    *result = (signed_money){(int64_t)units, (int64_t)fractions};
     /* The first is exact for small amounts, and the second for large ones. */
     return (units * FRACTIONS + fractions) / FRACTIONS == number ||
            units + fractions / FRACTIONS == number;
@@ -42,7 +40,8 @@ static const char *add_money(const redbin_value *value, const redbin_value *amou
         return "money! and time! cannot be added";
     if (!to_money(value, &a) || !to_money(amount, &b))
         return "a money! has at most 17 digits, and 5 after the point";
-    if (a.currency && b.currency && a.currency != b.currency)
+    const char *own = redbin_get_currency(value), *other = redbin_get_currency(amount);
+    if (own && other && strcmp(own, other) != 0)
         return "the currencies differ";
 
     int64_t fractions = a.fractions + b.fractions;
@@ -57,8 +56,7 @@ static const char *add_money(const redbin_value *value, const redbin_value *amou
         units--;
         fractions += FRACTIONS;
     }
-    *sum = (redbin_money){negative, a.currency ? a.currency : b.currency, (uint64_t)units,
-                          (uint32_t)fractions};
+    *sum = (redbin_money){negative, 0, (uint64_t)units, (uint32_t)fractions};
     return units < MONEY_LIMIT ? NULL : "the sum overflows a money!";
 }
 
@@ -69,7 +67,8 @@ static const char *add(redbin_graph *graph, const redbin_value *value, const red
     if (value->type == REDBIN_MONEY || amount->type == REDBIN_MONEY) {
         redbin_money money;
         const char *fault = add_money(value, amount, &money);
-        *sum = fault ? NULL : redbin_new_money(graph, money);
+        const char *currency = redbin_get_currency(redbin_get_currency(value) ? value : amount);
+        *sum = fault ? NULL : redbin_new_money_in(graph, money, currency);
         return fault;
     }
     double a = redbin_get_float(value), b = redbin_get_float(amount), total = a + b;

@@ -84,15 +84,14 @@ static const redbin_value *date_from(redbin_graph *graph, const redbin_value *fi
     return redbin_new_date(graph, date);
 }
 
-static const redbin_value *money_fields(redbin_graph *graph, redbin_money money)
+static const redbin_value *money_fields(redbin_graph *graph, const redbin_value *value)
 {
+    redbin_money money = redbin_get_money(value);
     char amount[40];
     snprintf(amount, sizeof amount, "%s%" PRIu64 ".%05" PRIu32, money.negative ? "-" : "",
              money.units, money.fractions);
-    const char *currency = redbin_currency_name(money.currency);
-    if (currency)
-        return redbin_pack(graph, "[ss]", amount, currency);
-    return redbin_pack(graph, money.currency ? "[si]" : "[s]", amount, money.currency);
+    const char *currency = redbin_get_currency(value);
+    return redbin_pack(graph, currency ? "[ss]" : "[s]", amount, currency);
 }
 
 static const redbin_value *money_from(redbin_graph *graph, const redbin_value *fields)
@@ -105,9 +104,7 @@ static const redbin_value *money_from(redbin_graph *graph, const redbin_value *f
     char *point;
     money.units = strtoull(amount + money.negative, &point, 10);
     money.fractions = *point ? (uint32_t)strtoul(point + 1, NULL, 10) : 0;
-    money.currency = currency ? redbin_currency_named(currency)
-                              : (uint8_t)redbin_get_integer(redbin_at(fields, 1));
-    return redbin_new_money(graph, money);
+    return redbin_new_money_in(graph, money, currency);
 }
 
 static const redbin_value *typeset_fields(redbin_graph *graph, redbin_typeset set)
@@ -217,7 +214,7 @@ const redbin_value *redbin_leaf_fields(redbin_graph *scratch, const redbin_value
     case REDBIN_DATE:
         return date_fields(scratch, redbin_get_date(leaf));
     case REDBIN_MONEY:
-        return money_fields(scratch, redbin_get_money(leaf));
+        return money_fields(scratch, leaf);
     case REDBIN_IPV6: {
         redbin_ipv6 address = redbin_get_ipv6(leaf);
         return redbin_pack(scratch, "[yb]", address.bytes, sizeof address.bytes,

@@ -7,6 +7,7 @@
 #include "codec/base/fail.h"
 #include "codec/base/format.h"
 #include "codec/graph/arena.h"
+#include "codec/graph/currency.h"
 #include "codec/mapping/marker.h"
 #include "codec/mapping/walk.h"
 #include "codec/preserves_model/keys.h"
@@ -135,6 +136,9 @@ static const redbin_value *try_leaf(mapper *m, redbin_type type, const tree_node
     const redbin_error *failure = redbin_graph_error(m->trial);
     if (failure && failure->status == REDBIN_NO_MEMORY)
         return redbin_graph_fail(m->graph, failure->status, "%s", failure->message);
+    if (leaf && redbin_is_custom_money(leaf) &&
+        !redbin_custom_number(m->tree->currencies, redbin_get_currency(leaf)))
+        return NULL;
     return leaf ? redbin_copy(m->graph, leaf) : NULL;
 }
 
@@ -261,6 +265,7 @@ preserves_tree redbin_tree_for_reading(const redbin_read_options *options, redbi
     return (preserves_tree){.error = error,
                             .max_depth = resolved.max_depth,
                             .max_size = resolved.max_size,
+                            .currencies = resolved.currencies,
                             .first_items = resolved.first_items};
 }
 

@@ -58,6 +58,7 @@ struct preserves_tree {
     const preserves_writer *writer; /* NULL when reading */
     redbin_error *error;
     size_t max_depth, max_size, first_items;
+    const char *currencies; /* the option, when reading */
 
     redbin_buffer nodes, sorting;
     redbin_graph *scratch;

@@ -4,7 +4,7 @@
 #include "codec/base/fail.h"
 #include "codec/base/utf8.h"
 #include "codec/graph/build.h"
-#include "codec/text/construct.h"
+#include "codec/text/header.h"
 
 enum {
     END_OF_FILE_MARK = 0x1A
@@ -24,6 +24,7 @@ typedef struct parser {
     size_t max_depth, max_size;
     size_t former_size; /* of the graph */
     bool starts_line;   /* of the next value */
+    bool has_header;
 } parser;
 
 static size_t depth(const parser *p)
@@ -124,7 +125,11 @@ static void close_block(parser *p, const frame *closed, items content)
     push(p, redbin_construct_list(s, REDBIN_BLOCK, content), closed->where, closed->starts_line);
 
     items open = open_items(p);
-    if (!s->failed && made_before(p, open, 3) == REDBIN_OP) {
+    if (!s->failed && depth(p) == 0 && !p->has_header && redbin_ends_with_header(s, open)) {
+        p->has_header = true;
+        redbin_take_header(s, open.at[open.count - 1].value);
+        drop_items(p, open.count);
+    } else if (!s->failed && made_before(p, open, 3) == REDBIN_OP) {
         const redbin_value *function = redbin_construct_func(s, items_from(open, open.count - 3));
         if (function)
             replace(p, 5, redbin_new_op(s->graph, function));
@@ -219,6 +224,10 @@ static void continue_path(parser *p)
             parse_value(p);
         return;
     }
+    /* To Red, a/<=: is no set-path!, but a path! that ends with a set-word!. */
+    const redbin_value *last = open_items(p).at[open_items(p).count - 1].value;
+    if (redbin_type_of(last) == REDBIN_WORD && *redbin_get_name(last, NULL) == '<' && take(s, ':'))
+        replace(p, 1, redbin_as(s->graph, REDBIN_SET_WORD, last));
     items content;
     frame closed = pop_frame(p, &content);
     if (closed.type == REDBIN_PATH && take(s, ':'))
@@ -285,23 +294,10 @@ static void skip_preamble(scanner *s)
         redbin_scan_comment(s);
 }
 
-/* Data such as `red [255 0 0]` is no header. */
-static bool starts_with_header(items roots)
-{
-    if (type_at(roots, 0) != REDBIN_WORD || type_at(roots, 1) != REDBIN_BLOCK)
-        return false;
-    const char *name = redbin_get_name(roots.at[0].value, NULL);
-    const redbin_value *first = redbin_at(roots.at[1].value, 0);
-    return (strcmp(name, "Red") == 0 || strcmp(name, "RED") == 0) &&
-           (!first || redbin_type_of(first) == REDBIN_SET_WORD);
-}
-
 static const redbin_value *gather_roots(parser *p, bool one_root)
 {
     scanner *s = &p->s;
     items roots = open_items(p);
-    if (starts_with_header(roots))
-        roots = items_from(roots, 2);
     if (roots.count == 1)
         return roots.at->value;
 
@@ -314,19 +310,55 @@ static const redbin_value *gather_roots(parser *p, bool one_root)
     return s->failed ? NULL : root;
 }
 
+/* Notes above a header need not be Red. If neither reading works, the one that got further tells.
+ */
+static void parse_past_notes(parser *p)
+{
+    scanner *s = &p->s;
+    const char *start = s->at;
+    redbin_mark mark = redbin_graph_mark(s->graph);
+    redbin_error *error = s->error, whole, rest;
+    s->error = &whole;
+    parse_all(p);
+    bool may_have_notes = s->failed && whole.status == REDBIN_MALFORMED && !p->has_header;
+    const char *header = may_have_notes ? redbin_find_header(start, s->end) : NULL;
+    if (header) {
+        redbin_graph_rewind(s->graph, mark);
+        s->graph->error.status = REDBIN_OK;
+        p->frames.size = p->items.size = s->scratch.size = 0;
+        s->at = header;
+        s->failed = false;
+        s->error = &rest;
+        parse_all(p);
+        if (s->failed && (p->has_header || rest.status == REDBIN_NO_MEMORY) &&
+            rest.offset >= whole.offset)
+            whole = rest;
+        s->failed |= !p->has_header;
+    }
+    s->error = error;
+    if (s->failed && error)
+        *error = whole;
+}
+
 const redbin_value *redbin_text_read(redbin_graph *graph, const uint8_t *data, size_t size,
                                      const redbin_read_options *options, redbin_error *error)
 {
     const char *text = (const char *)data;
     parser p = {
-        .s = {.graph = graph, .error = error, .start = text, .at = text, .end = text + size},
+        .s = {.graph = graph,
+              .error = error,
+              .start = text,
+              .at = text,
+              .end = text + size,
+              .currencies = options->currencies},
         .max_depth = options->max_depth,
         .max_size = options->max_size,
         .former_size = redbin_graph_size(graph),
     };
     check_encoding(&p.s);
     skip_preamble(&p.s);
-    parse_all(&p);
+    if (!p.s.failed)
+        parse_past_notes(&p);
     const redbin_value *root = p.s.failed ? NULL : gather_roots(&p, options->one_root);
     redbin_buffer_free(&p.s.scratch);
     redbin_buffer_free(&p.frames);

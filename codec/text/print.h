@@ -53,7 +53,7 @@ void redbin_print_float(printer *p, double number);
 /* A float of 32 bits; a whole one has no point if `terse`. */
 void redbin_print_narrow_float(printer *p, float number, bool terse);
 void redbin_print_percent(printer *p, double fraction);
-void redbin_print_money(printer *p, redbin_money money);
+void redbin_print_money(printer *p, const redbin_value *value);
 void redbin_print_time(printer *p, double seconds);
 void redbin_print_date(printer *p, redbin_date date);
 

@@ -297,7 +297,7 @@ void redbin_print_leaf(printer *p, const redbin_value *value)
         redbin_print_date(p, redbin_get_date(value));
         break;
     case REDBIN_MONEY:
-        redbin_print_money(p, redbin_get_money(value));
+        redbin_print_money(p, value);
         break;
     case REDBIN_PAIR:
         print_pair(p, redbin_get_pair(value));

@@ -63,45 +63,24 @@ static void print_unusual_number(printer *p, redbin_type type, double number)
     put_char(p, ')');
 }
 
-/* Red divides a percent's digits by 100, so they must be those of a float that divides to it. */
-static bool find_percent_digits(double magnitude, decimal *best)
-{
-    double scaled = magnitude * 100;
-    const double candidates[] = {scaled, nextafter(scaled, 0), nextafter(scaled, INFINITY)};
-    bool found = false;
-    for (size_t i = 0; i < 3; i++) {
-        if (candidates[i] / 100 != magnitude)
-            continue;
-        decimal number = redbin_decimal_of_double(candidates[i]);
-        if (!found || number.count < best->count)
-            *best = number;
-        found = true;
-    }
-    return found && best->point < EXACT_PERCENT_DIGITS;
-}
-
 void redbin_print_percent(printer *p, double fraction)
 {
     if (!isfinite(fraction * 100)) {
         print_unusual_number(p, REDBIN_PERCENT, fraction);
         return;
     }
-    decimal number;
-    if (!find_percent_digits(fabs(fraction), &number)) {
-        number = redbin_decimal_of_double(fabs(fraction));
-        number.point += 2;
-        while (number.count < EXACT_PERCENT_DIGITS)
-            number.digits[number.count++] = '0';
-    }
+    decimal number = redbin_decimal_of_double(fabs(redbin_percent_typed(fraction)));
+    number.point += number.count ? 2 : 0;
     char text[DECIMAL_PLAIN_SIZE];
     put_sign(p, fraction);
     redbin_put_bytes(p, text, redbin_decimal_plain(&number, text));
     put_char(p, '%');
 }
 
-void redbin_print_money(printer *p, redbin_money money)
+void redbin_print_money(printer *p, const redbin_value *value)
 {
-    const char *currency = redbin_currency_name(money.currency);
+    redbin_money money = redbin_get_money(value);
+    const char *currency = redbin_get_currency(value);
     put_text(p, money.negative ? "-" : "");
     put_text(p, currency ? currency : "");
     put_char(p, '$');

@@ -68,7 +68,8 @@ static bool has_literal(redbin_type type, const char *name, size_t size)
 
 void redbin_print_word(printer *p, redbin_type type, const char *name, size_t size)
 {
-    if (!has_literal(type, name, size)) {
+    /* A path is spelled as one only if each of its words fits there. */
+    if (!p->in_path && !has_literal(type, name, size)) {
         redbin_put_unusual(p, type);
         redbin_print_quoted(p, name, size);
         put_char(p, ')');
@@ -83,25 +84,35 @@ void redbin_print_word(printer *p, redbin_type type, const char *name, size_t si
         put_char(p, ':');
 }
 
-/* Within a path Red reads fewer words than elsewhere. */
-static bool fits_in_path(const redbin_value *word)
+/* Within a path Red reads other words than elsewhere: fewer, but for those that hold a <. */
+static bool fits_in_path(const redbin_value *word, bool is_first, bool is_last)
 {
     size_t size;
     const char *name = redbin_get_name(word, &size);
-    if (!is_ordinary_word(name, size) || name[0] == '^')
+    if (name[0] == '<')
+        return is_operator(name, size) && (is_last || (is_first && strspn(name, "<") < size));
+    if (!is_made_of(name, size, is_first ? "" : "<") || starts_like_number(name, size) ||
+        name[0] == '^')
         return false;
-    return (name[0] != '+' && name[0] != '-') || !is_digit((uint8_t)name[strspn(name, "+-")]);
+    uint8_t after_signs = (uint8_t)name[strspn(name, "+-")];
+    return !is_digit(after_signs) && after_signs != '<';
 }
 
-static bool is_plain_element(const redbin_value *element, bool ends_token)
+static bool is_plain_element(const redbin_value *path, size_t index)
 {
+    const redbin_value *element = redbin_at(path, index);
+    bool is_last = index + 1 == redbin_length(path);
+    bool ends_token = is_last && redbin_type_of(path) != REDBIN_SET_PATH;
     size_t size;
     const char *name = redbin_get_name(element, &size);
     switch (redbin_type_of(element)) {
+    case REDBIN_SET_WORD: /* which is what Red makes of the end of a/<=: */
+        return ends_token && name[0] == '<' && fits_in_path(element, false, true);
     case REDBIN_WORD:
+        return fits_in_path(element, index == 0, ends_token);
     case REDBIN_GET_WORD:
     case REDBIN_LIT_WORD:
-        return fits_in_path(element);
+        return fits_in_path(element, false, is_last);
     case REDBIN_ISSUE:
         return ends_token && name[0] != '=' && has_literal(REDBIN_ISSUE, name, size);
     case REDBIN_FLOAT:
@@ -123,9 +134,8 @@ bool redbin_is_plain_path(const redbin_value *path)
     size_t length = redbin_length(path);
     if (length < 2 || redbin_type_of(redbin_at(path, 0)) != REDBIN_WORD)
         return false;
-    bool is_set_path = redbin_type_of(path) == REDBIN_SET_PATH;
     for (size_t i = 0; i < length; i++)
-        if (!is_plain_element(redbin_at(path, i), i + 1 == length && !is_set_path))
+        if (!is_plain_element(path, i))
             return false;
     return true;
 }

@@ -50,16 +50,23 @@ const redbin_value *redbin_scan_fail(scanner *s, const char *where, redbin_statu
     return NULL;
 }
 
-const redbin_value *redbin_scan_invalid(scanner *s, const char *token, redbin_type type)
+const redbin_value *redbin_scan_invalid_for(scanner *s, const char *token, redbin_type type,
+                                            const char *reason)
 {
     const char *end = token + 1;
     while (end < s->end && !is_delimiter((uint8_t)*end) &&
            (end - token < QUOTED_SIZE || continues_character(*end)))
         end++;
-    bool has_comma = memchr(token, ',', (size_t)(end - token));
-    return redbin_scan_fail(s, token, REDBIN_MALFORMED, "invalid %s %.*s%s", redbin_type_name(type),
-                            (int)(end - token), token,
-                            has_comma ? " (spaces part values, and a point marks decimals)" : "");
+    if (memchr(token, ',', (size_t)(end - token)))
+        reason = "spaces part values, and a point marks decimals";
+    return redbin_scan_fail(s, token, REDBIN_MALFORMED, "invalid %s %.*s%s%s%s",
+                            redbin_type_name(type), (int)(end - token), token, reason ? " (" : "",
+                            reason ? reason : "", reason ? ")" : "");
+}
+
+const redbin_value *redbin_scan_invalid(scanner *s, const char *token, redbin_type type)
+{
+    return redbin_scan_invalid_for(s, token, type, NULL);
 }
 
 size_t redbin_scan_wide_space(const scanner *s, const char *at)

@@ -5,6 +5,7 @@
 #ifndef CODEC_TEXT_SCAN_H
 #define CODEC_TEXT_SCAN_H
 
+#include "codec/graph/currency.h"
 #include "codec/text/syntax.h"
 
 #include <redbin/buffer.h>
@@ -16,6 +17,8 @@ typedef struct scanner {
     const char *start, *at, *end; /* known to be UTF-8 without NUL */
     redbin_buffer scratch;        /* empty between literals */
     size_t skipped_pixels;
+    const char *currencies; /* the option */
+    char header_currencies[CURRENCY_LIST_SIZE];
     bool in_path; /* where / and : end a number or a word */
     bool failed;
 } scanner;
@@ -39,6 +42,9 @@ const redbin_value *redbin_scan_fail(scanner *s, const char *where, redbin_statu
                                      const char *format, ...) REDBIN_PRINTF(4, 5);
 /* The same for a token that starts like this type but is none; the message quotes it. */
 const redbin_value *redbin_scan_invalid(scanner *s, const char *token, redbin_type type);
+/* The same, with the reason. */
+const redbin_value *redbin_scan_invalid_for(scanner *s, const char *token, redbin_type type,
+                                            const char *reason);
 
 /* The size of the white space character beyond ASCII that stands at `at`, or 0. */
 size_t redbin_scan_wide_space(const scanner *s, const char *at);

@@ -5,6 +5,7 @@
 #include "codec/text/cursor.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {
     HUGE_EXPONENT = 1000000000,
@@ -73,14 +74,9 @@ static const redbin_value *read_plain(redbin_graph *graph, cursor token, bool *v
 
 static const redbin_value *read_percent(redbin_graph *graph, cursor c, bool *valid)
 {
-    int digits = 0;
-    for (const char *at = c.at; at < c.end && digits < EXACT_PERCENT_DIGITS; at++)
-        digits += is_digit((uint8_t)*at) && (digits > 0 || *at != '0');
-    bool exact = digits == EXACT_PERCENT_DIGITS;
-
     double number;
-    *valid = take_float(&c, exact ? -2 : 0, &number) && skip(&c, '%') && at_end(&c);
-    return *valid ? redbin_new_percent(graph, exact ? number : number / 100) : NULL;
+    *valid = take_float(&c, -2, &number) && skip(&c, '%') && at_end(&c);
+    return *valid ? redbin_new_percent(graph, number) : NULL;
 }
 
 static const redbin_value *read_hex(redbin_graph *graph, cursor c, bool *valid)
@@ -114,17 +110,12 @@ static const redbin_value *read_tuple(redbin_graph *graph, cursor c, bool *valid
     return *valid ? redbin_new_tuple(graph, tuple) : NULL;
 }
 
-static bool take_money(cursor *c, redbin_money *money)
+/* `code` is left empty if there is none. */
+static bool take_money(cursor *c, redbin_money *money, char code[CURRENCY_CODE_SIZE])
 {
     money->negative = skip_sign(c);
-    if (c->end - c->at > 3 && c->at[3] == '$' && is_letter((uint8_t)*c->at)) {
-        char code[4] = "";
-        for (int i = 0; i < 3; i++)
-            code[i] = (char)(*c->at++ & ~0x20);
-        money->currency = redbin_currency_named(code);
-        if (!money->currency)
-            return false;
-    }
+    if (c->end - c->at > 3 && c->at[3] == '$' && redbin_take_currency_code(c->at, 3, code))
+        c->at += 3;
     int64_t units;
     if (!skip(c, '$') || !take_grouped(c, &units) || units >= money_bound)
         return false;
@@ -140,11 +131,18 @@ static bool take_money(cursor *c, redbin_money *money)
     return true;
 }
 
-static const redbin_value *read_money(redbin_graph *graph, cursor c, bool *valid)
+static bool knows_currency(const scanner *s, const char *code)
+{
+    return !code[0] || redbin_currency_named(code) || redbin_custom_number(s->currencies, code) ||
+           redbin_custom_number(s->header_currencies, code);
+}
+
+static const redbin_value *read_money(const scanner *s, cursor c, bool *valid)
 {
     redbin_money money = {0};
-    *valid = take_money(&c, &money) && at_end(&c);
-    return *valid ? redbin_new_money(graph, money) : NULL;
+    char code[CURRENCY_CODE_SIZE] = "";
+    *valid = take_money(&c, &money, code) && at_end(&c) && knows_currency(s, code);
+    return *valid ? redbin_new_money_in(s->graph, money, code[0] ? code : NULL) : NULL;
 }
 
 /* The type that a token means to be, judged by its punctuation. */
@@ -177,12 +175,12 @@ static redbin_type meant_type(cursor token)
     return is_one_of((uint8_t)*c.at, ".eE") && c.end[-1] != 'h' ? REDBIN_FLOAT : REDBIN_INTEGER;
 }
 
-static const redbin_value *read_token(redbin_graph *graph, redbin_type type, cursor token,
-                                      bool *valid)
+static const redbin_value *read_token(const scanner *s, redbin_type type, cursor token, bool *valid)
 {
+    redbin_graph *graph = s->graph;
     switch (type) {
     case REDBIN_MONEY:
-        return read_money(graph, token, valid);
+        return read_money(s, token, valid);
     case REDBIN_PAIR:
         return read_pair(graph, token, valid);
     case REDBIN_PERCENT:
@@ -204,6 +202,41 @@ static const redbin_value *read_token(redbin_graph *graph, redbin_type type, cur
     }
 }
 
+static const char *reason_against_date(cursor token)
+{
+    redbin_date date;
+    redbin_read_date(token.at, token.end, &date);
+    if (date.zone_minutes % 15 != 0 || abs(date.zone_minutes) >= 16 * 60)
+        return "Red keeps a zone in whole quarter hours, up to 15:45";
+    if (date.month > 12)
+        return "there is no such month; a date starts with its day or its year";
+    bool has_clock = memchr(token.at, ':', (size_t)(token.end - token.at));
+    return date.day > 28 && (date.has_time || !has_clock) ? "there is no such day" : NULL;
+}
+
+/* Why a token is not of the type that it is meant to be, if more can be said. */
+static const char *reason_against(redbin_type type, cursor token)
+{
+    double number = 0;
+    char code[CURRENCY_CODE_SIZE] = "";
+    switch (type) {
+    case REDBIN_DATE:
+        return reason_against_date(token);
+    case REDBIN_MONEY:
+        return take_money(&token, &(redbin_money){0}, code) && at_end(&token)
+                   ? "Red has no such currency; list it in the header's Currencies, or in "
+                     "`currencies`"
+                   : "it has up to 17 digits, and up to 5 after the point";
+    case REDBIN_TUPLE:
+        return "it has 3 to 12 parts, each from 0 to 255";
+    case REDBIN_PAIR:
+        return "it is two whole numbers of 32 bits";
+    default:
+        take_float(&token, 0, &number);
+        return isinf(number) ? "too large for a float!, which overflows at about 1.8e308" : NULL;
+    }
+}
+
 const redbin_value *redbin_scan_number(scanner *s)
 {
     cursor token = {s->at, s->at};
@@ -218,9 +251,9 @@ const redbin_value *redbin_scan_number(scanner *s)
         return redbin_scan_address(s);
 
     bool valid = true;
-    const redbin_value *value = read_token(s->graph, type, token, &valid);
+    const redbin_value *value = read_token(s, type, token, &valid);
     s->at = token.end;
-    return valid ? value : redbin_scan_invalid(s, token.at, type);
+    return valid ? value : redbin_scan_invalid_for(s, token.at, type, reason_against(type, token));
 }
 
 bool redbin_scan_is_point(const scanner *s)

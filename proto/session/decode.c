@@ -63,6 +63,8 @@ static const char *guess_mistake(redbin_format format, const uint8_t *payload, s
         return ": it starts with a length, which is no part of a payload";
     if (format == REDBIN_FORMAT_V1)
         return ": it is version 1";
+    if (size >= 8 && (memcmp(payload, "UkVEQklO", 8) == 0 || memcmp(payload, "52454442", 8) == 0))
+        return ": it is Redbin as base64 or hex text, and must be sent as bytes";
     return *payload == '[' || *payload == '{' ? ": it looks like Red text or JSON" : "";
 }
 

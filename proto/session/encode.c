@@ -8,7 +8,7 @@ bool redrpc_explain_unwritten(redrpc_error *error, redrpc_kind kind, const redbi
     switch (cause->status) {
     case REDBIN_HOLDS_CODE:
         return redrpc_error_set(error, is_call ? REDRPC_DENIED : REDRPC_ERROR,
-                                "it holds code, and allow-code is off");
+                                "it holds code, and allow-code is off: %s", cause->message);
     case REDBIN_OVER_LIMIT:
         return redrpc_error_set(error, REDRPC_TOO_LARGE,
                                 "%s (%s is %zu bytes; see also max-depth%s)", cause->message,

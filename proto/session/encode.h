@@ -21,6 +21,7 @@ static inline void redrpc_encoding_options(const redrpc_hub *hub, redbin_format 
     options->max_depth = hub->limits.max_depth;
     options->max_size = limit;
     options->max_growth = hub->limits.max_growth;
+    options->currencies = hub->limits.currencies;
     options->refuse_code = !hub->limits.allow_code;
     options->for_red = hub->role == ROLE_DAEMON && redrpc_is_redbin(format);
 }

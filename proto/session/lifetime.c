@@ -30,6 +30,10 @@ static bool make_constants(redrpc_hub *hub)
         hub->kind_words[kind] = redbin_new_word(hub->constants, redrpc_kind_name(kind));
     for (unsigned code = 0; code < CODE_COUNT; code++)
         hub->code_words[code] = redbin_new_word(hub->constants, redrpc_code_name(code));
+    if (hub->limits.currencies)
+        hub->limits.currencies = redbin_get_text(
+            hub->constants, redbin_new_string(hub->constants, hub->limits.currencies), NULL);
+    hub->reading.currencies = hub->limits.currencies;
     return !redbin_graph_error(hub->constants);
 }
 

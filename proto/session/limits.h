@@ -27,6 +27,7 @@ typedef struct redrpc_limits {
     redrpc_time cancel_grace; /* how long a cancelled call may hold its slot */
     redrpc_time ping;         /* the silence after which a peer is asked for a sign of life */
     bool allow_code;
+    const char *currencies; /* the custom ones, or NULL; a hub keeps its own copy */
 } redrpc_limits;
 
 #define DEFAULT_LIMITS                                 \

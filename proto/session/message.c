@@ -97,3 +97,20 @@ const char *redrpc_message_parse(redrpc_message *message, const redbin_value *ro
         return "the count in [more ID COUNT] cannot be negative";
     return NULL;
 }
+
+bool redrpc_message_find_code(redrpc_kind kind, const redbin_value *const *parts, size_t count,
+                              redbin_error *where)
+{
+    static const char *const names[KIND_UNKNOWN + 1][3] = {
+        [KIND_CALL] = {"method", "args", "options"},
+        [KIND_CAST] = {"method", "args", "options"},
+        [KIND_REPLY] = {"result"},
+        [KIND_ITEM] = {"item"},
+        [KIND_FAIL] = {"code", "text", "detail"},
+    };
+    for (size_t i = 0; i < count; i++) {
+        if (!redbin_check_no_code(parts[i], names[kind][i], where))
+            return where->status == REDBIN_HOLDS_CODE;
+    }
+    return false;
+}

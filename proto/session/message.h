@@ -33,6 +33,10 @@ typedef struct redrpc_message {
 
 const char *redrpc_kind_name(redrpc_kind kind);
 
+/* Says in `where` which part of a message holds code, and the path to it; false if none does. */
+bool redrpc_message_find_code(redrpc_kind kind, const redbin_value *const *parts, size_t count,
+                              redbin_error *where);
+
 /*
  * Returns NULL, or static text that says what is wrong. Fills in the kind and the id as far as they
  * can be read, even if the rest is wrong.

@@ -79,6 +79,8 @@ static bool write_message(redrpc_session *session, redrpc_kind kind, int32_t id,
     } else {
         redbin_buffer_free(&behind);
         hub->work += LIGHT_BYTES;
+        if (cause.status == REDBIN_HOLDS_CODE)
+            redrpc_message_find_code(kind, parts, count, &cause);
         if (cause.status != REDBIN_OVER_LIMIT || limit <= heavy)
             return redrpc_explain_unwritten(error, kind, &cause, session);
         is_sent = redrpc_defer_message(session, kind, id, items, count + 2, source);

@@ -33,13 +33,19 @@ static void refuse(redrpc_session *session, const redrpc_message *message, redrp
                            &(redrpc_answer){.code = why->code, .text = why->message});
 }
 
+static bool refuse_code(const redrpc_message *message, redrpc_error *why)
+{
+    redbin_error where;
+    bool found = redrpc_message_find_code(message->kind, message->parts, 3, &where);
+    return redrpc_error_set(why, REDRPC_DENIED, "the message holds code, and allow-code is off%s%s",
+                            found ? ": " : "", found ? where.message : "");
+}
+
 static bool permit(const redrpc_session *session, const redrpc_call *holder,
                    const redrpc_message *message, redrpc_error *why)
 {
     if (!session->hub->limits.allow_code && redbin_graph_holds_code(holder->graph))
-        return redrpc_error_set(why, REDRPC_DENIED,
-                                "the message holds code (a function, or a word bound to one), "
-                                "and allow-code is off");
+        return refuse_code(message, why);
     if (session->hello_only && message->kind != KIND_HELLO &&
         !(session->trusted && (message->kind == KIND_FAIL || message->kind == KIND_BYE)))
         return redrpc_error_set(why, REDRPC_DENIED,

@@ -94,7 +94,8 @@ static void add_method(listing *asked, redbin_graph *graph, const uint8_t *data,
     const redrpc_limits *limits = &call->hub->limits;
     redbin_read_options options = {.format = REDBIN_FORMAT_DEFAULT,
                                    .max_depth = limits->max_depth,
-                                   .max_size = limits->max_decoded};
+                                   .max_size = limits->max_decoded,
+                                   .currencies = limits->currencies};
     const redbin_value *method, *doc = NULL, *spec = NULL;
     int32_t workers;
     redrpc_name name;

@@ -11,6 +11,9 @@ static const redrpc_setting rows[] = {
     {"insecure", SETTING_SWITCH, FIELD(insecure), .help = "listen beyond loopback without keys"},
     {"allow-code", SETTING_SWITCH, FIELD(limits.allow_code),
      .help = "pass on messages that hold functions"},
+    {"currencies", SETTING_TEXT, FIELD(limits.currencies), .argument = "LIST",
+     .help = "the custom currencies that every Red peer has, in their order",
+     .check = redbin_check_currencies},
 
     {"max-frame", SETTING_SIZE, FIELD(limits.max_frame), .help = "the largest frame", .least = KIB,
      .most = FRAME_CEILING},

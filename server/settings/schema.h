@@ -8,6 +8,7 @@
 #include "codec/config/nearest.h"
 #include "codec/platform/time.h"
 
+#include <redbin/format.h>
 #include <redrpc/code.h>
 
 #include <stdbool.h>
@@ -40,6 +41,7 @@ typedef struct redrpc_setting {
     uint64_t initial;
     const char *argument;              /* its word in --help, if not the kind's */
     bool (*is_file)(const char *text); /* for text that is a file only in some of its forms */
+    bool (*check)(const char *text, redbin_error *why); /* of a text; or NULL */
 } redrpc_setting;
 
 #define KIB ((uint64_t)1 << 10)

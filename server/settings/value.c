@@ -139,6 +139,9 @@ bool redrpc_setting_put(const redrpc_setting *row, redrpc_settings *settings, co
         redrpc_setting_reset(row, settings);
         return true;
     }
+    redbin_error why;
+    if (row->check && !row->check(text, &why))
+        return redrpc_error_set(error, REDRPC_ERROR, "%s", why.message);
     if (redrpc_setting_is_text(row) || redrpc_setting_is_list(row))
         return put_text(row, settings, text, origin, error);
     if (row->kind == SETTING_SWITCH || row->kind == SETTING_LEVEL)

@@ -104,7 +104,8 @@ static void broadcast_post(redrpc_topics *topics, const redrpc_name *topic, cons
     redrpc_call *holder = redrpc_call_take(hub);
     redbin_read_options options = {.format = REDBIN_FORMAT_DEFAULT,
                                    .dialect = REDBIN_DIALECT_CURRENT,
-                                   .max_depth = hub->limits.max_depth};
+                                   .max_depth = hub->limits.max_depth,
+                                   .currencies = hub->limits.currencies};
     const redbin_value *block = holder ? redbin_read(holder->graph, frame + FRAME_HEADER_SIZE,
                                                      redrpc_frame_length(frame), &options, NULL)
                                        : NULL;

@@ -153,7 +153,8 @@ static const redbin_value *item_of(const redrpc_topic_message *message, redbin_g
     const encoding *plain = message->encodings;
     redbin_read_options options = {.format = REDBIN_FORMAT_DEFAULT,
                                    .dialect = REDBIN_DIALECT_CURRENT,
-                                   .max_depth = message->topics->server->hub.limits.max_depth};
+                                   .max_depth = message->topics->server->hub.limits.max_depth,
+                                   .currencies = message->topics->server->hub.limits.currencies};
     return redbin_at(redbin_read(graph, plain->payload, plain->size, &options, NULL), 2);
 }
 

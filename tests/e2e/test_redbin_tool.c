@@ -88,6 +88,13 @@ static const session sessions[] = {
     {"echo words >a.redbin; redbin print --from red a.redbin", 0, "words\n"},
     {"printf REDB | redbin check -", 1, "", "standard input: "},
     {": >a.red; redbin print a.red", 0, "[]\n"},
+    {"echo 'Red [Currencies: [ZZQ]] ZZQ$5' >a; redbin convert --to redbin a b", 1, "",
+     "see --currencies"},
+    {"echo 'ZZQ$5' | redbin convert --currencies ZZQ --to redbin - a; redbin print --currencies "
+     "ZZQ a; redbin print a",
+     1, "ZZQ$5\n", "see --currencies"},
+    {"echo '#(percent! 0.009000000000000001)' >a; echo 0.9% >b; redbin diff a b && redbin print a",
+     0, "0.9%\n"},
     {": >a.bin; redbin check a.bin", 1, "", "a.bin is empty"},
     {"printf %s '[\"caf\\u00e9\"]' | redbin print -", 1, "", "--from red or --from json"},
     {"echo '[1 a]' | redbin convert --to redbin - - | base64 -w 20 | redbin print -", 0, "[1 a]\n"},

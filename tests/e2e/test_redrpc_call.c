@@ -109,6 +109,30 @@ static const char *at(const char *path)
     return argument;
 }
 
+START_TEST(a_file_is_read_as_people_save_it)
+{
+    const char *escaped = "[\"caf\\u00e9\"]";
+    expect_outcome(process_run(TOOL("call", "rpc/echo", "@-"), escaped), 1, "", "*--from*");
+    expect_outcome(process_run(TOOL("call", "--from", "json", "rpc/echo", "@-"), escaped), 0,
+                   "[[\"café\"]]\n", "");
+    expect_run(TOOL("call", "rpc/echo", at(scratch_file("empty.red", ""))), 0, "[[]]\n", "");
+    expect_run(TOOL("call", "rpc/echo", at(scratch_file("lines", "[1,2]\r\n\r\nnull\r\n"))), 0,
+               "[[[1 2] #(none)]]\n", "");
+}
+
+START_TEST(custom_money_passes_only_where_both_ends_list_it)
+{
+    expect_run(TOOL("call", "rpc/echo", "ZZQ$5"), 2, "", "*`currencies`*");
+    expect_run(TOOL("call", "--currencies", "ZZQ", "rpc/echo", "ZZQ$5"), 1, "", "*`currencies`*");
+    stop();
+    server = tool_daemon_start(COMMAND("--currencies", "ABC, ZZQ"));
+    expect_run(TOOL("call", "--currencies", "ABC,ZZQ", "rpc/echo", "ZZQ$5"), 0, "[ZZQ$5]\n", "");
+    const char *daemon = BUILD_DIR "/bin/redrpcd";
+    outcome refused = process_run(COMMAND(daemon, "--check", "--currencies", "EUR"), NULL);
+    ck_assert(refused.status != 0 && strstr(refused.err, "Red's own"));
+    outcome_free(&refused);
+}
+
 START_TEST(a_file_gives_its_value)
 {
     const char *text = scratch_file("a.red", "\xEF\xBB\xBF"
@@ -284,6 +308,8 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, start, stop);
     tcase_add_test(tests, each_command_line_gives_its_output_and_status);
     tcase_add_test(tests, a_file_gives_its_value);
+    tcase_add_test(tests, a_file_is_read_as_people_save_it);
+    tcase_add_test(tests, custom_money_passes_only_where_both_ends_list_it);
     tcase_add_test(tests, items_show_as_they_come_and_ctrl_c_cancels);
     tcase_add_test(tests, a_long_stream_arrives_whole_and_a_full_disk_is_noticed);
     tcase_add_test(tests, a_peer_cannot_reach_the_terminal);

@@ -73,8 +73,32 @@ START_TEST(a_broken_answer_or_one_with_code_ends_the_call)
     const redbin_buffer *bytes = &corpus_find(RED_0_6_6, "word-bound-to-function")->payload;
     const redbin_value *code = redbin_read(graph, bytes->data, bytes->size, NULL, NULL);
     wire_send(worker, redbin_pack(graph, "[w i v]", "reply", pass_call(2, ""), code));
-    wire_expect(caller, "[fail 2 error *holds code*");
+    wire_expect(caller, "[fail 2 error *holds code*a word bound to a function! is code, which is "
+                        "not allowed at result*");
     wire_expect(worker, "[fail 0 denied *");
+    redbin_graph_free(graph);
+}
+
+START_TEST(a_refusal_names_the_field_that_holds_code)
+{
+    wire_say(caller, "[call 1 geo/area [1 make object! [size: 2 on-draw: func [] []]]]");
+    wire_expect(caller,
+                "[fail 1 denied *a function! is code, which is not allowed at args/2/on-draw*");
+}
+
+START_TEST(a_long_chain_of_references_reaches_no_worker)
+{
+    redbin_graph *graph = redbin_graph_new();
+    const redbin_value *all = redbin_new_block(graph), *last = redbin_new_none(graph);
+    for (int i = 0; i < 100000; i++)
+        redbin_append(graph, all, last = redbin_pack(graph, "[v]", last));
+    redbin_buffer payload = {0};
+    ck_assert(redbin_write(redbin_pack(graph, "[w i s [v]]", "call", 1, "geo/area", all),
+                           &(redbin_write_options){.max_depth = 200000}, &payload, NULL));
+    wire_send_payload(caller, payload.data, payload.size);
+    wire_expect(caller, "[fail 1 too-large *through references*max-depth*");
+    wire_expect_quiet(worker);
+    redbin_buffer_free(&payload);
     redbin_graph_free(graph);
 }
 
@@ -371,6 +395,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, each_side_has_its_own_form_and_cycles_survive);
     tcase_add_test(tests, a_failure_passes_whole_with_the_workers_own_code);
     tcase_add_test(tests, a_broken_answer_or_one_with_code_ends_the_call);
+    tcase_add_test(tests, a_refusal_names_the_field_that_holds_code);
+    tcase_add_test(tests, a_long_chain_of_references_reaches_no_worker);
     tcase_add_test(tests, calls_wait_for_a_slot_in_order_across_methods);
     tcase_add_test(tests, a_lost_workers_call_is_not_run_again);
     tcase_add_test(tests, registrations_end_with_the_connection);

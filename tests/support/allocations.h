@@ -1,7 +1,7 @@
 /*
  * Counting allocations, and failing them in turn. A suite that links test_allocations has malloc,
  * calloc, realloc and free wrapped in all that is linked statically, and so not in libuv or
- * Jansson.
+ * the like.
  */
 #ifndef TESTS_SUPPORT_ALLOCATIONS_H
 #define TESTS_SUPPORT_ALLOCATIONS_H

@@ -164,7 +164,7 @@ static tool_status choose_call(const tool *self, bench *run, redbin_graph *graph
                                            .borrow_args = true,
                                            .on_end = on_end};
     if (!run->is_echo)
-        return read_arguments(graph, self->operands + 1, self->json, &run->request.args);
+        return read_arguments(self, graph, self->operands + 1, &run->request.args);
 
     size_t size = (size_t)run->size;
     uint8_t *bytes = malloc(size);

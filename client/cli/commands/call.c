@@ -132,7 +132,7 @@ static tool_status run(tool *self)
 {
     redbin_graph *graph = redbin_graph_new();
     const redbin_value *args;
-    tool_status status = read_arguments(graph, self->operands + 1, self->json, &args);
+    tool_status status = read_arguments(self, graph, self->operands + 1, &args);
     if (status == STATUS_OK)
         status = tool_connect(self) ? make_call(self, args) : STATUS_TROUBLE;
     redbin_graph_free(graph);

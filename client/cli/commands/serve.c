@@ -98,6 +98,7 @@ static bool configure(worker *self, tool *line)
                      .options = {.command = line->operands + 1,
                                  .max_output = max_output,
                                  .json = line->json,
+                                 .currencies = line->client_options.currencies,
                                  .text = tool_option_value(line, "text") != NULL},
                      .slots = slots};
     spawn_make_room(slots * CHILD_PIPES);

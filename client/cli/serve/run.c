@@ -116,7 +116,8 @@ static const redbin_value *read_value(program_run *self, const char *text, size_
 {
     redbin_graph *graph = redrpc_call_graph(self->call);
     bool json = self->options->json;
-    redbin_read_options options = {.format = json ? REDBIN_FORMAT_JSON : REDBIN_FORMAT_RED};
+    redbin_read_options options = {.format = json ? REDBIN_FORMAT_JSON : REDBIN_FORMAT_RED,
+                                   .currencies = self->options->currencies};
     redbin_error error;
     const redbin_value *value = redbin_read(graph, text, size, &options, &error);
     if (value)

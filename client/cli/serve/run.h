@@ -10,6 +10,7 @@ typedef struct run_options {
     char *const *command;
     guard guard;
     size_t max_output;
+    const char *currencies;
     bool json; /* on stdin and stdout, in place of Red text */
     bool text; /* the output is the result, as a string */
 } run_options;

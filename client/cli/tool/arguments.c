@@ -33,7 +33,7 @@ static const char *telling_name(const char *path, bool json)
     return json && !(suffix && strcasecmp(suffix, ".red") == 0) ? ".json" : path;
 }
 
-static tool_status read_file(redbin_graph *graph, const char *path, bool json,
+static tool_status read_file(const tool *self, redbin_graph *graph, const char *path,
                              const redbin_value **value)
 {
     FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
@@ -47,9 +47,10 @@ static tool_status read_file(redbin_graph *graph, const char *path, bool json,
         return STATUS_TROUBLE;
     }
 
-    redbin_read_options options = {0};
+    redbin_read_options options = {.format = self->file_format,
+                                   .currencies = self->client_options.currencies};
     redbin_error error;
-    *value = redbin_file_prepare(&content, telling_name(path, json), &options.format, &error)
+    *value = redbin_file_prepare(&content, telling_name(path, self->json), &options.format, &error)
                  ? redbin_read(graph, content.data, content.size, &options, &error)
                  : NULL;
     bool is_empty = content.size == 0;
@@ -60,7 +61,9 @@ static tool_status read_file(redbin_graph *graph, const char *path, bool json,
         complain("%s is empty", strcmp(path, "-") == 0 ? "the input" : path);
     else
         complain("%s: %s%s", path, error.message,
-                 error.status == REDBIN_AMBIGUOUS ? "; add --json, or name the file .red" : "");
+                 error.status == REDBIN_AMBIGUOUS
+                     ? "; name its format with --from red or --from json"
+                     : "");
     return STATUS_FAILED;
 }
 
@@ -71,11 +74,13 @@ static bool is_meant_as_json(const char *word)
     return *word == '{' || *word == '"' || (*word == '[' && strpbrk(word, ",{"));
 }
 
-static const redbin_value *read_word(redbin_graph *graph, const char *word, bool json,
+static const redbin_value *read_word(const tool *self, redbin_graph *graph, const char *word,
                                      redbin_error *error)
 {
-    redbin_read_options options = {.format = REDBIN_FORMAT_JSON, .one_root = true};
-    if (json) {
+    redbin_read_options options = {.format = REDBIN_FORMAT_JSON,
+                                   .one_root = true,
+                                   .currencies = self->client_options.currencies};
+    if (self->json) {
         const redbin_value *value = redbin_read(graph, word, strlen(word), &options, error);
         if (value || error->status != REDBIN_MALFORMED || is_meant_as_json(word))
             return value;
@@ -84,15 +89,15 @@ static const redbin_value *read_word(redbin_graph *graph, const char *word, bool
     return notation_resolve(graph, redbin_read(graph, word, strlen(word), &options, error));
 }
 
-static tool_status read_argument(redbin_graph *graph, const char *word, size_t number, bool json,
-                                 const redbin_value **value)
+static tool_status read_argument(const tool *self, redbin_graph *graph, const char *word,
+                                 size_t number, const redbin_value **value)
 {
     bool at_sign = word[0] == '@';
     if (at_sign && word[1] != '@')
-        return read_file(graph, word + 1, json, value);
+        return read_file(self, graph, word + 1, value);
 
     redbin_error error = {.message = "out of memory"};
-    if ((*value = read_word(graph, word + at_sign, json, &error)))
+    if ((*value = read_word(self, graph, word + at_sign, &error)))
         return STATUS_OK;
     if (strpbrk(word, "\"'{[") || strlen(word) > 60)
         complain("argument %zu: %s", number, error.message);
@@ -102,13 +107,13 @@ static tool_status read_argument(redbin_graph *graph, const char *word, size_t n
     return STATUS_TROUBLE;
 }
 
-tool_status read_arguments(redbin_graph *graph, char *const *words, bool json,
+tool_status read_arguments(const tool *self, redbin_graph *graph, char *const *words,
                            const redbin_value **block)
 {
     *block = redbin_new_block(graph);
     for (size_t i = 0; words[i]; i++) {
         const redbin_value *value;
-        tool_status status = read_argument(graph, words[i], i + 1, json, &value);
+        tool_status status = read_argument(self, graph, words[i], i + 1, &value);
         if (status != STATUS_OK)
             return status;
         *block = redbin_append(graph, *block, redbin_with_line(graph, value, false));

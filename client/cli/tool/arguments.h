@@ -5,7 +5,7 @@
 #include "client/cli/tool/tool.h"
 
 /* Makes a block with a value for each of the NULL-ended words, or complains. */
-tool_status read_arguments(redbin_graph *graph, char *const *words, bool json,
+tool_status read_arguments(const tool *self, redbin_graph *graph, char *const *words,
                            const redbin_value **block);
 
 #endif

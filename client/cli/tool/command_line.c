@@ -21,6 +21,8 @@ static const redrpc_option common_options[] = {
     {"timeout", "TIME", .help = "for connecting, and for a call: 250ms, 5min (30s)"},
     {"wait", NULL, .help = "keep trying until the timeout if there is no daemon or worker yet"},
     {"json", NULL, .help = "read and print JSON in place of Red text"},
+    {"from", "FORMAT", .help = "of each @FILE, in place of the one detected: red, json, redbin"},
+    {"currencies", "LIST", .help = "the daemon's custom currencies, or in REDRPC_CURRENCIES"},
     {"allow-code", NULL, .help = "send and take functions, if the daemon does"},
     {"help", NULL, .help = "show this", .letter = 'h'},
     {"version", NULL, .help = "show the version"},

@@ -29,8 +29,16 @@ bool tool_configure(tool *self)
         .name = "redrpc",
         .wait_for_daemon = tool_option_value(self, "wait") != NULL,
         .allow_code = tool_option_value(self, "allow-code") != NULL,
+        .currencies = setting(self, "currencies", "REDRPC_CURRENCIES"),
     };
     self->json = tool_option_value(self, "json") != NULL;
+    const char *from = tool_option_value(self, "from");
+    self->file_format = redbin_format_named(from);
+    if (from && !self->file_format)
+        return complain("--from: there is no format %s; redbin --help lists them", from);
+    redbin_error why;
+    if (!redbin_check_currencies(self->client_options.currencies, &why))
+        return complain("--currencies: %s", why.message);
     return tool_option_seconds(self, "timeout", &self->client_options.timeout);
 }
 

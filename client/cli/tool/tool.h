@@ -33,6 +33,7 @@ struct tool {
     size_t operand_count;
     redrpc_argument given[MAX_OPTIONS];
     bool json;
+    redbin_format file_format;            /* of an @FILE, if the user has named it */
     redrpc_client_options client_options; /* a command may change them before it connects */
     redrpc_client *client;                /* closed after the command */
 };

@@ -45,7 +45,8 @@ typedef struct redrpc_client_options {
      * its own on_item; the others run, one at a time, in _step, _drain, _unserve and _close.
      */
     bool shared;
-    uint64_t reserved[7];
+    const char *currencies; /* the custom ones, as in the daemon's setting: "ZZQ, ZZR"; none */
+    uint64_t reserved[6];
 } redrpc_client_options;
 
 /* Waits until a daemon has accepted the client. From then on it reconnects by itself. */

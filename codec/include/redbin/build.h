@@ -26,6 +26,9 @@ REDBIN_API const redbin_value *redbin_new_point3d(redbin_graph *graph, float x, 
 REDBIN_API const redbin_value *redbin_new_tuple(redbin_graph *graph, redbin_tuple tuple);
 REDBIN_API const redbin_value *redbin_new_date(redbin_graph *graph, redbin_date date);
 REDBIN_API const redbin_value *redbin_new_money(redbin_graph *graph, redbin_money money);
+/* The amount in the currency of this code, which may be a custom one; or in none, for NULL. */
+REDBIN_API const redbin_value *redbin_new_money_in(redbin_graph *graph, redbin_money amount,
+                                                   const char *currency);
 REDBIN_API const redbin_value *redbin_new_ipv6(redbin_graph *graph, redbin_ipv6 address);
 REDBIN_API const redbin_value *redbin_new_datatype(redbin_graph *graph, redbin_type type);
 REDBIN_API const redbin_value *redbin_new_typeset(redbin_graph *graph, redbin_typeset set);

@@ -36,12 +36,17 @@ enum {
 typedef struct redbin_read_options {
     redbin_format format;
     redbin_dialect dialect;
-    size_t max_depth;   /* of nesting */
+    size_t max_depth;   /* of nesting, also through references */
     size_t max_size;    /* bytes that the values, or an expanded payload, may take */
     size_t first_items; /* if not 0: stop after so many items of the root block */
     bool borrow_input;  /* values may point into the input, which must then outlive them */
     bool one_root;      /* refuse a payload with several roots or none */
-    uint64_t reserved[8];
+    /*
+     * The currencies that the Red programs add to Red's own, in their order: "ZZQ, ZZR". Redbin has
+     * only a number for each, and Red crashes on one that it lacks. NULL for none.
+     */
+    const char *currencies;
+    uint64_t reserved[7];
 } redbin_read_options;
 
 typedef struct redbin_write_options {
@@ -57,7 +62,8 @@ typedef struct redbin_write_options {
      * rest, beyond REDBIN_FREE_REPEATS values. 16 characters or bytes count as one value.
      */
     uint64_t max_growth;
-    uint64_t reserved[7];
+    const char *currencies; /* as for reading; only Redbin needs it */
+    uint64_t reserved[6];
 } redbin_write_options;
 
 /* A static name as the command line spells it, or NULL; and the reverse, or REDBIN_FORMAT_AUTO. */
@@ -89,6 +95,16 @@ REDBIN_API bool redbin_write(const redbin_value *value, const redbin_write_optio
 REDBIN_API bool redbin_write_block(const redbin_value *const *items, size_t count,
                                    const redbin_write_options *options, redbin_buffer *out,
                                    redbin_error *error);
+
+/*
+ * What `refuse_code` asks, without writing. The error gives the path to the code, which starts with
+ * `name`, or with "root" if that is NULL. The value is only read.
+ */
+REDBIN_API bool redbin_check_no_code(const redbin_value *value, const char *name,
+                                     redbin_error *error);
+
+/* Whether this can be the option `currencies`. Safe from any thread. */
+REDBIN_API bool redbin_check_currencies(const char *currencies, redbin_error *error);
 
 REDBIN_END_DECLS
 

@@ -39,8 +39,9 @@ REDBIN_API const redbin_value *redbin_copy(redbin_graph *graph, const redbin_val
 
 /*
  * Deep equality: the same types and content, from each series' head on. Text minds letter case,
- * words do not; NaN equals NaN; maps may differ in order. Layout, bindings and sharing do not
- * count. Cycles are fine, and shared values are compared once. False when out of memory.
+ * words do not; NaN equals NaN; maps may differ in order; 0.9% is the same as either Red rounds
+ * it. Layout, bindings and sharing do not count. Cycles are fine, and shared values are compared
+ * once. False when out of memory.
  */
 REDBIN_API bool redbin_equal(const redbin_value *a, const redbin_value *b);
 /* Whether both stand for one buffer or context, whatever their types and heads. */

@@ -33,6 +33,10 @@ typedef struct redbin_date {
     double time;      /* seconds in UTC, as Red keeps them: 10:00+01:00 is 9 * 3600 */
 } redbin_date;
 
+enum {
+    REDBIN_CUSTOM_CURRENCY = 255 /* any that Red lacks; see redbin_get_currency */
+};
+
 typedef struct redbin_money {
     bool negative;
     uint8_t currency;   /* 0 for none; see redbin_currency_name */
@@ -73,6 +77,8 @@ REDBIN_API redbin_typeset redbin_get_typeset(const redbin_value *value);
 /* A static code such as "EUR", or NULL; and the reverse, or 0. */
 REDBIN_API const char *redbin_currency_name(uint8_t currency);
 REDBIN_API uint8_t redbin_currency_named(const char *name);
+/* The code of a money!'s currency, custom or not; NULL if it has none. */
+REDBIN_API const char *redbin_get_currency(const redbin_value *money);
 
 /* The spelling of any word, refinement or issue: UTF-8, NUL-ended. `size` may be NULL. */
 REDBIN_API const char *redbin_get_name(const redbin_value *word, size_t *size);

@@ -26,6 +26,7 @@ static const redbin_value *bound_word(reader *r, uint32_t header, const redbin_w
         *word = (redbin_bound_word){
             {cell_for(header, CELL_BOUND, symbol->base.length), symbol->name}, context, index};
     redbin_mark_shared(&context->node);
+    r->shares_containers = true;
     return (redbin_value *)word;
 }
 

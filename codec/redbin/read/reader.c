@@ -2,6 +2,7 @@
 #include "codec/redbin/read/reader.h"
 
 #include "codec/base/fail.h"
+#include "codec/graph/depth.h"
 #include "codec/redbin/crush.h"
 #include "codec/redbin/redbin.h"
 
@@ -127,6 +128,7 @@ REDBIN_INLINE void start_reader(reader *r, const attempt *a, redbin_error *error
     r->graph = a->graph;
     r->symbol_count = 0;
     r->failed = r->doubts_dialect = r->looks_classic = r->met_map = r->out_of_step = false;
+    r->shares_containers = false;
     r->compact = a->data[FLAGS_AT] & PAYLOAD_COMPACT;
     r->expanded = a->data[FLAGS_AT] & PAYLOAD_COMPRESSED;
     r->v1 = a->data[VERSION_AT] == 1;
@@ -159,6 +161,16 @@ static REDBIN_COLD void add_likely_causes(const reader *r)
     error->offset = offset;
 }
 
+static void check_depth(reader *r, const redbin_value *value)
+{
+    depth_verdict verdict = redbin_check_depth(value, r->options->max_depth);
+    if (verdict == DEPTH_NO_MEMORY)
+        FAIL(r, r->end, REDBIN_NO_MEMORY, "out of memory");
+    else if (verdict != DEPTH_FITS)
+        FAIL(r, r->end, REDBIN_OVER_LIMIT, "%s the depth limit of %zu", redbin_depth_fault(verdict),
+             r->options->max_depth);
+}
+
 REDBIN_INLINE const redbin_value *read_once(attempt *a, redbin_error *error)
 {
     read_frame first_frames[FRAMES_ON_STACK];
@@ -176,6 +188,9 @@ REDBIN_INLINE const redbin_value *read_once(attempt *a, redbin_error *error)
                                                     : redbin_read_default_form(&r);
     if (redbin_arena_size(graph) > graph->ceiling)
         fail_too_large(&r);
+    /* Each container takes a byte at least. */
+    if (!r.failed && (r.shares_containers || r.v1) && a->size > a->options->max_depth)
+        check_depth(&r, value);
     graph->ceiling = SIZE_MAX;
     graph->expected = 0;
     redbin_stack_free(&r.frames);

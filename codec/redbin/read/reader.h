@@ -60,6 +60,7 @@ typedef struct reader {
     bool compact, v1, classic, expanded, borrow;
     bool doubts_dialect;       /* met a record whose layout the dialect decides */
     bool looks_classic;        /* met a record that only the classic dialect is likely to write */
+    bool shares_containers;    /* so its depth is not just its nesting */
     bool met_map, out_of_step; /* see OUT_OF_STEP */
 
     read_frame *top;

@@ -52,10 +52,15 @@ const redbin_value *redbin_path_step(reader *r, const redbin_value *waypoint, ui
 
 const redbin_value *redbin_reader_view(reader *r, uint32_t header, uint32_t head, redbin_node *node)
 {
-    if (head > node->base.length)
+    /* An image! never shrinks, and its head helps to tell it from a point2D! of the other dialect.
+     */
+    if (head >
+        (r->classic && HEADER_TYPE(header) == REDBIN_IMAGE ? node->base.length : REDBIN_MAX_LENGTH))
         return MALFORMED(r, "the head of this %s is %u, past its length of %u",
                          redbin_type_name((redbin_type)HEADER_TYPE(header)), head,
                          node->base.length);
+    /* A series that was shortened through another reference is at its tail, to Red too. */
+    head = head < node->base.length ? head : node->base.length;
     redbin_value start = cell_for(header, CELL_VIEW, head);
     if (head == 0 && start.type == node->base.type &&
         !((start.flags ^ node->base.flags) & CELL_LINE))
@@ -86,6 +91,7 @@ const redbin_value *redbin_refer(reader *r, uint32_t header, uint32_t head,
         return OUT_OF_STEP(r, "a reference makes %s share the content of %s",
                            redbin_type_name((redbin_type)HEADER_TYPE(header)), type_name(target));
     redbin_mark_shared(redbin_node_of(content));
+    r->shares_containers |= redbin_is(content, CONTAINER_TYPES);
     return redbin_reader_view(r, header, head, redbin_node_of(content));
 }
 
@@ -95,6 +101,7 @@ const redbin_value *redbin_refer_bare(reader *r, uint32_t header, const redbin_v
         return NULL;
     if (redbin_is(target, NODE_TYPES))
         redbin_mark_shared(redbin_node_of(target));
+    r->shares_containers |= redbin_is(content_of(target), CONTAINER_TYPES);
     const redbin_value *value =
         redbin_restyle(r->graph, target, target->type, header & HEADER_LINE);
     return value ? value : redbin_reader_no_room(r, sizeof(redbin_bound_word));

@@ -3,6 +3,7 @@
 #define CODEC_REDBIN_READ_SCALARS_H
 
 #include "codec/base/utf8.h"
+#include "codec/graph/currency.h"
 #include "codec/graph/scalar.h"
 #include "codec/redbin/read/fields.h"
 
@@ -109,6 +110,22 @@ static const redbin_value *read_date(reader *r, uint32_t header)
     return number_cell(r, header, packed, packed & DATE_HAS_TIME ? time : 0);
 }
 
+static const redbin_value *with_custom_code(reader *r, const redbin_value *money)
+{
+    char code[CURRENCY_CODE_SIZE];
+    const uint8_t *payload = redbin_payload_of(money);
+    if (!redbin_custom_code(r->options->currencies, *payload, code))
+        return MALFORMED(
+            r,
+            "a money! has an unknown currency, number %u of those that its writer added to "
+            "Red's; list those in `currencies`,",
+            *payload - STANDARD_CURRENCIES);
+    redbin_value *cell = reader_take(r, CUSTOM_MONEY_SIZE);
+    if (cell)
+        redbin_fill_custom_money(cell, *money, payload, code);
+    return cell;
+}
+
 static const redbin_value *read_money(reader *r, uint32_t header)
 {
     uint32_t signs = HEADER_SIGN | HEADER_CLASSIC_SIGN | (IS_V1(r) ? HEADER_V1_SIGN : 0);
@@ -121,7 +138,9 @@ static const redbin_value *read_money(reader *r, uint32_t header)
     TELL(r, "currency %u, then 22 digits%s", *redbin_payload_of(money),
          money->extra ? "; negative" : "");
     const char *fault = redbin_money_fault(redbin_payload_of(money));
-    return fault ? MALFORMED(r, "%s", fault) : money;
+    if (fault)
+        return MALFORMED(r, "%s", fault);
+    return *redbin_payload_of(money) <= STANDARD_CURRENCIES ? money : with_custom_code(r, money);
 }
 
 static const redbin_value *read_tuple(reader *r, uint32_t header)

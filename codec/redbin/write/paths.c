@@ -81,6 +81,7 @@ static bool is_waypoint(const redbin_value *referral)
 
 bool redbin_writer_trace(writer *w, uint32_t path, redbin_stack *offsets)
 {
+    w->shares_containers |= redbin_is(w->top->next[-1], CONTAINER_TYPES | BINDABLE_TYPES);
     for (uint32_t at = path; at; at = step_of(w, at)->parent) {
         uint32_t *offset = redbin_stack_push(offsets);
         if (!offset)

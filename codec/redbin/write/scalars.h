@@ -2,6 +2,7 @@
 #ifndef CODEC_REDBIN_WRITE_SCALARS_H
 #define CODEC_REDBIN_WRITE_SCALARS_H
 
+#include "codec/graph/currency.h"
 #include "codec/graph/scalar.h"
 #include "codec/redbin/write/fields.h"
 
@@ -66,11 +67,24 @@ REDBIN_INLINE uint8_t *put_date(uint8_t *at, uint32_t header, const redbin_value
     return IS_COMPACT && !has_time ? at : put_double(at, redbin_scalar_of(date)->number);
 }
 
-REDBIN_INLINE uint8_t *put_money(const writer *w, uint8_t *at, uint32_t header,
-                                 const redbin_value *money)
+static REDBIN_COLD uint8_t custom_number(writer *w, const char *code)
+{
+    unsigned number = redbin_custom_number(w->options->currencies, code);
+    if (!number)
+        redbin_writer_fail(w, REDBIN_UNSUPPORTED,
+                           "%s is not one of Red's own currencies, so Redbin has a number for it "
+                           "only if it is listed in `currencies`",
+                           code);
+    return (uint8_t)number;
+}
+
+REDBIN_INLINE uint8_t *put_money(writer *w, uint8_t *at, uint32_t header, const redbin_value *money)
 {
     header |= flag_if(money->extra, w->classic ? HEADER_CLASSIC_SIGN : HEADER_SIGN);
-    return put_payload(put_header(at, header), money, REDBIN_PAYLOAD_SIZE);
+    at = put_payload(put_header(at, header), money, REDBIN_PAYLOAD_SIZE);
+    if (redbin_is_custom_money(money))
+        at[-REDBIN_PAYLOAD_SIZE] = custom_number(w, redbin_get_currency(money));
+    return at;
 }
 
 REDBIN_INLINE uint8_t *put_tuple(uint8_t *at, uint32_t header, const redbin_value *tuple)

@@ -2,6 +2,7 @@
 #include "codec/redbin/write/writer.h"
 
 #include "codec/base/fail.h"
+#include "codec/graph/depth.h"
 
 enum {
     RED_MAX_DEPTH = 1024, /* Red 0.6.6 overflows its stack at twice as many objects */
@@ -28,13 +29,27 @@ bool redbin_writer_no_memory(writer *w)
     return redbin_writer_fail(w, REDBIN_NO_MEMORY, "out of memory");
 }
 
-bool redbin_writer_too_deep(writer *w)
+static bool fail_too_deep(writer *w, const char *fault)
 {
     if (w->max_frames < w->options->max_depth)
-        return redbin_writer_fail(w, REDBIN_UNSUPPORTED,
-                                  "Red cannot load nesting past a depth of %d", RED_MAX_DEPTH);
-    return redbin_writer_fail(w, REDBIN_OVER_LIMIT, "nesting goes past the depth limit of %zu",
+        return redbin_writer_fail(w, REDBIN_UNSUPPORTED, "Red cannot load this: %s a depth of %d",
+                                  fault, RED_MAX_DEPTH);
+    return redbin_writer_fail(w, REDBIN_OVER_LIMIT, "%s the depth limit of %zu", fault,
                               w->max_frames);
+}
+
+bool redbin_writer_too_deep(writer *w)
+{
+    return fail_too_deep(w, "nesting goes past");
+}
+
+static void check_depth(writer *w)
+{
+    depth_verdict verdict = redbin_check_depth(w->root, w->max_frames);
+    if (verdict == DEPTH_NO_MEMORY)
+        redbin_writer_no_memory(w);
+    else if (verdict != DEPTH_FITS)
+        fail_too_deep(w, redbin_depth_fault(verdict));
 }
 
 static size_t max_size(const writer *w)
@@ -125,7 +140,8 @@ bool redbin_writer_start(writer *w, const redbin_value *root, const redbin_write
     w->out = out;
     w->options = options;
     w->error = error;
-    w->failed = false;
+    w->root = root;
+    w->failed = w->shares_containers = false;
     w->noted = 0;
     w->compact = options->format == REDBIN_FORMAT_COMPACT;
     w->v1 = options->format == REDBIN_FORMAT_V1;
@@ -187,6 +203,10 @@ static void put_header(writer *w, uint32_t root_count)
 
 bool redbin_writer_finish(writer *w, uint32_t root_count)
 {
+    /* Each container takes a byte at least. */
+    if (!w->failed && (w->shares_containers || w->v1) &&
+        (size_t)(w->at - w->records) > w->max_frames)
+        check_depth(w);
     if (!w->failed)
         put_header(w, root_count);
     redbin_stack_free(&w->frames);

@@ -43,8 +43,10 @@ typedef struct writer {
     size_t max_frames;
     uint32_t noted; /* the path of a first visit, for the frame that it is about to open */
     bool failed, compact, v1, classic;
+    bool shares_containers; /* so the depth is not just the nesting */
     bool has_parts; /* the root is a loose block of a few items, such as the parts of a message */
 
+    const redbin_value *root;
     const redbin_write_options *options;
     redbin_error *error;
     struct v1_plan *v1_plan;

@@ -1,0 +1,28 @@
+/*
+ * Custom currencies. Red numbers them after its own, in the order in which a program adds them, so
+ * a number means nothing without that list. A value therefore keeps the code itself.
+ */
+#ifndef CODEC_GRAPH_CURRENCY_H
+#define CODEC_GRAPH_CURRENCY_H
+
+#include "codec/graph/cell.h"
+
+enum {
+    STANDARD_CURRENCIES = 170,
+    MAX_CUSTOM_CURRENCIES = UINT8_MAX - STANDARD_CURRENCIES,
+    CUSTOM_MONEY_SIZE = sizeof(redbin_scalar) + 8,
+    CURRENCY_LIST_SIZE = 4 * MAX_CUSTOM_CURRENCIES + 1
+};
+
+void redbin_fill_custom_money(redbin_value *cell, redbin_value header, const uint8_t *payload,
+                              const char *code);
+
+/* The three letters that start the text, in upper case; false if it starts otherwise. */
+bool redbin_take_currency_code(const char *text, size_t size, char code[CURRENCY_CODE_SIZE]);
+
+/* A list is the option `currencies`, or NULL. Red's number for a code in it, or 0. */
+unsigned redbin_custom_number(const char *list, const char *code);
+/* The reverse; false if the list is too short. */
+bool redbin_custom_code(const char *list, unsigned number, char code[CURRENCY_CODE_SIZE]);
+
+#endif
