@@ -20,7 +20,7 @@ static int send_value(tool *self, const redbin_value *value)
 static tool_status send_operand(tool *self, redbin_graph *graph)
 {
     const redbin_value *values;
-    tool_status status = read_arguments(graph, self->operands + 1, self->json, &values);
+    tool_status status = read_arguments(self, graph, self->operands + 1, &values);
     if (status != STATUS_OK)
         return status;
     if (!tool_connect(self))
