@@ -13,6 +13,7 @@
     ROW(list)         \
     ROW(broadcast)    \
     ROW(subscribe)    \
+    ROW(store)        \
     ROW(help)         \
     ROW(ping)         \
     ROW(stats)        \

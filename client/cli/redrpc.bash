@@ -19,6 +19,8 @@ _redrpc() {
         words=$("$1" "${command[@]}" --help | awk '/^  --/ { print $1 }')
     elif [[ $3 == --suite ]]; then
         words='chacha20-poly1305 hmac-sha256'
+    elif [[ $3 == store ]]; then
+        words=$("$1" store --help | sed -n '/^Actions:/,/^$/s/^  \([a-z]*\).*/\1/p')
     elif [[ $3 == call || $3 == bench || $3 == help ]]; then
         # Workers choose these names, and compgen expands its words: keep only plain ones.
         words=$("$1" "${connection[@]}" --timeout 1s list 2>/dev/null |

@@ -71,19 +71,21 @@ redrpc_pending *redrpc_pending_new(redrpc_pendings *set, const redrpc_client_req
 
     redrpc_time timeout =
         request->timeout > 0 ? redrpc_time_from_seconds(request->timeout) : set->dialer->timeout;
-    *pending = (redrpc_pending){.set = set,
-                                .manner = manner,
-                                .ticket = ++set->last_ticket,
-                                .result = result,
-                                .method = redbin_new_string(result->graph, request->method),
-                                .on_item = request->on_item,
-                                .on_end = request->on_end,
-                                .context = request->context,
-                                .open_ended = request->open_ended,
-                                .timeout = timeout,
-                                .deadline = redrpc_loop_now(set->loop) + timeout,
-                                .tells_timeout = request->timeout > 0 || set->timeout_given,
-                                .window = request->window ? request->window : DEFAULT_WINDOW};
+    *pending =
+        (redrpc_pending){.set = set,
+                         .manner = manner,
+                         .ticket = ++set->last_ticket,
+                         .result = result,
+                         .method = redbin_new_string(result->graph, request->method),
+                         .on_item = request->on_item,
+                         .on_end = request->on_end,
+                         .context = request->context,
+                         .open_ended = request->open_ended,
+                         .delay = request->delay > 0 ? redrpc_time_from_seconds(request->delay) : 0,
+                         .timeout = timeout,
+                         .deadline = redrpc_loop_now(set->loop) + timeout,
+                         .tells_timeout = request->timeout > 0 || set->timeout_given,
+                         .window = request->window ? request->window : DEFAULT_WINDOW};
     if (request->open_ended && request->timeout == 0 && manner != MANNER_CAST) {
         pending->deadline = NEVER;
         pending->tells_timeout = false;

@@ -51,7 +51,7 @@ typedef struct redrpc_pending {
     redrpc_connection *connection; /* NULL unless it is in flight */
     uint64_t frame_end;            /* in that connection's output */
     redrpc_timer timer;
-    redrpc_time timeout, deadline;
+    redrpc_time delay, timeout, deadline;
     bool tells_timeout; /* false leaves the daemon to assume its own */
     bool open_ended;
     bool resumes;      /* it is made again if its daemon goes away, even after items */

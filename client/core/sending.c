@@ -143,6 +143,8 @@ static bool send_or_queue(redrpc_pending *pending, redrpc_error *error)
 {
     redrpc_pendings *set = pending->set;
     redrpc_loop_catch_up(set->loop);
+    if (pending->delay)
+        return true;
     if (list_empty(&set->waiting) && has_room(current_of(set)) &&
         redrpc_loop_now(set->loop) < pending->deadline)
         return send_on(pending, current_of(set), error);
@@ -162,7 +164,11 @@ bool redrpc_sending_start(redrpc_pending *pending, const redbin_value *args, red
     }
     pending->bytes = redbin_graph_size(pending->result->graph);
     set->bytes += pending->bytes;
-    watch_deadline(pending);
+    redrpc_time due = redrpc_loop_now(set->loop) + pending->delay;
+    if (pending->delay && due < pending->deadline)
+        redrpc_timer_start(&set->loop->hub.timers, &pending->timer, due, on_retry);
+    else
+        watch_deadline(pending);
 
     const redrpc_connection *connection = current_of(set);
     if (connection && !connection->channel.wants_room &&

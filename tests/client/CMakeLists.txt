@@ -35,3 +35,6 @@ target_link_options(test_client_lookup PRIVATE LINKER:--wrap=getaddrinfo)
 
 redrpc_add_suite(costs LIBRARIES client_fixture test_allocations)
 target_link_options(test_client_costs PRIVATE LINKER:--wrap=send)
+
+redrpc_add_suite(store LIBRARIES client_fixture)
+target_compile_definitions(test_client_store PRIVATE REDRPC_SQLITE=${REDRPC_HAS_SQLITE})

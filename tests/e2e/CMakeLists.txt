@@ -22,3 +22,4 @@ set_property(TEST e2e/redrpc_stubs APPEND PROPERTY ENVIRONMENT "CC=${CMAKE_C_COM
 
 redrpc_add_suite(idle SOURCES redrpc_tool.c)
 add_dependencies(test_e2e_idle example_worker embed)
+redrpc_add_suite(redrpc_store SOURCES redrpc_tool.c)

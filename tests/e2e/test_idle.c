@@ -92,12 +92,13 @@ static const char *watch_one_window(void)
 
 START_TEST(nothing_wakes_without_cause)
 {
-    test_daemon server = tool_daemon_start(NULL);
+    test_daemon server = tool_daemon_start(COMMAND("--store", "memory"));
     subjects[count++] = (subject){.name = "redrpcd", .process = server.process};
     add("serve", TOOL("serve", "a/b", "--", "cat"));
     add("serve, while its program runs", TOOL("serve", "a/slow", "--", "sleep", "600"));
     add("pool", TOOL("pool", "--size", "2", "--", tool_path, "serve", "a/c", "--", "cat"));
     add("stats --watch", TOOL("stats", "--watch", "--interval", "1h"));
+    add("store watch", TOOL("store", "watch"));
     add("call", TOOL("--wait", "--timeout", "10min", "call", "a/slow"));
     add("the example of a worker", COMMAND(EXAMPLES "worker", server.address));
     add("the example of a server", COMMAND(EXAMPLES "embed", "127.0.0.1:0"));

@@ -12,10 +12,10 @@ enum {
 };
 
 /* Returns 0, or an errno. */
-static int read_stream(FILE *stream, redbin_buffer *content)
+static int read_stream(FILE *stream, size_t limit, redbin_buffer *content)
 {
     while (!feof(stream)) {
-        if (content->size > REDBIN_DEFAULT_MAX_SIZE)
+        if (content->size > limit)
             return EFBIG;
         if (!redbin_buffer_reserve(content, READ_STEP))
             return ENOMEM;
@@ -33,12 +33,13 @@ static const char *telling_name(const char *path, bool json)
     return json && !(suffix && strcasecmp(suffix, ".red") == 0) ? ".json" : path;
 }
 
-static tool_status read_file(const tool *self, redbin_graph *graph, const char *path,
-                             const redbin_value **value)
+tool_status read_file(const tool *self, redbin_graph *graph, const char *path,
+                      redbin_read_options options, const redbin_value **value)
 {
+    size_t limit = options.max_size ? options.max_size : REDBIN_DEFAULT_MAX_SIZE;
     FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
     redbin_buffer content = {0};
-    int fault = stream ? read_stream(stream, &content) : errno;
+    int fault = stream ? read_stream(stream, limit, &content) : errno;
     if (stream && stream != stdin)
         fclose(stream);
     if (fault) {
@@ -47,8 +48,8 @@ static tool_status read_file(const tool *self, redbin_graph *graph, const char *
         return STATUS_TROUBLE;
     }
 
-    redbin_read_options options = {.format = self->file_format,
-                                   .currencies = self->client_options.currencies};
+    options.format = options.format ? options.format : self->file_format;
+    options.currencies = self->client_options.currencies;
     redbin_error error;
     *value = redbin_file_prepare(&content, telling_name(path, self->json), &options.format, &error)
                  ? redbin_read(graph, content.data, content.size, &options, &error)
@@ -94,7 +95,7 @@ static tool_status read_argument(const tool *self, redbin_graph *graph, const ch
 {
     bool at_sign = word[0] == '@';
     if (at_sign && word[1] != '@')
-        return read_file(self, graph, word + 1, value);
+        return read_file(self, graph, word + 1, (redbin_read_options){0}, value);
 
     redbin_error error = {.message = "out of memory"};
     if ((*value = read_word(self, graph, word + at_sign, &error)))

@@ -81,7 +81,8 @@ typedef struct redrpc_client_request {
     void *context;
     bool open_ended;   /* for a stream without an end: no default timeout, and a drain cancels it */
     const char *trace; /* a W3C traceparent; that of the handler or callback that is running */
-    uint64_t reserved[6];
+    double delay;      /* before it is sent, as when trying again; part of the timeout */
+    uint64_t reserved[5];
 } redrpc_client_request;
 
 /* Waits for the result, which is never NULL and which the caller frees. */
