@@ -82,7 +82,7 @@ START_TEST(a_message_reaches_the_patterns_that_match)
     broadcast("orders/newer none", 2);
     broadcast("\"\xC3\x89t\xC3\xA9\" 1", 1);
 
-    wire_expect(exact, "[item 1 #[topic: \"orders/new\" value: [$5.00 3x4]]]");
+    wire_expect(exact, "[item 1 #[topic: \"orders/new\" value: [$5 3x4]]]");
     wire_expect(open, "[item 1 #[topic: \"orders/new\" *");
     wire_expect(open, "[item 1 #[topic: \"orders/newer\" value: none]]");
     wire_receive(all), wire_receive(all);
