@@ -4,7 +4,7 @@ add_compile_options(${REDRPC_STRICT_WARNINGS})
 redrpc_add_objects(proto)
 target_link_libraries(proto_objects PUBLIC redbin_objects redrpc_common PkgConfig::SODIUM Threads::Threads)
 target_sources(proto_objects PRIVATE auth/credential.c auth/handshake.c auth/key_file.c
-               auth/keyring.c auth/secret_file.c auth/suite.c auth/vault.c)
+               auth/keyring.c auth/secret_file.c auth/suite.c auth/token.c auth/vault.c)
 target_sources(proto_objects PRIVATE session/arrival.c session/call.c session/call_api.c
                session/cancel.c session/handoff.c session/hook.c session/hub.c session/incoming.c
                session/input.c session/lifetime.c session/message.c session/name.c session/options.c

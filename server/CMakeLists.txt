@@ -18,12 +18,12 @@ function(redrpc_add_server_folders)
 endfunction()
 
 redrpc_add_server_folders(. settings core patterns)
-redrpc_add_server_folders(admission auth builtins handlers offload routing topics transport)
+redrpc_add_server_folders(admin admission auth builtins handlers offload routing topics transport)
 
 set(SERVER_NEEDS ${PROTO_NEEDS} PkgConfig::UV ${CMAKE_DL_LIBS})
 
 if(REDRPC_HTTP)
-    redrpc_add_server_folders(http metrics)
+    redrpc_add_server_folders(http metrics openapi)
     target_link_libraries(server_objects PUBLIC http_parser)
     list(APPEND SERVER_NEEDS ${HTTP_PARSER_NEEDS})
 endif()

@@ -1,5 +1,6 @@
 #include "server/subsystems.h"
 
+#include "server/admin/admin.h"
 #include "server/admission/admission.h"
 #include "server/auth/keys.h"
 #include "server/builtins/builtins.h"
@@ -8,6 +9,7 @@
 #include "server/http/http.h"
 #include "server/metrics/metrics.h"
 #include "server/offload/offload.h"
+#include "server/openapi/openapi.h"
 #include "server/routing/router.h"
 #include "server/store/store.h"
 #include "server/topics/topics.h"
@@ -21,12 +23,14 @@ const redrpc_subsystem *const redrpc_subsystems[] = {
     &redrpc_handlers_subsystem,
     &redrpc_builtins_subsystem,
     &redrpc_router_subsystem,
+    &redrpc_admin_subsystem,
     &redrpc_store_subsystem,
     &redrpc_topics_subsystem,
     &redrpc_transport_subsystem,
 #if REDRPC_HTTP
     &redrpc_http_subsystem,
     &redrpc_metrics_subsystem,
+    &redrpc_openapi_subsystem,
 #endif
 #if REDRPC_NATS
     &redrpc_cluster_subsystem,

@@ -1,6 +1,7 @@
 /* From the text of a key file to a keyring. */
 #include "codec/config/ini.h"
 #include "codec/config/nearest.h"
+#include "codec/config/units.h"
 #include "proto/auth/keyring.h"
 #include "proto/auth/secret_file.h"
 
@@ -60,6 +61,39 @@ static bool take_secret(redrpc_keyring *ring, redrpc_key *key, const char *digit
     return true;
 }
 
+static bool take_limit(uint32_t *limit, const redrpc_ini_entry *entry, redrpc_config_error *error)
+{
+    uint64_t number;
+    if (!redrpc_parse_count(entry->value, &number, NULL) || number < 1 || number > INT32_MAX)
+        return redrpc_config_fail(error, "%s is a whole number from 1; leave it out for no limit",
+                                  entry->name);
+    *limit = (uint32_t)number;
+    return true;
+}
+
+static bool is_among(const char *word, const char *const *words)
+{
+    while (*words && strcasecmp(word, *words) != 0)
+        words++;
+    return *words != NULL;
+}
+
+/* A switch; or a list, for a key that may look and not act. */
+static const char *add_admin(redrpc_patterns *patterns, const char *value)
+{
+    static const char *const yes[] = {"yes", "true", "on", "1", "*", NULL};
+    static const char *const no[] = {"no", "false", "off", "0", "", NULL};
+    if (is_among(value, no)) {
+        patterns->size = 0;
+        return NULL;
+    }
+    if (is_among(value, yes))
+        return redrpc_patterns_add(patterns, "*");
+    return strncasecmp(value, "rpc/", strlen("rpc/")) == 0
+               ? redrpc_patterns_add(patterns, value)
+               : "admin is yes or no, or a list such as: rpc/peers rpc/calls";
+}
+
 static bool take_entry(const redrpc_ini_entry *entry, void *context, redrpc_config_error *error)
 {
     redrpc_keyring *ring = context;
@@ -71,18 +105,27 @@ static bool take_entry(const redrpc_ini_entry *entry, void *context, redrpc_conf
     redrpc_key *key = &ring->keys[ring->count - 1];
     if (strcmp(entry->name, "secret") == 0)
         return take_secret(ring, key, entry->value, error);
+    if (strcmp(entry->name, "rate") == 0)
+        return take_limit(&key->rate, entry, error);
+    if (strcmp(entry->name, "max-calls") == 0)
+        return take_limit(&key->max_calls, entry, error);
+
     redrpc_nearest search = {.given = entry->name};
     redrpc_nearest_offer(&search, "secret");
+    redrpc_nearest_offer(&search, "rate");
+    redrpc_nearest_offer(&search, "max-calls");
     for (redrpc_right right = 0; right < RIGHT_COUNT; right++) {
         if (strcmp(entry->name, redrpc_right_name(right)) == 0) {
-            const char *fault = redrpc_patterns_add(&key->rights[right], entry->value);
+            const char *fault = (right == RIGHT_ADMIN ? add_admin : redrpc_patterns_add)(
+                &key->rights[right], entry->value);
             return !fault || refuse(error, fault);
         }
         redrpc_nearest_offer(&search, redrpc_right_name(right));
     }
-    return search.best ? redrpc_config_fail(error, "unknown field; did you mean %s?", search.best)
-                       : refuse(error, "unknown field; a key has secret, call, register, "
-                                       "broadcast, subscribe, read and write");
+    return search.best
+               ? redrpc_config_fail(error, "unknown field; did you mean %s?", search.best)
+               : refuse(error, "unknown field; a key has secret, call, register, "
+                               "broadcast, subscribe, read, write, admin, rate and max-calls");
 }
 
 static redrpc_keyring *new_ring(size_t count)

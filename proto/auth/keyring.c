@@ -12,8 +12,8 @@ static const char separators[] = " \t\r\n,";
 
 const char *redrpc_right_name(redrpc_right right)
 {
-    static const char *const names[RIGHT_COUNT] = {"call",      "register", "broadcast",
-                                                   "subscribe", "read",     "write"};
+    static const char *const names[RIGHT_COUNT] = {"call", "register", "broadcast", "subscribe",
+                                                   "read", "write",    "admin"};
     return names[right];
 }
 

@@ -19,6 +19,7 @@ typedef enum redrpc_right {
     RIGHT_SUBSCRIBE,
     RIGHT_READ,
     RIGHT_WRITE,
+    RIGHT_ADMIN, /* over the operator's methods, such as rpc/peers */
     RIGHT_COUNT
 } redrpc_right;
 
@@ -29,6 +30,7 @@ typedef struct redrpc_key {
     char name[MAX_KEY_NAME + 1];
     const uint8_t *secret; /* SECRET_SIZE bytes of the ring's guarded memory */
     redrpc_patterns rights[RIGHT_COUNT];
+    uint32_t rate, max_calls; /* calls a second, and in flight; 0 for no limit */
 } redrpc_key;
 
 typedef struct redrpc_keyring {

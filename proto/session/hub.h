@@ -27,12 +27,13 @@ typedef enum redrpc_role {
 } redrpc_role;
 
 typedef struct redrpc_hub redrpc_hub;
+struct redrpc_answer;
 
 typedef struct redrpc_hub_events {
     /* From any thread, with the hub's lock held: have the loop call redrpc_hub_run soon. */
     void (*wake)(redrpc_hub *hub);
     /* A call's outcome is settled, whether or not it could be sent. May be NULL. */
-    void (*settled)(redrpc_hub *hub, redrpc_call *call, redrpc_code code);
+    void (*settled)(redrpc_hub *hub, redrpc_call *call, const struct redrpc_answer *outcome);
     /* A handler is about to start a timer, so the hub's time should be fresh. May be NULL. */
     void (*before_timer)(redrpc_hub *hub);
 

@@ -20,14 +20,14 @@ static void unlist(redrpc_call *call)
     call->listed = false;
 }
 
-static void settle(redrpc_call *call, redrpc_code code)
+static void settle(redrpc_call *call, const redrpc_answer *outcome)
 {
     redrpc_hub *hub = call->hub;
     call->settled = true;
     unlist(call);
     redrpc_timer_stop(&hub->timers, &call->timer);
     if (hub->events->settled)
-        hub->events->settled(hub, call, code);
+        hub->events->settled(hub, call, outcome);
 }
 
 static bool has_listener(const redrpc_call *call)
@@ -91,7 +91,7 @@ void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason)
     atomic_store(&call->cancelled, code);
     if (has_listener(call))
         redrpc_session_send_fail(call->session, call->id, code, reason);
-    settle(call, code);
+    settle(call, &(redrpc_answer){.code = code, .text = reason});
     redrpc_hub_after(call->hub, &call->timer, call->hub->limits.cancel_grace, on_grace_over);
 }
 
@@ -133,8 +133,13 @@ static redrpc_code send_answer(redrpc_call *call, const redrpc_answer *answer)
 void redrpc_call_end(redrpc_call *call, const redrpc_answer *answer)
 {
     redrpc_hub *hub = call->hub;
-    if (!call->settled)
-        settle(call, has_listener(call) ? send_answer(call, answer) : answer->code);
+    if (!call->settled) {
+        redrpc_code code = has_listener(call) ? send_answer(call, answer) : answer->code;
+        if (code == answer->code)
+            settle(call, answer);
+        else
+            settle(call, &(redrpc_answer){.code = code, .text = "its answer could not be sent"});
+    }
     redrpc_timer_stop(&hub->timers, &call->timer);
     redrpc_timer_stop(&hub->timers, &call->handler_timer);
     redrpc_timer_stop(&hub->timers, &call->refill_timer);

@@ -32,7 +32,9 @@ struct redrpc_call {
     const redbin_value *method, *args;
     const char *key_name;
     redrpc_time arrived, deadline;
-    void *tag, *quota; /* for whoever dispatches it */
+    /* For whoever dispatches it. Each starts as 0. */
+    void *tag, *quota, *worker;
+    redrpc_time started; /* when it stopped waiting for a worker or a thread */
 
     bool has_timeout; /* of its own; else its deadline is the default one */
     bool arriving;    /* within the session's `call` event, which frees it if it ends there */

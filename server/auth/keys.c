@@ -1,17 +1,30 @@
 #include "server/auth/keys.h"
 
 #include "proto/auth/handshake.h"
-#include "server/core/peer.h"
+#include "proto/auth/token.h"
+#include "server/auth/quotas.h"
 
 #include <sodium.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 typedef struct keys {
     redrpc_server *server;
     redrpc_keyring *ring;
+    redrpc_quotas quotas;
     redrpc_vault vault; /* for the connections' own keys */
 } keys;
+
+static redrpc_keyring *load_ring(keys *self, redrpc_error *error)
+{
+    redrpc_keyring *ring = redrpc_keyring_load(self->server->settings->keys, error);
+    if (!ring || redrpc_quotas_prepare(&self->quotas, ring))
+        return ring;
+    redrpc_keyring_free(ring);
+    redrpc_out_of_memory(error);
+    return NULL;
+}
 
 static bool start(redrpc_server *server, const void *settings, void **state, redrpc_error *error)
 {
@@ -22,13 +35,18 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
     if (!self)
         return redrpc_out_of_memory(error);
     self->server = server;
-    return (self->ring = redrpc_keyring_load(server->settings->keys, error)) != NULL;
+    redrpc_quotas_init(&self->quotas);
+    if (!(self->ring = load_ring(self, error)))
+        return false;
+    redrpc_quotas_follow(&self->quotas, self->ring);
+    return true;
 }
 
 static void free_keys(void *state)
 {
     keys *self = state;
     redrpc_keyring_free(self->ring);
+    redrpc_quotas_close(&self->quotas);
     redrpc_vault_close(&self->vault);
     free(self);
 }
@@ -42,10 +60,30 @@ static void peer_opened(void *state, redrpc_peer *peer)
     peer->session.max_receive = MAX_HELLO_SIZE;
 }
 
-static void set_key(redrpc_peer *peer, const redrpc_key *key)
+static void set_key(const keys *self, redrpc_peer *peer, const redrpc_key *key)
 {
     peer->key = key;
+    peer->quota = key ? redrpc_quota_of(&self->quotas, key) : NULL;
     peer->session.key_name = key ? key->name : NULL;
+}
+
+const redrpc_key *redrpc_keys_check_token(const redrpc_server *server, const char *token,
+                                          redrpc_time *time_left, redrpc_error *error)
+{
+    const keys *self = redrpc_server_state(server, &redrpc_keys_subsystem);
+    uint64_t now = (uint64_t)time(NULL), expiry;
+    const redrpc_key *key = redrpc_token_check(self->ring, token, now, &expiry, error);
+    if (key)
+        *time_left = redrpc_time_from_seconds((double)(expiry - now));
+    return key;
+}
+
+void redrpc_keys_grant(redrpc_peer *peer, const redrpc_key *key)
+{
+    set_key(redrpc_server_state(peer->server, &redrpc_keys_subsystem), peer, key);
+    peer->session.hello_only = false;
+    peer->session.proven = true;
+    peer->session.max_receive = peer->server->hub.limits.max_frame;
 }
 
 static bool answer_claim(keys *self, redrpc_peer *peer, const redrpc_claim *claim,
@@ -53,7 +91,7 @@ static bool answer_claim(keys *self, redrpc_peer *peer, const redrpc_claim *clai
 {
     redrpc_hub *hub = &self->server->hub;
     const redrpc_key *key = redrpc_keyring_find(self->ring, claim->key_name);
-    set_key(peer, key);
+    set_key(self, peer, key);
     snprintf(peer->claimed_key, sizeof peer->claimed_key, "%s", claim->key_name);
     peer->session.max_receive = hub->limits.max_frame;
     return redrpc_handshake_answer(&peer->session, &self->vault, claim,
@@ -63,6 +101,8 @@ static bool answer_claim(keys *self, redrpc_peer *peer, const redrpc_claim *clai
 
 static bool take_hello(void *state, redrpc_peer *peer, const redrpc_hello *hello)
 {
+    if (peer->session.proven) /* by a token, and it cannot change its key */
+        return false;
     redrpc_claim claim;
     redrpc_error error;
     if (!redrpc_claim_parse(&claim, hello->message, hello->graph, hello->payload, hello->size,
@@ -73,7 +113,7 @@ static bool take_hello(void *state, redrpc_peer *peer, const redrpc_hello *hello
 }
 
 /* Moves a peer to its key in the new ring. False if that is gone, and the peer with it. */
-static bool carry_over(redrpc_peer *peer, const redrpc_keyring *ring)
+static bool carry_over(const keys *self, redrpc_peer *peer, const redrpc_keyring *ring)
 {
     const redrpc_key *old = peer->key;
     const redrpc_key *key = redrpc_keyring_find(ring, old->name);
@@ -82,7 +122,7 @@ static bool carry_over(redrpc_peer *peer, const redrpc_keyring *ring)
     if (!key)
         redrpc_session_break(&peer->session, REDRPC_DENIED, "the key %s was removed or changed",
                              old->name);
-    set_key(peer, key);
+    set_key(self, peer, key);
     return key != NULL;
 }
 
@@ -90,24 +130,33 @@ static bool reload(void *state, redrpc_error *error)
 {
     keys *self = state;
     redrpc_server *server = self->server;
-    redrpc_keyring *ring = redrpc_keyring_load(server->settings->keys, error);
+    redrpc_keyring *ring = load_ring(self, error);
     if (!ring)
         return false;
 
     size_t ended = 0;
     LIST_EACH (link, &server->peers) {
         redrpc_peer *peer = OWNER(link, redrpc_peer, link);
-        ended += peer->key && !carry_over(peer, ring);
+        ended += peer->key && !carry_over(self, peer, ring);
     }
     redrpc_keyring_free(self->ring);
     self->ring = ring;
+    redrpc_quotas_follow(&self->quotas, ring);
     redrpc_server_log(server, REDRPC_LOG_INFO, "reloaded %s; keys: %zu, connections ended: %zu",
                       server->settings->keys, ring->count, ended);
     return true;
+}
+
+static void report(const void *state, redrpc_report *report)
+{
+    const keys *self = state;
+    if (self)
+        redrpc_quotas_report(&self->quotas, report);
 }
 
 const redrpc_subsystem redrpc_keys_subsystem = {.start = start,
                                                 .peer_opened = peer_opened,
                                                 .hello = take_hello,
                                                 .reload = reload,
-                                                .free = free_keys};
+                                                .free = free_keys,
+                                                .report = report};

@@ -65,7 +65,8 @@ static void stats(redrpc_call *call, void *context)
 {
     const redrpc_server *server = context;
     double uptime = redrpc_time_to_seconds(redrpc_hub_now(&server->hub) - server->started);
-    stats_report self = {{add_stat}, call->graph, redbin_pack(call->graph, "#[uptime: t]", uptime)};
+    stats_report self = {
+        {.add = add_stat}, call->graph, redbin_pack(call->graph, "#[uptime: t]", uptime)};
     redrpc_server_report(server, &self.report);
     redrpc_reply(call, self.map);
 }
@@ -74,7 +75,8 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
 {
     (void)settings, (void)state;
     static const redrpc_builtin builtins[] = {
-        {"rpc/ping", ping, .spec = "[\"Answers with the word pong\"]", .traits.is_open = true},
+        {"rpc/ping", ping, .spec = "[\"Answers with the word pong\"]",
+         .traits = {.is_open = true, .is_free = true}},
         {"rpc/echo", echo, .doc = "Answers with its block of arguments"},
         {"rpc/methods", methods, .spec = "[\"Describes each method that the caller may call\"]",
          .traits.is_open = true},

@@ -1,8 +1,7 @@
 #include "server/core/accounting.h"
 
-#include "server/core/log.h"
 #include "server/core/loop.h"
-#include "server/core/peer.h"
+#include "server/core/quota.h"
 
 static void add_latency(redrpc_call_counters *counters, redrpc_time latency, size_t count)
 {
@@ -40,30 +39,17 @@ static void join_run(redrpc_server *server, redrpc_entry *entry, redrpc_time arr
     run->count++;
 }
 
-static void log_call(redrpc_server *server, redrpc_call *call, redrpc_code code)
-{
-    redrpc_time latency = redrpc_server_tick(server) - call->arrived;
-    const redrpc_peer *peer = redrpc_call_peer(call);
-    redrpc_server_log(server, REDRPC_LOG_INFO, "%s %s from %s%s%s: %s in %.3f ms",
-                      call->id ? "call" : "cast", call->name.text,
-                      peer ? redrpc_peer_label(peer).text : "a peer that left",
-                      call->key_name ? " with key " : "", call->key_name ? call->key_name : "",
-                      redrpc_code_name(code), (double)latency / (double)MILLISECOND);
-}
-
-void redrpc_accounting_settle(redrpc_hub *hub, redrpc_call *call, redrpc_code code)
+void redrpc_accounting_settle(redrpc_hub *hub, redrpc_call *call, const redrpc_answer *outcome)
 {
     redrpc_server *server = redrpc_server_of(hub);
     redrpc_entry *entry = call->tag;
     call->tag = NULL;
-    server->counters.calls.by_code[code]++;
-    if (entry)
-        entry->counters.by_code[code]++;
+    redrpc_quota_settle(call);
+    server->counters.calls.by_code[outcome->code]++;
+    if (entry) {
+        entry->counters.by_code[outcome->code]++;
+        if (call->started)
+            entry->counters.total_wait += call->started - call->arrived;
+    }
     join_run(server, entry, call->arrived);
-
-    if (server->settings->log_calls)
-        log_call(server, call, code);
-    else if (call->id == 0 && code != REDRPC_OK) /* nobody else will hear of it */
-        redrpc_server_log_noise(server, REDRPC_LOG_WARNING, "a cast to %s failed: %s",
-                                call->name.text, redrpc_code_name(code));
 }

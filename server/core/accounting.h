@@ -7,10 +7,11 @@
 #ifndef SERVER_CORE_ACCOUNTING_H
 #define SERVER_CORE_ACCOUNTING_H
 
+#include "proto/session/request.h"
 #include "server/core/registry.h"
 
 /* The hub's `settled` event. */
-void redrpc_accounting_settle(redrpc_hub *hub, redrpc_call *call, redrpc_code code);
+void redrpc_accounting_settle(redrpc_hub *hub, redrpc_call *call, const redrpc_answer *outcome);
 /* Times the run, if there is one. Due before the loop does other work, and before it waits. */
 void redrpc_accounting_end_run(redrpc_server *server);
 

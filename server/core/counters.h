@@ -18,7 +18,7 @@ static inline redrpc_time redrpc_latency_bound(unsigned bucket)
 typedef struct redrpc_call_counters {
     uint64_t by_code[CODE_COUNT];
     uint64_t by_latency[LATENCY_BUCKETS]; /* each call is in one bucket */
-    redrpc_time total_latency;
+    redrpc_time total_latency, total_wait;
 } redrpc_call_counters;
 
 static inline uint64_t redrpc_call_count(const redrpc_call_counters *counters)

@@ -65,10 +65,17 @@ void redrpc_dispatch(redrpc_session *session, redrpc_call *call)
             call->deadline = NEVER;
     }
 
+    if (redrpc_trace_text(&peer->trace) && !redrpc_trace_text(&call->trace))
+        call->trace = peer->trace;
+
     redrpc_error refusal;
-    if (!admit(peer, call, entry, &refusal))
+    if (!admit(peer, call, entry, &refusal)) {
         redrpc_call_refuse(call, refusal.code, refusal.message);
-    else if (entry)
+        return;
+    }
+    if (peer->quota && !(entry && entry->traits.is_free) && !redrpc_quota_admit(peer->quota, call))
+        return;
+    if (entry)
         entry->provider->take(entry->state, call);
     else
         redrpc_dispatch_unserved(peer->server, call);

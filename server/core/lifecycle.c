@@ -1,6 +1,7 @@
 #include "server/core/lifecycle.h"
 
 #include "server/core/accounting.h"
+#include "server/core/call_log.h"
 #include "server/core/dispatch.h"
 #include "server/core/loop.h"
 
@@ -23,10 +24,17 @@ static void before_timer(redrpc_hub *hub)
     redrpc_server_tick(redrpc_server_of(hub));
 }
 
+static void on_settled(redrpc_hub *hub, redrpc_call *call, const redrpc_answer *outcome)
+{
+    redrpc_accounting_settle(hub, call, outcome);
+    if (redrpc_call_may_be_logged(redrpc_server_of(hub), call, outcome->code))
+        redrpc_log_call(redrpc_server_of(hub), call, outcome);
+}
+
 redrpc_server *redrpc_server_create(redrpc_settings *settings, redrpc_error *error)
 {
     static const redrpc_hub_events events = {
-        .wake = wake, .settled = redrpc_accounting_settle, .before_timer = before_timer};
+        .wake = wake, .settled = on_settled, .before_timer = before_timer};
 
     redrpc_server *server = settings ? calloc(1, sizeof *server) : NULL;
     if (!server || !redrpc_hub_init(&server->hub, ROLE_DAEMON, &settings->limits, &events)) {
@@ -200,6 +208,8 @@ void redrpc_server_free(redrpc_server *server)
         next->callback(next->context);
         free(next);
     }
+    LIST_EACH (link, &server->hub.live_calls) /* their keys are about to go */
+        redrpc_quota_settle(OWNER(link, redrpc_call, hub_link));
     free_subsystems(server);
     if (server->loop)
         redrpc_server_close_loop(server);

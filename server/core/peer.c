@@ -183,6 +183,7 @@ void redrpc_peer_open(redrpc_peer *peer, redrpc_server *server, const redrpc_car
     static const redrpc_holding_events holding_events = {on_evict, on_tighten};
     *peer = (redrpc_peer){.server = server,
                           .carrier = carrier,
+                          .opened = redrpc_hub_now(&server->hub),
                           .last_heard = redrpc_hub_now(&server->hub),
                           .holding.events = &holding_events,
                           .input_room = SIZE_MAX};

@@ -4,6 +4,7 @@
 
 #include "proto/session/incoming.h"
 #include "server/core/memory.h"
+#include "server/core/quota.h"
 
 typedef struct redrpc_peer redrpc_peer;
 typedef struct redrpc_attachment redrpc_attachment;
@@ -35,6 +36,9 @@ typedef struct redrpc_attachment_events {
     void (*leaving)(redrpc_attachment *attachment);
     /* Its session has ended, and it is about to be freed. */
     void (*ended)(redrpc_attachment *attachment);
+    /* Adds to the map that tells an operator of the peer, and returns that map. */
+    const redbin_value *(*describe)(redrpc_attachment *attachment, redbin_graph *graph,
+                                    const redbin_value *map);
 } redrpc_attachment_events;
 
 /* What a subsystem keeps with one peer. The subsystem embeds it, and owns it. */
@@ -54,6 +58,8 @@ struct redrpc_peer {
     redrpc_link link, attention_link;
     redrpc_attachment *attachments;
     const struct redrpc_key *key; /* the one that it claimed, if the daemon has it; see rights.h */
+    redrpc_quota *quota;          /* of that key */
+    redrpc_trace trace;           /* for its calls that bring none; its carrier may set it */
     char address[56];
     char name[MAX_PEER_NAME + 1];       /* that it gave in its hello; may be empty */
     char claimed_key[MAX_KEY_NAME + 1]; /* likewise, whether or not there is such a key */
@@ -61,7 +67,7 @@ struct redrpc_peer {
 
     redrpc_timer frame_timer, linger_timer;
     uint64_t frames_at_timer;
-    redrpc_time last_heard;
+    redrpc_time opened, last_heard;
     redrpc_holding holding;
     size_t input_room; /* the most input that it may buffer, or SIZE_MAX */
     bool greeted;

@@ -12,6 +12,7 @@ typedef struct redrpc_traits {
     bool is_open;
     /* If it is open and this is not RIGHT_CALL: it is listed only for keys that have this right. */
     redrpc_right listed_for;
+    bool is_free;     /* it keeps a connection working, and so counts against no key's limits */
     bool is_unlisted; /* it only explains why it is not there */
     bool is_endless;  /* a call has no deadline unless its caller gives one */
 } redrpc_traits;

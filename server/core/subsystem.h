@@ -29,6 +29,8 @@ typedef struct redrpc_figure {
 
 typedef struct redrpc_report {
     void (*add)(struct redrpc_report *report, redrpc_figure figure);
+    /* For a metric with a series for each key, which come one after another. May be NULL. */
+    void (*add_for_key)(struct redrpc_report *report, redrpc_figure figure, const char *key_name);
 } redrpc_report;
 
 /*

@@ -35,9 +35,10 @@ typedef struct reading {
 const char *arguments_value_name(const redrpc_setting *row)
 {
     static const char *const names[] = {
-        [SETTING_SWITCH] = NULL, [SETTING_COUNT] = "N",           [SETTING_SIZE] = "SIZE",
-        [SETTING_TIME] = "TIME", [SETTING_LEVEL] = "LEVEL",       [SETTING_TEXT] = "TEXT",
-        [SETTING_FILE] = "FILE", [SETTING_ADDRESSES] = "ADDRESS", [SETTING_MODULES] = "FILE",
+        [SETTING_SWITCH] = NULL,    [SETTING_COUNT] = "N",           [SETTING_SIZE] = "SIZE",
+        [SETTING_TIME] = "TIME",    [SETTING_LEVEL] = "LEVEL",       [SETTING_TEXT] = "TEXT",
+        [SETTING_FILE] = "FILE",    [SETTING_ADDRESSES] = "ADDRESS", [SETTING_ORIGINS] = "ORIGIN",
+        [SETTING_MODULES] = "FILE",
     };
     return row->argument ? row->argument : names[row->kind];
 }

@@ -73,6 +73,7 @@ static void submit_waiting(redrpc_thread_pool *pool)
     while (pool->submitted < pool->most_submitted && pool->waiting.count > 0) {
         task *next = OWNER(redrpc_queue_take(&pool->waiting, NULL, NULL), task, place);
         redrpc_call_on_cancel(next->call, NULL, NULL);
+        next->call->started = redrpc_hub_now(next->call->hub);
         pool->submitted++;
         pool->server->threads_busy++;
         uv_queue_work(redrpc_server_loop(pool->server), &next->work, run_task, after_task);

@@ -1,11 +1,7 @@
 #include "server/http/call.h"
 
 #include "server/http/frames.h"
-#include "server/http/json.h"
 #include "server/http/single.h"
-
-#include <inttypes.h>
-#include <stdio.h>
 
 /* Proxies close a connection that is silent for long; most allow half a minute or more. */
 #define LONGEST_SILENCE (15 * SECOND)
@@ -97,13 +93,10 @@ static void send_batch(redrpc_http_single *single, const batch *self, redbin_buf
                                      .headers = STREAM_HEADERS,
                                      .body = text,
                                      .streamed = !is_last};
-    char retry[32];
     if (self->layout == &plain) {
-        uint32_t seconds = self->last.retry_after;
-        snprintf(retry, sizeof retry, "Retry-After: %" PRIu32 "\r\n", seconds);
-        response.status =
-            seconds ? HTTP_STATUS_TOO_MANY_REQUESTS : redrpc_http_status_of(self->last.code);
-        response.headers = seconds ? retry : NULL;
+        response.status = redrpc_http_status_of(self->last.code);
+        response.retry_after = self->last.retry_after;
+        response.headers = NO_STORE;
     }
     single->streaming = response.streamed;
     redrpc_http_respond(single->connection, &response);
@@ -141,7 +134,6 @@ static bool relay(redrpc_http_single *single, redbin_buffer *frames)
 static void prepare(redrpc_http_single *single)
 {
     redrpc_session *session = &single->peer.session;
-    session->syntax = &redrpc_json_syntax;
     session->format = REDBIN_FORMAT_JSON;
     session->max_receive = SIZE_MAX;
     session->max_send = session->hub->limits.max_queued < FRAME_CEILING
@@ -160,17 +152,22 @@ static bool read_method(redrpc_http_connection *connection, redrpc_name *name)
                                         "bad method in the URL: %s", fault);
 }
 
-static void serve(redrpc_http_connection *connection)
+void redrpc_http_call_in_json(redrpc_http_connection *connection, const redrpc_json_call *call,
+                              const redrpc_syntax *syntax)
 {
     static const redrpc_http_exchange exchange = {.prepare = prepare, .relay = relay};
-    redrpc_json_call call = {.timeout = NEVER};
-    if (!redrpc_http_read_time(connection, "timeout", &call.timeout) ||
-        !read_method(connection, &call.method))
-        return;
-    if (redbin_buffer_append(&connection->request.body, &call, sizeof call))
-        redrpc_http_start_single(connection, &exchange);
+    if (redbin_buffer_append(&connection->request.body, call, sizeof *call))
+        redrpc_http_start_single(connection, &exchange, syntax);
     else
         redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "out of memory");
+}
+
+static void serve(redrpc_http_connection *connection)
+{
+    redrpc_json_call call = {.timeout = NEVER};
+    if (redrpc_http_read_time(connection, "timeout", &call.timeout) &&
+        read_method(connection, &call.method))
+        redrpc_http_call_in_json(connection, &call, &redrpc_json_syntax);
 }
 
 static bool write_refusal(redrpc_http *http, redbin_buffer *out, redrpc_code code, const char *text)

@@ -37,7 +37,10 @@ struct redrpc_http_connection {
     redbin_buffer ahead;             /* bytes of later requests */
     redrpc_holding holding;
     redrpc_candidate candidate; /* with keys, until it speaks for a session that has proved one */
-    uint64_t proven_for;        /* the hash of the session whose good tag it last carried, or 0 */
+    const struct redrpc_key
+        *key; /* of its request's token, only while the route admits and serves */
+    redrpc_time key_time_left;
+    uint64_t proven_for; /* the hash of the session whose good tag it last carried, or 0 */
     /* Its body starts after FRAME_HEADER_SIZE spare bytes, and lasts until the route returns. */
     redrpc_http_request request;
 };

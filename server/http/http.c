@@ -22,6 +22,9 @@ static const redrpc_setting setting_rows[] = {
     {"session-idle", SETTING_TIME, FIELD(session_idle),
      .help = "for an HTTP session or connection to send a request", ANY_TIME,
      .initial = 60 * SECOND},
+    {"allow-origin", SETTING_ORIGINS, FIELD(origins), .help = "a web origin whose pages may call"},
+    {"tls-proxy", SETTING_SWITCH, FIELD(has_tls_proxy),
+     .help = "take tokens without TLS, since a proxy in front ends it"},
     {0},
 };
 
@@ -53,6 +56,12 @@ void redrpc_http_add_route(redrpc_server *server, const redrpc_http_route *route
         count++;
     assert(count < MOST_ROUTES);
     http->routes[count] = route;
+}
+
+void redrpc_http_allow_own_origin(redrpc_server *server)
+{
+    redrpc_http *http = redrpc_server_state(server, &redrpc_http_subsystem);
+    http->allows_own_origin = true;
 }
 
 static bool start(redrpc_server *server, const void *settings, void **state, redrpc_error *error)

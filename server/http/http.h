@@ -10,5 +10,7 @@ extern const redrpc_subsystem redrpc_http_subsystem;
 
 /* For the `start` of a later subsystem. The route, as in routes.h, must be static. */
 void redrpc_http_add_route(redrpc_server *server, const struct redrpc_http_route *route);
+/* Lets pages that the daemon itself serves make calls. */
+void redrpc_http_allow_own_origin(redrpc_server *server);
 
 #endif

@@ -1,6 +1,7 @@
 #include "server/http/json.h"
 
 #include "proto/session/task.h"
+#include "server/http/response.h"
 
 #include <stdio.h>
 
@@ -93,13 +94,6 @@ bool redrpc_json_write_failure(redbin_buffer *out, redbin_graph *graph, redrpc_c
                          &options, &error);
 }
 
-static uint32_t retry_after(const redbin_value *detail)
-{
-    const redbin_value *time = redbin_get(detail, "retry-after");
-    double seconds = redbin_type_of(time) == REDBIN_TIME ? redbin_get_float(time) : -1;
-    return seconds >= 0 && seconds < 86400 ? (uint32_t)seconds + 1 : 0;
-}
-
 static bool write_answer(const redbin_value *const *items, size_t count,
                          const redbin_write_options *options, redbin_buffer *out,
                          redbin_error *error)
@@ -113,7 +107,7 @@ static bool write_answer(const redbin_value *const *items, size_t count,
     const char *code = head.kind == KIND_FAIL ? redbin_get_name(items[2], NULL) : NULL;
     const redbin_value *detail = code && count > 4 ? items[4] : NULL;
     head.code = code ? redrpc_code_named(code) : REDRPC_OK;
-    head.retry_after = head.code == REDRPC_BUSY ? retry_after(detail) : 0;
+    head.retry_after = code ? redrpc_http_retry_after(items[2], detail) : 0;
 
     uint8_t lead[JSON_LEAD] = {0};
     memcpy(lead, &head, sizeof head);

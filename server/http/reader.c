@@ -41,6 +41,7 @@ static void begin_request(redrpc_http_connection *connection)
 {
     redrpc_http_request_init(&connection->request);
     connection->route = NULL;
+    connection->key = NULL;
     connection->state = HTTP_READING;
     redrpc_http_wake_after(connection, connection->server->settings->frame_time);
 }

@@ -34,6 +34,7 @@ static void collect(char *text, size_t limit, size_t *used, const char *piece, s
 static int take_host(redrpc_http_request *request, const char *value)
 {
     request->foreign_host = !redrpc_http_is_loopback(value, strlen(value));
+    memcpy(request->host, value, strlen(value) + 1);
     return 0;
 }
 
@@ -79,8 +80,25 @@ static int take_accept(redrpc_http_request *request, const char *value)
 
 static int take_origin(redrpc_http_request *request, const char *value)
 {
-    (void)value;
     request->has_origin = true;
+    memcpy(request->origin, value, strlen(value) + 1);
+    return 0;
+}
+
+/* Other schemes may be meant for a proxy. */
+static int take_authorization(redrpc_http_request *request, const char *value)
+{
+    size_t size = strcspn(value, " \t");
+    if ((request->has_token = redrpc_http_spells(value, size, "bearer"))) {
+        value += size + strspn(value + size, " \t");
+        memcpy(request->token, value, strlen(value) + 1);
+    }
+    return 0;
+}
+
+static int take_traceparent(redrpc_http_request *request, const char *value)
+{
+    redrpc_trace_parse(&request->trace, value, strlen(value));
     return 0;
 }
 
@@ -99,7 +117,9 @@ static const struct {
     {"transfer-encoding", take_transfer_encoding, "the Transfer-Encoding header is given twice"},
     {"expect", take_expect, NULL},
     {"accept", take_accept, NULL},
-    {"origin", take_origin, NULL},
+    {"origin", take_origin, "the Origin header is given twice"},
+    {"authorization", take_authorization, "the Authorization header is given twice"},
+    {"traceparent", take_traceparent, NULL},
 };
 
 static int take_header(redrpc_http_request *request)
@@ -233,7 +253,7 @@ void redrpc_http_request_init(redrpc_http_request *request)
                                                 .on_body = on_body,
                                                 .on_message_complete = on_end};
     memset(request, 0, offsetof(redrpc_http_request, target));
-    request->target[0] = '\0';
+    request->target[0] = request->host[0] = '\0';
     llhttp_init(&request->parser, HTTP_REQUEST, &callbacks);
 }
 

@@ -2,6 +2,8 @@
 #ifndef SERVER_HTTP_REQUEST_H
 #define SERVER_HTTP_REQUEST_H
 
+#include "proto/session/trace.h"
+
 #include <llhttp.h>
 #include <redbin/buffer.h>
 
@@ -36,12 +38,14 @@ typedef struct redrpc_http_request {
     bool keep_alive;
     bool expects_continue;
     bool accepts_lines, accepts_events;
-    bool has_origin;
+    bool has_origin, has_token;
+    redrpc_trace trace;
     bool foreign_host; /* it names a host, and not a loopback one */
 
     /* For the caller to set. The body is appended to whatever the buffer holds. */
     size_t max_body;
-    redbin_buffer body; /* the caller frees it */
+    bool is_origin_allowed; /* so that its page may read the answer */
+    redbin_buffer body;     /* the caller frees it */
 
     llhttp_status_t status;
     const char *fault; /* static */
@@ -54,6 +58,7 @@ typedef struct redrpc_http_request {
     size_t body_size;
     size_t target_size, field_size, value_size;
     char target[HTTP_MAX_TARGET + 1], field[HTTP_MAX_FIELD + 1], value[HTTP_MAX_VALUE + 1];
+    char host[HTTP_MAX_VALUE + 1], origin[HTTP_MAX_VALUE + 1], token[HTTP_MAX_VALUE + 1];
 } redrpc_http_request;
 
 /* Makes it ready for a request. It must not move afterwards. */

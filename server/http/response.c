@@ -12,6 +12,7 @@ static const char *reason_phrase(llhttp_status_t status)
                    {201, "Created"},
                    {204, "No Content"},
                    {400, "Bad Request"},
+                   {401, "Unauthorized"},
                    {403, "Forbidden"},
                    {404, "Not Found"},
                    {405, "Method Not Allowed"},
@@ -70,16 +71,28 @@ static bool write_date(redbin_buffer *out)
                                 1900 + now.tm_year, now.tm_hour, now.tm_min, now.tm_sec);
 }
 
+static bool write_cors_headers(redbin_buffer *out, const redrpc_http_request *request)
+{
+    return !request->is_origin_allowed ||
+           redbin_buffer_printf(out,
+                                "Access-Control-Allow-Origin: %s\r\nVary: Origin\r\n"
+                                "Access-Control-Expose-Headers: Location, Retry-After\r\n",
+                                request->origin);
+}
+
 bool redrpc_http_write_head(redbin_buffer *out, const redrpc_http_request *request,
                             const redrpc_http_response *response)
 {
-    bool may_retry = response->status == HTTP_STATUS_SERVICE_UNAVAILABLE;
+    llhttp_status_t status =
+        response->retry_after ? HTTP_STATUS_TOO_MANY_REQUESTS : response->status;
+    unsigned wait = status == HTTP_STATUS_SERVICE_UNAVAILABLE ? 1 : response->retry_after;
     /* The name lets a client tell the daemon's refusals from those of a proxy. */
-    return redbin_buffer_printf(out, "HTTP/1.1 %u %s\r\nServer: redrpcd\r\n",
-                                (unsigned)response->status, reason_phrase(response->status)) &&
-           write_date(out) && write_body_headers(out, request, response) &&
+    return redbin_buffer_printf(out, "HTTP/1.1 %u %s\r\nServer: redrpcd\r\n", (unsigned)status,
+                                reason_phrase(status)) &&
+           write_date(out) && write_cors_headers(out, request) &&
+           write_body_headers(out, request, response) &&
            write_text(out, connection_header(request)) &&
-           write_text(out, may_retry ? "Retry-After: 1\r\n" : NULL) &&
+           (!wait || redbin_buffer_printf(out, "Retry-After: %u\r\n", wait)) &&
            write_text(out, response->headers) && write_text(out, "\r\n");
 }
 
@@ -126,6 +139,7 @@ llhttp_status_t redrpc_http_status_of(redrpc_code code)
 redrpc_code redrpc_http_code_of(llhttp_status_t status)
 {
     switch (status) {
+    case HTTP_STATUS_UNAUTHORIZED:
     case HTTP_STATUS_FORBIDDEN:
         return REDRPC_DENIED;
     case HTTP_STATUS_PAYLOAD_TOO_LARGE:
@@ -135,4 +149,13 @@ redrpc_code redrpc_http_code_of(llhttp_status_t status)
     default:
         return REDRPC_BAD_MESSAGE;
     }
+}
+
+uint32_t redrpc_http_retry_after(const redbin_value *code, const redbin_value *detail)
+{
+    const redbin_value *time = redbin_get(detail, "retry-after");
+    if (!redbin_is_named(code, "busy") || redbin_type_of(time) != REDBIN_TIME)
+        return 0;
+    double seconds = redbin_get_float(time);
+    return seconds > 0 && seconds < 86400 ? (uint32_t)(seconds + 0.9999) + (seconds < 0.0001) : 0;
 }

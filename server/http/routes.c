@@ -3,6 +3,7 @@
 #include "proto/auth/handshake.h"
 #include "proto/util/utf8.h"
 #include "server/core/log.h"
+#include "server/http/origin.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -49,6 +50,9 @@ bool redrpc_http_refuse(redrpc_http_connection *connection, llhttp_status_t stat
     const char *headers = NULL;
     if (route && status == HTTP_STATUS_METHOD_NOT_ALLOWED)
         headers = route->method == HTTP_POST ? "Allow: POST\r\n" : "Allow: GET, HEAD\r\n";
+
+    if (status == HTTP_STATUS_UNAUTHORIZED)
+        headers = "WWW-Authenticate: Bearer error=\"invalid_token\"\r\n";
 
     redrpc_code code = redrpc_http_code_of(status);
     if (code == REDRPC_BUSY && connection->server->phase != PHASE_SERVING)
@@ -103,9 +107,10 @@ static bool keep_web_pages_out(redrpc_http_connection *connection)
                                   "without keys, the Host must be localhost or a loopback address");
     if (connection->route->method != HTTP_POST)
         return true;
-    if (request->has_origin)
-        return redrpc_http_refuse(connection, HTTP_STATUS_FORBIDDEN,
-                                  "web pages may not make calls, and this request has an Origin");
+    if (request->has_origin && !request->is_origin_allowed)
+        return redrpc_http_refuse(
+            connection, HTTP_STATUS_FORBIDDEN,
+            "web pages may not make calls, and this request has an Origin (allow-origin)");
     if (request->method == HTTP_POST && request->media != connection->route->media)
         return redrpc_http_refuse(connection, HTTP_STATUS_UNSUPPORTED_MEDIA_TYPE,
                                   "the Content-Type must be %s", media_type(connection->route));
@@ -126,13 +131,18 @@ static bool refuse_path(redrpc_http_connection *connection)
 
 bool redrpc_http_admit(redrpc_http_connection *connection)
 {
-    const redrpc_http_request *request = &connection->request;
+    redrpc_http_request *request = &connection->request;
+    request->is_origin_allowed = redrpc_http_is_origin_allowed(connection);
     const redrpc_http_route *route = connection->route =
         find_route(connection->http, request->path);
     if (!route)
         return refuse_path(connection);
     if (!keep_web_pages_out(connection))
         return false;
+    if (request->method == HTTP_OPTIONS && request->is_origin_allowed) {
+        redrpc_http_answer_preflight(connection);
+        return false;
+    }
     if ((request->method == HTTP_HEAD ? HTTP_GET : request->method) != route->method)
         return redrpc_http_refuse(connection, HTTP_STATUS_METHOD_NOT_ALLOWED, "%s takes only %s",
                                   route->path, llhttp_method_name(route->method));

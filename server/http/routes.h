@@ -20,7 +20,7 @@ typedef struct redrpc_http_route {
                           const char *text);
 } redrpc_http_route;
 
-/* Once the head is read: sets the connection's route; or refuses the request, and returns false. */
+/* Once the head is read: sets the connection's route; or answers the request, and returns false. */
 bool redrpc_http_admit(redrpc_http_connection *connection);
 
 /* Answers with one line of text. `headers` are whole lines, or NULL. */

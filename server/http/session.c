@@ -417,6 +417,7 @@ static void take_request(http_session *session, redrpc_http_connection *connecti
     session->idle_rounds = 0;
     list_remove(&session->spare_link);
     redrpc_hub_after(&connection->server->hub, &session->timer, wait, on_wait_over);
+    session->peer.trace = connection->request.trace;
     redrpc_peer_receive_buffer(&session->peer, &connection->request.body, FRAME_HEADER_SIZE);
     redrpc_peer_ready(
         &session->peer); /* now, since a request that does not wait is answered first */

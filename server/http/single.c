@@ -1,16 +1,16 @@
 #include "server/http/single.h"
 
+#include "server/auth/keys.h"
 #include "server/http/routes.h"
+#include "server/http/token.h"
 
 #include <stdlib.h>
 
 bool redrpc_http_admit_single(redrpc_http_connection *connection)
 {
     connection->request.max_body = connection->server->hub.limits.max_frame;
-    if (redrpc_server_has_keys(connection->server))
-        return redrpc_http_refuse(connection, HTTP_STATUS_FORBIDDEN,
-                                  "this daemon has keys, which only a session can prove");
-    return redrpc_http_check_serving(connection);
+    return (!redrpc_server_has_keys(connection->server) || redrpc_http_admit_token(connection)) &&
+           redrpc_http_check_serving(connection);
 }
 
 static void let_go(redrpc_http_single *single, const char *reason)
@@ -57,6 +57,7 @@ static void close_single(redrpc_peer *peer, redbin_buffer last_output)
     if (!pass_on(single, last_output))
         redrpc_http_cut_short(single->connection);
     redrpc_timer_stop(&peer->server->hub.timers, &single->timer);
+    redrpc_timer_stop(&peer->server->hub.timers, &single->expiry_timer);
     free(single);
 }
 
@@ -70,8 +71,19 @@ static void on_drained(redrpc_http_waiter *waiter)
     redrpc_peer_wake(&OWNER(waiter, redrpc_http_single, waiter)->peer);
 }
 
+/* A stream must not outlast the token that opened it. */
+static void on_expiry(redrpc_timer *timer)
+{
+    redrpc_session *session = &OWNER(timer, redrpc_http_single, expiry_timer)->peer.session;
+    LIST_ROTATE (link, &session->calls) {
+        redrpc_call *call = OWNER(link, redrpc_call, session_link);
+        if (call->deadline == NEVER)
+            redrpc_call_cancel(call, REDRPC_DENIED, "the token has expired");
+    }
+}
+
 void redrpc_http_start_single(redrpc_http_connection *connection,
-                              const redrpc_http_exchange *exchange)
+                              const redrpc_http_exchange *exchange, const redrpc_syntax *syntax)
 {
     static const redrpc_carrier carrier = {.name = "http",
                                            .attend = attend,
@@ -92,6 +104,13 @@ void redrpc_http_start_single(redrpc_http_connection *connection,
     redrpc_peer_open(&single->peer, connection->server, &carrier,
                      redrpc_socket_address(connection->socket));
 
+    single->peer.trace = connection->request.trace;
+    if (connection->key) {
+        redrpc_keys_grant(&single->peer, connection->key);
+        redrpc_hub_after(&connection->server->hub, &single->expiry_timer, connection->key_time_left,
+                         on_expiry);
+    }
+    single->peer.session.syntax = syntax;
     if (exchange->prepare)
         exchange->prepare(single);
     redbin_buffer *frame = &connection->request.body;

@@ -22,11 +22,12 @@ struct redrpc_http_single {
     const redrpc_http_exchange *exchange;
     bool streaming;     /* the answer has begun */
     redrpc_timer timer; /* for the exchange; it is stopped with the request */
+    redrpc_timer expiry_timer;
 };
 
 bool redrpc_http_admit_single(redrpc_http_connection *connection);
-/* Feeds a new peer the request's body, as the payload of one frame. */
+/* Feeds a new peer the request's body, as the payload of one frame. The syntax may be NULL. */
 void redrpc_http_start_single(redrpc_http_connection *connection,
-                              const redrpc_http_exchange *exchange);
+                              const redrpc_http_exchange *exchange, const redrpc_syntax *syntax);
 
 #endif

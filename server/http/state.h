@@ -8,6 +8,8 @@ typedef struct redrpc_http_settings {
     size_t max_sessions;
     redrpc_time session_wait; /* the longest that a request waits for a frame */
     redrpc_time session_idle;
+    redrpc_strings origins;
+    bool has_tls_proxy;
 } redrpc_http_settings;
 
 enum {
@@ -18,6 +20,7 @@ typedef struct redrpc_http {
     redrpc_server *server;
     const redrpc_http_settings *settings;
     redrpc_protocol protocol;
+    bool allows_own_origin;
     const struct redrpc_http_route *routes[MOST_ROUTES + 1]; /* ends with NULL */
     redrpc_table sessions;                                   /* by id, the ended ones too */
     redrpc_link spare_sessions; /* ended or long idle, with frames to be fetched; oldest first */

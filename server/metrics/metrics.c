@@ -3,6 +3,7 @@
 #include "server/core/accounting.h"
 #include "server/http/http.h"
 #include "server/http/routes.h"
+#include "server/http/token.h"
 #include "server/metrics/page.h"
 
 #define METRICS_MEDIA_TYPE "text/plain; version=0.0.4; charset=utf-8"
@@ -25,16 +26,28 @@ static const metrics_settings *settings_of(const redrpc_server *server)
     return redrpc_settings_section(server->settings, &redrpc_metrics_subsystem.settings);
 }
 
+static bool admit(redrpc_http_connection *connection)
+{
+    const redrpc_server *server = connection->server;
+    if (!redrpc_server_has_keys(server) || settings_of(server)->even_with_keys)
+        return true;
+    if (connection->request.has_token)
+        return redrpc_http_admit_token(connection);
+    return redrpc_http_refuse(
+        connection, HTTP_STATUS_FORBIDDEN,
+        "with keys, /metrics needs a token unless the setting \"metrics\" is on");
+}
+
 static void serve(redrpc_http_connection *connection)
 {
     redrpc_server *server = connection->server;
     const metrics_settings *settings = settings_of(server);
     redbin_buffer page = redrpc_hub_take_buffer(&server->hub);
     redrpc_accounting_end_run(server);
-    if (redrpc_server_has_keys(server) && !settings->even_with_keys)
-        redrpc_http_refuse(connection, HTTP_STATUS_FORBIDDEN,
-                           "with keys, /metrics is off unless the setting \"metrics\" is on");
-    else if (!redrpc_metrics_write(server, settings->most_methods, &page))
+    const redrpc_key *reader = connection->key;
+    if (reader && reader->rights[RIGHT_ADMIN].size > 0)
+        reader = NULL;
+    if (!redrpc_metrics_write(server, settings->most_methods, reader, &page))
         redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "out of memory");
     else
         redrpc_http_respond(connection, &(redrpc_http_response){.status = HTTP_STATUS_OK,
@@ -48,7 +61,8 @@ static void serve(redrpc_http_connection *connection)
 static bool start(redrpc_server *server, const void *settings, void **state, redrpc_error *error)
 {
     (void)settings, (void)error;
-    static const redrpc_http_route route = {.path = "/metrics", .method = HTTP_GET, .serve = serve};
+    static const redrpc_http_route route = {
+        .path = "/metrics", .method = HTTP_GET, .admit = admit, .serve = serve};
     redrpc_http_add_route(server, &route);
     *state = server;
     return true;

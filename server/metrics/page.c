@@ -16,6 +16,7 @@ typedef struct metrics_page {
     redrpc_report report;
     redbin_buffer *out;
     bool whole;
+    const redrpc_key *reader;
     const char *family; /* the name of the metric being written */
 } metrics_page;
 
@@ -89,13 +90,41 @@ static void write_histogram(metrics_page *page, const char *labels,
     end_with_count(page, count);
 }
 
+static void write_label(char labels[static LABELS_SIZE], const char *label, const char *name)
+{
+    char *end = stpcpy(stpcpy(labels, label), "=\"");
+    for (; *name; name++) {
+        if (strchr("\\\"\n", *name))
+            *end++ = '\\';
+        *end++ = (char)(*name == '\n' ? 'n' : *name);
+    }
+    memcpy(end, "\"", sizeof "\"");
+}
+
+static const char *type_of(redrpc_figure figure)
+{
+    return strstr(figure.metric, "_total") ? "counter" : "gauge";
+}
+
+static void write_for_key(redrpc_report *report, redrpc_figure figure, const char *key_name)
+{
+    metrics_page *page = OWNER(report, metrics_page, report);
+    if (page->reader && strcmp(page->reader->name, key_name) != 0)
+        return;
+    if (strcmp(page->family, figure.metric) != 0)
+        start_family(page, figure.metric, type_of(figure), figure.help);
+    char labels[LABELS_SIZE];
+    write_label(labels, "key", key_name);
+    start_sample(page, "", labels, "");
+    end_with_count(page, figure.value);
+}
+
 static void write_figure(redrpc_report *report, redrpc_figure figure)
 {
     metrics_page *page = OWNER(report, metrics_page, report);
     if (!figure.metric)
         return;
-    start_family(page, figure.metric, strstr(figure.metric, "_total") ? "counter" : "gauge",
-                 figure.help);
+    start_family(page, figure.metric, type_of(figure), figure.help);
     start_sample(page, "", "", "");
     end_with_count(page, figure.value);
 }
@@ -138,21 +167,24 @@ static void write_method_waiting(metrics_page *page, const char *labels, const r
     end_with_count(page, entry->waiting_count);
 }
 
+/* An entry has a reference from the table, and one from each call. */
+static void write_method_in_flight(metrics_page *page, const char *labels,
+                                   const redrpc_entry *entry)
+{
+    start_sample(page, "", labels, "");
+    end_with_count(page, entry->references - 1);
+}
+
+static void write_method_wait(metrics_page *page, const char *labels, const redrpc_entry *entry)
+{
+    start_sample(page, "", labels, "");
+    end_with_seconds(page, entry->counters.total_wait);
+}
+
 static void write_method_workers(metrics_page *page, const char *labels, const redrpc_entry *entry)
 {
     start_sample(page, "", labels, "");
     end_with_count(page, entry->worker_count);
-}
-
-static void label_method(char labels[static LABELS_SIZE], const char *name)
-{
-    char *end = stpcpy(labels, "method=\"");
-    for (; *name; name++) {
-        if (strchr("\\\"\n", *name))
-            *end++ = '\\';
-        *end++ = (char)(*name == '\n' ? 'n' : *name);
-    }
-    memcpy(end, "\"", sizeof "\"");
 }
 
 /* Only registered methods have a label, so a caller cannot make one; the oldest come first. */
@@ -169,6 +201,10 @@ static void write_methods(metrics_page *page, const redrpc_server *server, size_
          write_method_durations},
         {"method_calls_waiting", "gauge", "Calls that wait for a worker's slot, by method.",
          write_method_waiting},
+        {"method_calls_in_flight", "gauge", "Calls that have not ended, by method.",
+         write_method_in_flight},
+        {"method_wait_seconds_total", "counter",
+         "Time that calls waited for a worker or a thread, by method.", write_method_wait},
         {"method_workers", "gauge", "Workers, by method.", write_method_workers},
     };
     for (size_t i = 0; i < sizeof families / sizeof *families; i++) {
@@ -178,16 +214,21 @@ static void write_methods(metrics_page *page, const redrpc_server *server, size_
             if (room-- == 0)
                 break;
             const redrpc_entry *entry = OWNER(link, redrpc_entry, link);
+            if (page->reader &&
+                !redrpc_patterns_match(&page->reader->rights[RIGHT_CALL], entry->name))
+                continue;
             char labels[LABELS_SIZE];
-            label_method(labels, entry->name);
+            write_label(labels, "method", entry->name);
             families[i].write(page, labels, entry);
         }
     }
 }
 
-bool redrpc_metrics_write(const redrpc_server *server, size_t most_methods, redbin_buffer *out)
+bool redrpc_metrics_write(const redrpc_server *server, size_t most_methods,
+                          const redrpc_key *reader, redbin_buffer *out)
 {
-    metrics_page page = {.report.add = write_figure, .out = out, .whole = true};
+    metrics_page page = {
+        .report = {write_figure, write_for_key}, .reader = reader, .out = out, .whole = true};
     write_server(&page, server);
     redrpc_server_report(server, &page.report);
     write_methods(&page, server, most_methods);

@@ -149,8 +149,27 @@ static void on_ended(redrpc_attachment *attachment)
     free(worker);
 }
 
+static const redbin_value *describe(redrpc_attachment *attachment, redbin_graph *graph,
+                                    const redbin_value *map)
+{
+    enum {
+        MOST_NAMES = 32
+    };
+    const redrpc_worker *worker = OWNER(attachment, redrpc_worker, attachment);
+    const redbin_value *names = redbin_new_block(graph);
+    int32_t count = 0;
+    LIST_EACH (link, &worker->registrations) {
+        const redrpc_routed_method *method = OWNER(link, redrpc_registration, worker_link)->method;
+        if (count++ < MOST_NAMES)
+            redbin_append(graph, names, redbin_new_string(graph, redrpc_entry_of(method)->name));
+    }
+    map = redbin_set(graph, map, "methods", names);
+    map = redbin_set(graph, map, "method-count", redbin_new_integer(graph, count));
+    return redbin_set(graph, map, "running", redbin_new_integer(graph, (int32_t)worker->busy));
+}
+
 static const redrpc_attachment_events worker_events = {
-    .ready = on_ready, .leaving = on_leaving, .ended = on_ended};
+    .ready = on_ready, .leaving = on_leaving, .ended = on_ended, .describe = describe};
 
 static redrpc_worker *worker_of(const redrpc_peer *peer)
 {

@@ -104,6 +104,7 @@ bool redrpc_relay_start(redrpc_relay *relay, redrpc_session *session, redrpc_rel
     if (!redrpc_request_start(&relay->request, session, &invocation, &events, error))
         return redrpc_error_set(error, error->code, "the call cannot be passed on: %s",
                                 error->message);
+    call->started = redrpc_hub_now(call->hub);
     redrpc_call_on_cancel(call, abandon, relay);
     redrpc_call_on_room(call, grant, relay);
     return true;

@@ -76,6 +76,7 @@ void redrpc_route_start(redrpc_route *route, redrpc_worker *worker)
         return;
     }
     route->worker = worker;
+    route->relay.call->worker = worker->peer;
     worker->busy++;
     route->router->calls_routed++;
 

@@ -99,9 +99,10 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
     static const redrpc_builtin builtins[] = {
         {"rpc/register", register_method,
          .doc = "Serves a method on this connection: NAME #[doc: ... spec: [...] slots: 1]",
-         .traits.is_open = true},
+         .traits = {.is_open = true, .is_free = true}},
         {"rpc/unregister", unregister_method,
-         .doc = "Stops serving a method on this connection: NAME", .traits.is_open = true},
+         .doc = "Stops serving a method on this connection: NAME",
+         .traits = {.is_open = true, .is_free = true}},
     };
     redrpc_router *router = *state = malloc(sizeof *router);
     if (!router)

@@ -50,6 +50,8 @@ static const redrpc_setting rows[] = {
     {"log-level", SETTING_LEVEL, FIELD(log_level), .help = "error, warning, info or debug",
      .initial = REDRPC_LOG_INFO},
     {"log-calls", SETTING_SWITCH, FIELD(log_calls), .help = "log a line for each call"},
+    {"slow-call", SETTING_TIME, FIELD(slow_call),
+     .help = "log only the calls that take longer; 0 for off", .most = 365 * DAY},
     {0},
 };
 

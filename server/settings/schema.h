@@ -24,6 +24,7 @@ typedef enum redrpc_setting_kind {
     SETTING_TEXT,      /* char *, NULL while unset */
     SETTING_FILE,      /* the same; a settings file's are relative to its folder */
     SETTING_ADDRESSES, /* redrpc_strings */
+    SETTING_ORIGINS,   /* redrpc_strings: of the web, such as https://example.com */
     SETTING_MODULES    /* redrpc_strings */
 } redrpc_setting_kind;
 
@@ -94,7 +95,8 @@ static inline bool redrpc_setting_is_text(const redrpc_setting *row)
 
 static inline bool redrpc_setting_is_list(const redrpc_setting *row)
 {
-    return row->kind == SETTING_ADDRESSES || row->kind == SETTING_MODULES;
+    return row->kind == SETTING_ADDRESSES || row->kind == SETTING_ORIGINS ||
+           row->kind == SETTING_MODULES;
 }
 
 #endif

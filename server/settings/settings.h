@@ -24,6 +24,7 @@ struct redrpc_settings {
 
     redrpc_log_level log_level;
     bool log_calls;
+    redrpc_time slow_call; /* 0 if unset */
 };
 
 /* Describes the struct above, and so is a schema's first section. */

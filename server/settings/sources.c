@@ -40,7 +40,7 @@ static bool put_items(const redrpc_setting *row, const draft *to, const char *te
         return redrpc_setting_put(row, to->settings, text, to->path, error);
     while (*(text += strspn(text, ", \t"))) {
         size_t size = strcspn(text, ", \t");
-        if (starts_with(text, "unix:") || memchr(text, '/', size))
+        if (row->kind != SETTING_ORIGINS && (starts_with(text, "unix:") || memchr(text, '/', size)))
             size = strcspn(text, ",");
         while (isblank((unsigned char)text[size - 1]))
             size--;

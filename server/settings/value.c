@@ -112,11 +112,23 @@ bool redrpc_strings_take(redrpc_strings *list, char *item)
     return true;
 }
 
+/* Browsers send no path, but people add a slash, which is let pass. */
+static bool check_origin(const char *text, redrpc_error *error)
+{
+    const char *host = strstr(text, "://");
+    const char *rest = host ? host + 3 + strcspn(host + 3, "/?#* \t") : NULL;
+    return (host && host > text && rest > host + 3 && (!*rest || strcmp(rest, "/") == 0)) ||
+           redrpc_error_set(error, REDRPC_ERROR,
+                            "\"%.60s\" is not one origin, such as https://example.com:8443", text);
+}
+
 static bool put_text(const redrpc_setting *row, redrpc_settings *settings, const char *text,
                      const char *origin, redrpc_error *error)
 {
     redrpc_address address;
     if (row->kind == SETTING_ADDRESSES && !redrpc_address_parse(&address, text, error))
+        return false;
+    if (row->kind == SETTING_ORIGINS && !check_origin(text, error))
         return false;
     void *field = redrpc_setting_field(row, settings);
     char *copy = anchor(text, path_in(row, text), origin);

@@ -201,6 +201,48 @@ START_TEST(the_example_program_serves_and_drains)
     free(address);
 }
 
+/* Each stream holds a thread until it is given room. */
+START_TEST(callers_take_turns_for_the_thread_pool)
+{
+    enum {
+        CALLS = 30,
+        WITH_THREADS = 8 /* that libuv has been given */
+    };
+    wire *polite = wire_connect(redrpc_server_address(server, 0));
+    for (int id = 1; id <= CALLS; id++)
+        wire_say(peer, "[call %d stream [1] #[window: 0]]", id);
+    wire_expect_quiet(peer);
+    wire_say(polite, "[call 1 stream [0]]");
+    wire_expect_quiet(polite);
+    for (int id = 1; id <= WITH_THREADS + 1; id++)
+        wire_say(peer, "[more %d 1]", id);
+    wire_expect(polite, "[reply 1 0]");
+    wire_close(polite);
+}
+END_TEST
+
+START_TEST(any_thread_may_broadcast)
+{
+    enum {
+        MESSAGES = 500
+    };
+    wire_say(peer, "[call 1 rpc/subscribe [news] #[window: 1000]]");
+    wire_expect(peer, "[item 1 #[ready: *");
+    redbin_graph *graph = redbin_graph_new();
+    redrpc_error error;
+    for (int32_t i = 0; i < MESSAGES; i++)
+        ck_assert(redrpc_server_broadcast(server, "News", redbin_new_integer(graph, i), &error));
+    for (int32_t i = 0; i < MESSAGES; i++)
+        wire_expect(peer, "[item 1 #[topic: \"news\" value: %d]]", i);
+
+    ck_assert(!redrpc_server_broadcast(server, "rpc/events/drain", redbin_new_none(graph), &error));
+    ck_assert_int_eq(error.code, REDRPC_DENIED);
+    ck_assert(!redrpc_server_broadcast(server, "news", NULL, &error));
+    ck_assert_int_eq(error.code, REDRPC_BAD_ARGS);
+    redbin_graph_free(graph);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("embedding");
@@ -211,6 +253,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_blocked_stream_is_released_by_cancel_and_by_the_end_of_the_drain,
                         0, 2);
     tcase_add_test(tests, unpacking_refuses_the_wrong_arguments);
+    tcase_add_test(tests, callers_take_turns_for_the_thread_pool);
+    tcase_add_test(tests, any_thread_may_broadcast);
 
     tests = suite_case(suite, "embedding");
     tcase_add_test(tests, misuse_is_refused_with_the_cause);

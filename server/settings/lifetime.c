@@ -1,5 +1,4 @@
-#include "server/settings/settings.h"
-
+/* Making, copying and freeing settings. */
 #include "server/settings/value.h"
 
 #include <stdlib.h>
