@@ -120,7 +120,7 @@ static bool may_follow(token last, token next, size_t depth)
         return false;
     if (depth == 0) /* JSON lines */
         return next.kind == TOKEN_END ||
-               (next.kind >= TOKEN_OPEN && holds(last.end, next.start, '\n'));
+               (next.kind >= TOKEN_OPEN && json_has_line_break(last.end, next.start));
     if (last.kind != TOKEN_OPEN && last.kind != TOKEN_SEPARATOR)
         return next.kind < TOKEN_OPEN;
     /* Red has strings such as {1, 2}. */

@@ -43,12 +43,25 @@ static const char *known_mistake(const json_scanner *s)
     static const char literal[] = "JSON has only true, false and null, in lower case";
     static const char quote[] = "a string needs straight double quotes";
     static const char *const mistakes[][2] = {
-        {"//", comment},     {"/*", comment},          {"#", comment},
-        {"NaN", not_finite}, {"Infinity", not_finite}, {"-Infinity", not_finite},
-        {"nan", not_finite}, {"inf", not_finite},      {"-inf", not_finite},
-        {"True", literal},   {"False", literal},       {"None", literal},
-        {"TRUE", literal},   {"FALSE", literal},       {"NULL", literal},
-        {"'", quote},        {"\xE2\x80\x9C", quote},  {"\xE2\x80\x9D", quote},
+        {"//", comment},
+        {"/*", comment},
+        {"#", comment},
+        {"NaN", not_finite},
+        {"Infinity", not_finite},
+        {"-Infinity", not_finite},
+        {"nan", not_finite},
+        {"inf", not_finite},
+        {"-inf", not_finite},
+        {"True", literal},
+        {"False", literal},
+        {"None", literal},
+        {"TRUE", literal},
+        {"FALSE", literal},
+        {"NULL", literal},
+        {"```", "this is Markdown; remove the lines of backticks"},
+        {"'", quote},
+        {"\xE2\x80\x9C", quote},
+        {"\xE2\x80\x9D", quote},
     };
     for (size_t i = 0; i < sizeof mistakes / sizeof *mistakes; i++) {
         size_t size = strlen(mistakes[i][0]);

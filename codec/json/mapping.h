@@ -65,4 +65,10 @@ static inline bool json_is_space(uint8_t c)
     return c <= ' ' && (c == ' ' || c == '\n' || c == '\r' || c == '\t');
 }
 
+/* Whether this white space may part two values of JSON lines. */
+static inline bool json_has_line_break(const uint8_t *start, const uint8_t *end)
+{
+    return memchr(start, '\n', (size_t)(end - start)) || memchr(start, '\r', (size_t)(end - start));
+}
+
 #endif

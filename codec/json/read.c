@@ -337,7 +337,7 @@ static const redbin_value *read_roots(reader *r)
         next_token(s);
         if (s->at == s->end)
             return r->items.count == 1 ? *items_from(r, 0) : (redbin_value *)gather(r, r->top);
-        if (r->options->one_root || !memchr(root_end, '\n', (size_t)(s->at - root_end)))
+        if (r->options->one_root || !json_has_line_break(root_end, s->at))
             return redbin_json_unexpected(s, r->options->one_root ? "the end of the text"
                                                                   : "a new line or the end");
     }

@@ -355,6 +355,7 @@ const redbin_value *redbin_text_read(redbin_graph *graph, const uint8_t *data, s
         .max_size = options->max_size,
         .former_size = redbin_graph_size(graph),
     };
+    p.s.has_line_feeds = memchr(text, '\n', size);
     check_encoding(&p.s);
     skip_preamble(&p.s);
     if (!p.s.failed)

@@ -19,7 +19,8 @@ typedef struct scanner {
     size_t skipped_pixels;
     const char *currencies; /* the option */
     char header_currencies[CURRENCY_LIST_SIZE];
-    bool in_path; /* where / and : end a number or a word */
+    bool has_line_feeds; /* or else a CR alone ends a line, in a string too */
+    bool in_path;        /* where / and : end a number or a word */
     bool failed;
 } scanner;
 

@@ -89,7 +89,8 @@ static uint32_t take_plain(scanner *s)
 {
     if (peek(s, 0) == '\r' && peek(s, 1) == '\n')
         s->at++;
-    return take_character(s);
+    uint32_t c = take_character(s);
+    return c == '\r' && !s->has_line_feeds ? '\n' : c;
 }
 
 static bool gather_until(scanner *s, const char *end)

@@ -53,6 +53,9 @@ static const struct file {
     {"-", .content = BYTES("[\"plain\"]"), "[\"plain\"]"},
     {"-", .content = BYTES("\"a^/b\""), "\"a^/b\""},
 
+    {"-", .content = BYTES("{\"a\": 1}\r{\"a\": 2}\r"), "[#[a: 1] #[a: 2]]"},
+    {"a.red", .content = BYTES("1\r{a\rb}\r"), "[1 \"a^/b\"]"},
+    {"a.json", .content = BYTES("```json\n1\n```"), "!Markdown"},
     {"a.jsonl", .content = BYTES("1\r\n\r\n\"a\\n\"\r\n"), "[1 \"a^/\"]"},
     {"-", .content = BYTES("1\n{\"$red\":\"3x4\"}\n"), "[1 3x4]"},
     {"-", .content = BYTES("true\nnull\n"), "[#(true) #(none)]"},
