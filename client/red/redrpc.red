@@ -652,6 +652,7 @@ redrpc: context [
 	;--   plain  words become global
 	;--   bound  words keep their objects, which are copied too
 	;--   code   the same, inside a function, whose own words are bound again at the end
+	;--   maps   words are known to be global, so only containers are looked at
 	;--   data   like plain, and objects lose the fields that hold functions
 
 	_graph: context [
@@ -738,7 +739,9 @@ redrpc: context [
 			identity: identity-of :original
 			seen: find/same/only walk/1 :identity
 			unless seen [
-				if all [any-block? :identity not find identity notable!][return original]
+				if all [any-block? :identity not find identity either mode = 'maps [container!][notable!]][
+					return original
+				]
 				seen: back tail append/only walk/1 :identity
 				append/only walk/2 make-shell :identity mode
 			]
@@ -768,10 +771,12 @@ redrpc: context [
 			"Makes a shell's values fit, and stores them in it"
 			shell [block!] walk [block!]
 			/local twin [any-type!] place [any-block! none!] value [any-type!] line? [logic!] word [word!]
+				wanted [typeset!]
 		][
 			twin: first shell
+			wanted: either shell/3 = 'maps [container!][notable!]
 			place: either hash? :twin [twin][as block! second shell]
-			while [place: find place notable!][
+			while [place: find place wanted][
 				value: first place
 				line?: new-line? place
 				poke place 1 case [
@@ -850,7 +855,11 @@ redrpc: context [
 		holder!:     make typeset! [any-block! map! object!]
 		not-holder!: complement holder!
 		not-list!:   complement make typeset! [block! paren! hash!]
+		not-object!: complement make typeset! [object!]
+		not-map!:    complement make typeset! [map!]
 		uncopied!:   make typeset! [hash! map! object!]	;-- BIND/COPY shares these
+		unfit!:      make typeset! [error! any-function!]
+		notable!:    union union unfit! holder! make typeset! [percent!]
 		deepest: 64
 		trust: 32										;-- values taken unchecked, for each that is known to be new
 
@@ -859,13 +868,10 @@ redrpc: context [
 			values [block!] return: [block!]
 			/local holders [block!] place [block! none!]
 		][
-			unless find values not-holder! [return take/part values tail values]
+			unless find values not-holder! [return also copy values clear values]
 			holders: make block! 8
 			place: values
-			while [place: find place holder!][
-				append/only holders first place
-				poke place 1 0
-			]
+			while [place: find place holder!][append/only holders first place place: change place 0]
 			holders
 		]
 
@@ -883,10 +889,17 @@ redrpc: context [
 			/local values [block!] holder [any-block! map! object!]
 		][
 			values: make block! 8 * length? holders
-			either find holders not-list! [
-				foreach holder holders [if room < length? append values contents-of holder [return none]]
-			][
-				foreach holder holders [if room < length? append values head holder [return none]]
+			case [										;-- a loop for each kind, as a call would double its cost
+				not find holders not-list! [
+					foreach holder holders [if room < length? append values head holder [return none]]
+				]
+				not find holders not-object! [
+					foreach holder holders [if room < length? append values reflect holder 'values [return none]]
+				]
+				not find holders not-map! [
+					foreach holder holders [if room < length? append values reflect holder 'body [return none]]
+				]
+				true [foreach holder holders [if room < length? append values contents-of holder [return none]]]
 			]
 			values
 		]
@@ -920,11 +933,12 @@ redrpc: context [
 		]
 
 		shortcut: func [
-			{Returns values as they are, or a copy with global words, if either is fit to send; or else none.
+			{Returns values as they are, or a copy that is quick to make, if either is fit to send; or else none.
 			A word whose spelling is not global stays bound: see _redbin/pack}
-			values [block!] mode [word!] unfit [typeset!] "The types that need _graph/detach"
+			values [block!] mode [word!] new-maps? [logic!] "Whether maps must be rebuilt"
 			return: [block! none!]
 			/local level [block! none!] holders [block!] met [block!] seen [hash!] credit [float!] bound? [logic!]
+				rest [block!]
 		][
 			level: copy values
 			met: make block! 8
@@ -932,14 +946,15 @@ redrpc: context [
 			credit: 0.0
 			bound?: no
 			loop deepest [
-				if find level unfit [return none]
-				if find level percent! [_graph/met-percent?: yes]
-				append met holders: take-holders level
+				rest: any [find level notable! tail level]
+				if find rest unfit! [return none]
+				if find rest percent! [_graph/met-percent?: yes]
+				append met holders: take-holders rest
 				if all [not bound? find level _graph/bindable!][
 					bound?: not find/same/match level bind copy level system/words
 				]
 				if empty? holders [
-					unless bound? [return values]
+					unless bound? [return either all [new-maps? find met map!][_graph/detach values 'maps][values]]
 					return if all [mode = 'plain tree? met][bind/copy values system/words]
 				]
 				;-- To look each container up costs as much as to encode it, but shared ones could multiply.
@@ -1075,7 +1090,7 @@ redrpc: context [
 			(encode table yes) <> encode make map! [2 2] yes
 		]
 
-		unfit!: make typeset! either writes-removed-keys? [[error! any-function! map!]][[error! any-function!]]
+		new-maps?: writes-removed-keys?
 
 		made-global?: func [
 			"Makes every spelling in a payload a global word, and tells whether any was not"
@@ -1095,11 +1110,12 @@ redrpc: context [
 
 		fit-and-encode: func [
 			part [block!] values [block!] mode [word!] bare? [logic!] return: [binary!]
-			/local fitted [block! none!] payload [binary!]
+			/local fitted [block! error! none!] payload [binary!]
 		][
 			if fitted: _graph/detach/within values mode small [return encode-fitted part fitted bare?]
 			loop 2 [
-				unless fitted: _survey/shortcut values mode unfit! [break]
+				unless fitted: _base/uncollected [_survey/shortcut values mode new-maps?] [break]
+				if error? fitted [do fitted]
 				payload: encode-fitted part fitted bare?
 				unless made-global? payload [return payload]
 			]
@@ -1430,7 +1446,7 @@ redrpc: context [
 		take-failure: func [
 			"Ends a request, or has it sent again if it never ran and there is time"
 			request [object!] code [word!] message [string!] detail [any-type!]
-			/local due [time!] place [string! none!]
+			/local due [time!]
 		][
 			if may-retry? request code [
 				due: _base/clock + max
@@ -1446,11 +1462,6 @@ redrpc: context [
 					exit
 				]
 			]
-			if all [
-				code = 'denied
-				find message "holds code"
-				place: attempt [_graph/locate pick _redbin/decode request/payload 4 _redbin/code!]
-			][message: rejoin [message " (" place " of the arguments)"]]
 			finish request code message :detail
 		]
 
@@ -2084,7 +2095,7 @@ redrpc: context [
 	_calls: context [
 		fresh: 0:00:00.05								;-- see SEND-UNSENT
 		options: #[timeout: 0:00:00]					;-- one map serves every plain call
-		call-verb: _frames/verb 'call
+		call-verb: in system/words 'call				;-- not by _frames/verb: outside a function, the compiler would not call it
 
 		time-limit: func [
 			"Returns the time that a call may take: within a handler, no more than its caller has left"
@@ -2407,7 +2418,7 @@ redrpc: context [
 			/local request [object!] channel [object! none!]
 		][
 			unless incoming/requests [exit]
-			foreach request take/part incoming/requests tail incoming/requests [
+			foreach request also incoming/requests incoming/requests: none [
 				if all [
 					same? request/owner incoming
 					any [not only-streams? all [request/started? not select request 'on-item not select request 'on-end]]
@@ -3111,7 +3122,8 @@ redrpc: context [
 		return: [any-type!]
 		/local outcome [block! object!]
 	][
-		outcome: _calls/make-call link method args _calls/time-limit link span
+		outcome: _calls/make-call link method args
+			either any [span _incoming/current not time? link/timeout][_calls/time-limit link span][link/timeout]
 		either block? outcome [pick outcome 3][also result outcome _base/release _requests/spares outcome]
 	]
 

@@ -19,7 +19,7 @@ stored: context [
 		redrpc/cancel request
 		checks/same "a cancelled subscription" redrpc/broadcast link 'orders/new 1 0
 		checks/fails "a topic of the daemon's" 'denied "rpc/" [redrpc/broadcast link 'rpc/events/mine 1]
-		checks/fails "a bad pattern" 'bad-args "pattern" [redrpc/subscribe link "" :note]
+		checks/fails "a bad pattern" 'bad-args "empty" [redrpc/subscribe link "" :note]
 		checks/fails "a subscription with a timeout" 'timeout "rpc/subscribe" [
 			redrpc/result redrpc/subscribe/timeout link 'quiet :note 0.5
 		]

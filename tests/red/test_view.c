@@ -26,6 +26,12 @@ static process start_display(void)
     return server;
 }
 
+static void stop_display(process *server)
+{
+    outcome end = process_finish(server, SIGTERM); /* so that it removes its socket */
+    outcome_free(&end);
+}
+
 static void xdotool(const char *const *command)
 {
     outcome result = process_run(command, NULL);
@@ -90,8 +96,78 @@ START_TEST(a_window_stays_alive)
 
     process_kill(&window);
     daemon_stop(&second);
-    outcome end = process_finish(&display, SIGTERM);
-    outcome_free(&end);
+    stop_display(&display);
+}
+END_TEST
+
+static process open_example(const char *console, const char *script, const char *title,
+                            const char *x)
+{
+    process program = process_start(COMMAND(console, script), NULL, 0);
+    char pid[16];
+    snprintf(pid, sizeof pid, "%d", (int)program.pid);
+    xdotool(COMMAND("xdotool", "search", "--sync", "--all", "--onlyvisible", "--pid", pid, "--name",
+                    title, "windowmove", "--sync", x, "0", "windowfocus", "--sync"));
+    return program;
+}
+
+/* Repeats a user's action, as a window may not yet show what it needs, until the list is so. */
+static void act_until(const test_daemon *daemon, const char *const *action, const char *list)
+{
+    wire *peer = wire_connect(daemon->address);
+    for (int look = 0;; look++, sleep_ms(50)) {
+        if (look % 100 == 0)
+            xdotool(action);
+        wire_say(peer, "[call 1 rpc/store/get [todo]]");
+        const redbin_value *answer = wire_receive(peer);
+        if (text_matches(list, redbin_mold(peer->graph, answer)))
+            break;
+    }
+    wire_close(peer);
+}
+
+START_TEST(two_windows_share_a_list_through_a_restart)
+{
+    process display = start_display();
+    const char *file = scratch_path("store.db");
+    test_daemon first = daemon_start(COMMAND("--store", file));
+    setenv("REDRPC_SERVER", first.address, 1);
+    process right = open_example(consoles[_i], EXAMPLES "/todo.red", "To do", "450");
+    process left = open_example(consoles[_i], EXAMPLES "/todo.red", "To do", "0");
+
+    process_kill(&first.process);
+    test_daemon second = daemon_start(COMMAND("--store", file, "--listen", first.address));
+    act_until(&second, COMMAND("xdotool", "key", "t", "e", "a", "Return"), "*\"tea\"*false*");
+    act_until(&second,
+              COMMAND("xdotool", "mousemove", "520", "63", "click", "1", "sleep", "0.2",
+                      "mousemove", "490", "236", "click", "1"),
+              "*\"tea\"*true*");
+
+    process_kill(&left);
+    process_kill(&right);
+    process_kill(&second.process);
+    stop_display(&display);
+}
+END_TEST
+
+START_TEST(the_primes_window_calls_for_every_part)
+{
+    process display = start_display();
+    test_daemon daemon = daemon_start(NULL);
+    setenv("REDRPC_SERVER", daemon.address, 1);
+    wire *worker = wire_worker(daemon.address, "primes/count", "");
+    process window = open_example(consoles[_i], EXAMPLES "/primes.red", "Primes", "0");
+
+    xdotool(COMMAND("xdotool", "mousemove", "320", "25", "click", "1"));
+    for (int low = 1; low < 300000; low += 6000) {
+        const redbin_value *call = wire_expect(worker, "[call * [%d %d] *", low, low + 5999);
+        wire_say(worker, "[reply %d 1]", message_id(call));
+    }
+
+    process_kill(&window);
+    wire_close(worker);
+    process_kill(&daemon.process);
+    stop_display(&display);
 }
 END_TEST
 
@@ -115,5 +191,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("red/view");
     TCase *cases = suite_case(suite, "view");
     tcase_add_loop_test(cases, a_window_stays_alive, 0, count);
+    tcase_add_loop_test(cases, two_windows_share_a_list_through_a_restart, 0, count);
+    tcase_add_loop_test(cases, the_primes_window_calls_for_every_part, 0, count);
     return suite;
 }

@@ -49,7 +49,7 @@ values: context [
 	large: func [/local vault rows got stranger holed][
 		vault: construct [hidden: "classified" field: 7]
 		rows: table [load "[row 1 a/b (open) [nested]]"]
-		checks/that "rows that are fit are not copied" same? rows first redrpc/_survey/shortcut reduce [rows] 'plain redrpc/_redbin/unfit!
+		checks/that "rows that are fit are not copied" same? rows first redrpc/_survey/shortcut reduce [rows] 'plain no
 		checks/same "and arrive" sent rows rows
 
 		rows: table [new-line/all reduce [in vault 'field 1 reduce [in vault 'field]] on]

@@ -19,6 +19,9 @@ waits: context [
 		checks/same "a stream ends, and keeps its items" length? calls/items-of request 40
 	]
 
+	add-one: func [value request][note request/extra note redrpc/call request/link 'math/add reduce [value 1]]
+	take-one: func [item request][note item redrpc/cancel request]
+
 	callbacks: func [link [object!] /local request][
 		redrpc/then redrpc/start link 'math/add [2 3] :note
 		redrpc/then redrpc/start link 'no/such [] :note
@@ -32,7 +35,7 @@ waits: context [
 		request: redrpc/start link 'math/add [3 4]
 		redrpc/result request
 		request/extra: 'mine
-		redrpc/then request func [value request][note request/extra note redrpc/call request/link 'math/add reduce [value 1]]
+		redrpc/then request :add-one
 		redrpc/work link 0
 		checks/same "a call that had ended; a callback may call" taken [mine 8]
 
@@ -44,7 +47,7 @@ waits: context [
 		work-until link [find seen 'counted]
 		checks/same "a stream that nobody reads" taken [counted]
 
-		redrpc/on-item redrpc/start link 'test/endless [] func [item request][note item redrpc/cancel request]
+		redrpc/on-item redrpc/start link 'test/endless [] :take-one
 		work-until link [not empty? seen]
 		checks/same "a callback that cancels" taken [again]
 

@@ -10,7 +10,8 @@ call: func [
 	return: [any-type!]
 	/local outcome [block! object!]
 ][
-	outcome: _calls/make-call link method args _calls/time-limit link span
+	outcome: _calls/make-call link method args
+		either any [span _incoming/current not time? link/timeout][_calls/time-limit link span][link/timeout]
 	either block? outcome [pick outcome 3][also result outcome _base/release _requests/spares outcome]
 ]
 

@@ -3,7 +3,7 @@ Red [Title: "Calls that we make: sending and cancelling"]
 _calls: context [
 	fresh: 0:00:00.05								;-- see SEND-UNSENT
 	options: #[timeout: 0:00:00]					;-- one map serves every plain call
-	call-verb: _frames/verb 'call
+	call-verb: in system/words 'call				;-- not by _frames/verb: outside a function, the compiler would not call it
 
 	time-limit: func [
 		"Returns the time that a call may take: within a handler, no more than its caller has left"

@@ -4,6 +4,7 @@ Red [Title: "Copies of values that are fit to send"]
 ;--   plain  words become global
 ;--   bound  words keep their objects, which are copied too
 ;--   code   the same, inside a function, whose own words are bound again at the end
+;--   maps   words are known to be global, so only containers are looked at
 ;--   data   like plain, and objects lose the fields that hold functions
 
 _graph: context [
@@ -90,7 +91,9 @@ _graph: context [
 		identity: identity-of :original
 		seen: find/same/only walk/1 :identity
 		unless seen [
-			if all [any-block? :identity not find identity notable!][return original]
+			if all [any-block? :identity not find identity either mode = 'maps [container!][notable!]][
+				return original
+			]
 			seen: back tail append/only walk/1 :identity
 			append/only walk/2 make-shell :identity mode
 		]
@@ -120,10 +123,12 @@ _graph: context [
 		"Makes a shell's values fit, and stores them in it"
 		shell [block!] walk [block!]
 		/local twin [any-type!] place [any-block! none!] value [any-type!] line? [logic!] word [word!]
+			wanted [typeset!]
 	][
 		twin: first shell
+		wanted: either shell/3 = 'maps [container!][notable!]
 		place: either hash? :twin [twin][as block! second shell]
-		while [place: find place notable!][
+		while [place: find place wanted][
 			value: first place
 			line?: new-line? place
 			poke place 1 case [

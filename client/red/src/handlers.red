@@ -9,7 +9,7 @@ _handlers: context [
 		/local request [object!] channel [object! none!]
 	][
 		unless incoming/requests [exit]
-		foreach request take/part incoming/requests tail incoming/requests [
+		foreach request also incoming/requests incoming/requests: none [
 			if all [
 				same? request/owner incoming
 				any [not only-streams? all [request/started? not select request 'on-item not select request 'on-end]]

@@ -32,7 +32,7 @@ _redbin: context [
 		(encode table yes) <> encode make map! [2 2] yes
 	]
 
-	unfit!: make typeset! either writes-removed-keys? [[error! any-function! map!]][[error! any-function!]]
+	new-maps?: writes-removed-keys?
 
 	made-global?: func [
 		"Makes every spelling in a payload a global word, and tells whether any was not"
@@ -52,11 +52,12 @@ _redbin: context [
 
 	fit-and-encode: func [
 		part [block!] values [block!] mode [word!] bare? [logic!] return: [binary!]
-		/local fitted [block! none!] payload [binary!]
+		/local fitted [block! error! none!] payload [binary!]
 	][
 		if fitted: _graph/detach/within values mode small [return encode-fitted part fitted bare?]
 		loop 2 [
-			unless fitted: _survey/shortcut values mode unfit! [break]
+			unless fitted: _base/uncollected [_survey/shortcut values mode new-maps?] [break]
+			if error? fitted [do fitted]
 			payload: encode-fitted part fitted bare?
 			unless made-global? payload [return payload]
 		]

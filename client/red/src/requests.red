@@ -84,7 +84,7 @@ _requests: context [
 	take-failure: func [
 		"Ends a request, or has it sent again if it never ran and there is time"
 		request [object!] code [word!] message [string!] detail [any-type!]
-		/local due [time!] place [string! none!]
+		/local due [time!]
 	][
 		if may-retry? request code [
 			due: _base/clock + max
@@ -100,11 +100,6 @@ _requests: context [
 				exit
 			]
 		]
-		if all [
-			code = 'denied
-			find message "holds code"
-			place: attempt [_graph/locate pick _redbin/decode request/payload 4 _redbin/code!]
-		][message: rejoin [message " (" place " of the arguments)"]]
 		finish request code message :detail
 	]
 

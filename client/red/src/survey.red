@@ -7,7 +7,11 @@ _survey: context [
 	holder!:     make typeset! [any-block! map! object!]
 	not-holder!: complement holder!
 	not-list!:   complement make typeset! [block! paren! hash!]
+	not-object!: complement make typeset! [object!]
+	not-map!:    complement make typeset! [map!]
 	uncopied!:   make typeset! [hash! map! object!]	;-- BIND/COPY shares these
+	unfit!:      make typeset! [error! any-function!]
+	notable!:    union union unfit! holder! make typeset! [percent!]
 	deepest: 64
 	trust: 32										;-- values taken unchecked, for each that is known to be new
 
@@ -16,13 +20,10 @@ _survey: context [
 		values [block!] return: [block!]
 		/local holders [block!] place [block! none!]
 	][
-		unless find values not-holder! [return take/part values tail values]
+		unless find values not-holder! [return also copy values clear values]
 		holders: make block! 8
 		place: values
-		while [place: find place holder!][
-			append/only holders first place
-			poke place 1 0
-		]
+		while [place: find place holder!][append/only holders first place place: change place 0]
 		holders
 	]
 
@@ -40,10 +41,17 @@ _survey: context [
 		/local values [block!] holder [any-block! map! object!]
 	][
 		values: make block! 8 * length? holders
-		either find holders not-list! [
-			foreach holder holders [if room < length? append values contents-of holder [return none]]
-		][
-			foreach holder holders [if room < length? append values head holder [return none]]
+		case [										;-- a loop for each kind, as a call would double its cost
+			not find holders not-list! [
+				foreach holder holders [if room < length? append values head holder [return none]]
+			]
+			not find holders not-object! [
+				foreach holder holders [if room < length? append values reflect holder 'values [return none]]
+			]
+			not find holders not-map! [
+				foreach holder holders [if room < length? append values reflect holder 'body [return none]]
+			]
+			true [foreach holder holders [if room < length? append values contents-of holder [return none]]]
 		]
 		values
 	]
@@ -77,11 +85,12 @@ _survey: context [
 	]
 
 	shortcut: func [
-		{Returns values as they are, or a copy with global words, if either is fit to send; or else none.
+		{Returns values as they are, or a copy that is quick to make, if either is fit to send; or else none.
 		A word whose spelling is not global stays bound: see _redbin/pack}
-		values [block!] mode [word!] unfit [typeset!] "The types that need _graph/detach"
+		values [block!] mode [word!] new-maps? [logic!] "Whether maps must be rebuilt"
 		return: [block! none!]
 		/local level [block! none!] holders [block!] met [block!] seen [hash!] credit [float!] bound? [logic!]
+			rest [block!]
 	][
 		level: copy values
 		met: make block! 8
@@ -89,14 +98,15 @@ _survey: context [
 		credit: 0.0
 		bound?: no
 		loop deepest [
-			if find level unfit [return none]
-			if find level percent! [_graph/met-percent?: yes]
-			append met holders: take-holders level
+			rest: any [find level notable! tail level]
+			if find rest unfit! [return none]
+			if find rest percent! [_graph/met-percent?: yes]
+			append met holders: take-holders rest
 			if all [not bound? find level _graph/bindable!][
 				bound?: not find/same/match level bind copy level system/words
 			]
 			if empty? holders [
-				unless bound? [return values]
+				unless bound? [return either all [new-maps? find met map!][_graph/detach values 'maps][values]]
 				return if all [mode = 'plain tree? met][bind/copy values system/words]
 			]
 			;-- To look each container up costs as much as to encode it, but shared ones could multiply.

@@ -9,8 +9,8 @@ Red [
 link: redrpc/connect system/options/args/1
 
 cpu-time: function [return: [float!]][
-	call/output {sh -c 'cat /proc/$PPID/schedstat'} text: copy ""
-	1e-6 * to float! first split text " "
+	wait 0											;-- which brings the count up to date
+	1e-6 * to float! first split read %/proc/self/schedstat " "
 ]
 
 milliseconds: function [body [block!] return: [float!]][
@@ -18,9 +18,7 @@ milliseconds: function [body [block!] return: [float!]][
 	loop 3 [
 		recycle
 		began: cpu-time
-		recycle/off									;-- 0.6.6 can crash if it collects inside Redbin
 		do body
-		recycle/on
 		least: min least cpu-time - began
 	]
 	least
