@@ -13,6 +13,9 @@ endif()
 
 include(GNUInstallDirs)
 include(.cmake/compiler.cmake)
+if(WIN32)
+    include(.cmake/windows/flags.cmake)
+endif()
 include(.cmake/install.cmake)
 include(.cmake/library.cmake)
 include(.cmake/lto.cmake)
@@ -32,6 +35,12 @@ if(REDRPC_SERVER)
     add_subdirectory(server)
 endif()
 add_subdirectory(client)
+
+if(WIN32)
+    redrpc_make_windows_program(redrpcd 1)
+    redrpc_make_windows_program(redrpc_tool 0)
+    redrpc_make_windows_program(redbin_tool 0)
+endif()
 
 redrpc_install_the_rest()
 

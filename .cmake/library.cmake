@@ -41,7 +41,7 @@ function(redrpc_add_library name)
                           $<INSTALL_INTERFACE:redrpc::${name}_needs>)
     redrpc_strip_lto(${name}_static)
 
-    if(proto IN_LIST objects)
+    if(proto IN_LIST objects OR WIN32)
         target_link_libraries(${name} PRIVATE redrpc_common)
         target_sources(${name}_static PRIVATE $<TARGET_OBJECTS:common_objects>)
     endif()

@@ -1,4 +1,8 @@
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
+if(WIN32)
+    list(FILTER sources EXCLUDE REGEX "/cli/(commands/)?(serve|pool|relay|process)[/.]")
+    list(APPEND sources left_out.c)
+endif()
 add_executable(redrpc_tool main.c ${sources})
 set_target_properties(redrpc_tool PROPERTIES OUTPUT_NAME redrpc)
 target_include_directories(redrpc_tool PRIVATE ${PROJECT_SOURCE_DIR})

@@ -35,7 +35,7 @@ bool redrpc_channel_open(redrpc_channel *channel, redrpc_loop *loop, const struc
     }
     redrpc_error_set(why, REDRPC_LOST, "%s", strerror(errno));
     if (socket >= 0)
-        close(socket);
+        redrpc_stream_close(socket);
     return false;
 }
 
@@ -44,7 +44,7 @@ void redrpc_channel_close(redrpc_channel *channel, const char *reason)
     redrpc_session_end(&channel->session, reason);
     redrpc_hub_give_buffer(&channel->loop->hub, &channel->sending);
     redrpc_poller_remove(&channel->loop->poller, &channel->watch);
-    close(channel->watch.fd);
+    redrpc_stream_close(channel->watch.fd);
 }
 
 void redrpc_channel_fail(redrpc_channel *channel, redrpc_code code, const char *text)

@@ -1,5 +1,7 @@
 #include "client/core/greeting.h"
 
+#include "codec/platform/file.h"
+
 #include <limits.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -15,7 +17,7 @@ enum {
 static const char *absolute_path(redbin_graph *graph, const char *path)
 {
     char folder[PATH_MAX];
-    bool is_relative = *path != '/' && getcwd(folder, sizeof folder);
+    bool is_relative = !redrpc_path_is_absolute(path) && getcwd(folder, sizeof folder);
     size_t size = (is_relative ? strlen(folder) + 1 : 0) + strlen(path) + 1;
     char *whole = redbin_graph_alloc(graph, size);
     if (whole)

@@ -49,8 +49,7 @@ static int descriptor_named(const char *path)
 /* Puts `name` in the place of the path's last part, or of all of it if `name` is absolute. */
 static int move_to(char path[PATH_MAX], const char *name)
 {
-    const char *slash = name[0] == '/' ? NULL : strrchr(path, '/');
-    size_t kept = slash ? (size_t)(slash + 1 - path) : 0;
+    size_t kept = redrpc_path_is_absolute(name) ? 0 : redrpc_folder_size(path);
     int size = snprintf(path + kept, PATH_MAX - kept, "%s", name);
     return (size_t)size < PATH_MAX - kept ? 0 : ENAMETOOLONG;
 }

@@ -5,8 +5,13 @@
 #include <limits.h>
 #include <stdbool.h>
 
+#ifdef _WIN32
+#define MODULE_ENDING ".dll"
+#else
+#define MODULE_ENDING ".so"
 /* POSIX has it, but no header need declare it. */
 extern char **environ; /* NOLINT(readability-redundant-declaration) */
+#endif
 
 /* The absolute path of the running program's file. False if the system does not tell. */
 bool redrpc_program_path(char path[PATH_MAX]);

@@ -12,6 +12,9 @@
 int redrpc_stream_open(int family);
 int redrpc_stream_accept(int listener, struct sockaddr *from, socklen_t *size);
 
+/* On Windows a socket is no file, so close would not do. */
+void redrpc_stream_close(int socket);
+
 /* As send, but a closed peer gives only EPIPE. */
 ssize_t redrpc_stream_send(int socket, const void *bytes, size_t size);
 

@@ -20,7 +20,7 @@ int redrpc_condition_init(pthread_cond_t *condition)
     int status = pthread_condattr_init(&monotonic);
     if (status != 0)
         return status;
-#ifndef __APPLE__
+#if !defined __APPLE__ && !defined _WIN32
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
 #endif
     status = pthread_cond_init(condition, &monotonic);
@@ -32,7 +32,7 @@ bool redrpc_condition_wait_until(pthread_cond_t *condition, pthread_mutex_t *loc
 {
     if (due == NEVER)
         return pthread_cond_wait(condition, lock) == 0;
-#ifdef __APPLE__ /* whose conditions know only the date */
+#if defined __APPLE__ || defined _WIN32 /* whose conditions know only the date */
     redrpc_time now = redrpc_clock_now();
     struct timespec span = redrpc_time_to_timespec(due > now ? due - now : 0);
     return pthread_cond_timedwait_relative_np(condition, lock, &span) == 0;

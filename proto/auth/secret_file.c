@@ -1,5 +1,6 @@
 #include "proto/auth/secret_file.h"
 
+#include "codec/platform/file.h"
 #include "codec/platform/process.h"
 
 #include <errno.h>
@@ -49,10 +50,11 @@ static bool check_status(const char *path, const struct stat *status, redrpc_err
     bool writable = status->st_mode & (S_IWGRP | S_IWOTH);
     if ((!readable && !writable) || is_managed(path))
         return true;
-    const char *quote = strpbrk(path, " \t\"$&()*;<>?[\\]`|") ? "'" : "";
+    const char *quote = strpbrk(path, " \t\"$&()*;<>?[\\]`|") ? SHELL_QUOTE : "";
     return redrpc_error_set(error, REDRPC_ERROR,
-                            "other users can %s the key file %s; mend it with: chmod 600 %s%s%s",
-                            readable ? "read" : "change", path, quote, path, quote);
+                            "other users can %s the key file %s; mend it with: %s%s%s%s%s",
+                            readable ? "read" : "change", path, MAKE_PRIVATE_BEFORE, quote, path,
+                            quote, MAKE_PRIVATE_AFTER);
 }
 
 /* Reads to the end, and returns NULL or what went wrong. `text` has room for one more byte. */

@@ -55,7 +55,7 @@ static int open_handles(redrpc_loop *loop)
     if (!redrpc_alarm_open(&loop->alarm))
         return uv_translate_sys_error(errno);
     int status;
-    if ((status = uv_poll_init(&loop->uv, &loop->alarm_poll, loop->alarm.fd)) != 0 ||
+    if ((status = uv_poll_init_socket(&loop->uv, &loop->alarm_poll, loop->alarm.fd)) != 0 ||
         (status = uv_poll_start(&loop->alarm_poll, UV_READABLE, on_alarm)) != 0 ||
         (status = uv_async_init(&loop->uv, &loop->wakeup, on_wakeup)) != 0)
         return status;

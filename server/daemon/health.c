@@ -1,5 +1,6 @@
 #include "server/daemon/health.h"
 
+#include "codec/platform/socket.h"
 #include "proto/util/address.h"
 #include "server/settings/settings.h"
 #include "server/transport/endpoint.h"
@@ -20,14 +21,15 @@ static const char *ask(const struct sockaddr *address, socklen_t size)
 {
     char answer[sizeof HEALTHY] = {0};
     int link = socket(address->sa_family, SOCK_STREAM, 0);
-    bool answered =
-        link >= 0 && setsockopt(link, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0 &&
-        setsockopt(link, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
-        connect(link, address, size) == 0 && write(link, REQUEST, strlen(REQUEST)) > 0 &&
-        recv(link, answer, strlen(HEALTHY), MSG_WAITALL) >= 0;
+    bool answered = link >= 0 &&
+                    setsockopt(link, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0 &&
+                    setsockopt(link, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
+                    connect(link, address, size) == 0 &&
+                    redrpc_stream_send(link, REQUEST, strlen(REQUEST)) > 0 &&
+                    recv(link, answer, strlen(HEALTHY), MSG_WAITALL) >= 0;
     int cause = errno;
     if (link >= 0)
-        close(link);
+        redrpc_stream_close(link);
     if (!answered)
         return cause == EAGAIN || cause == EINPROGRESS ? "no answer in time" : strerror(cause);
     return strcmp(answer, HEALTHY) == 0 ? NULL : "its answer to GET /health is not 200";

@@ -62,7 +62,7 @@ static void format_prefix(char prefix[PREFIX_SIZE], redrpc_log_level level)
     struct timespec now;
     struct tm parts;
     clock_gettime(CLOCK_REALTIME, &now);
-    size_t size = strftime(prefix, PREFIX_SIZE, "%FT%T", gmtime_r(&now.tv_sec, &parts));
+    size_t size = strftime(prefix, PREFIX_SIZE, "%Y-%m-%dT%H:%M:%S", gmtime_r(&now.tv_sec, &parts));
     snprintf(prefix + size, PREFIX_SIZE - size, ".%03ldZ %s: ", now.tv_nsec / 1000000,
              levels[level].name);
 }

@@ -1,4 +1,5 @@
 /* Loading modules. They are never unloaded, since their code may run until the process ends. */
+#include "codec/platform/file.h"
 #include "codec/platform/process.h"
 #include "server/core/server.h"
 
@@ -17,8 +18,8 @@ typedef bool module_init(redrpc_server *server, redrpc_error *error);
 
 static bool exists_in(char *path, const char *folder, const char *below, const char *name)
 {
-    size_t size = strlen(name);
-    const char *ending = size > 3 && strcmp(name + size - 3, ".so") == 0 ? "" : ".so";
+    const char *dot = strrchr(name, '.');
+    const char *ending = dot && strcmp(dot, MODULE_ENDING) == 0 ? "" : MODULE_ENDING;
     return snprintf(path, PATH_MAX, "%s%s/%s%s", folder, below, name, ending) < PATH_MAX &&
            access(path, F_OK) == 0;
 }
@@ -35,7 +36,7 @@ static bool exists_beside_program(char *path, const char *name)
 /* A bare name is an installed module's. Only one that ends in .so may also be a file here. */
 static bool locate(char *path, const char *name)
 {
-    return (strstr(name, ".so") && exists_in(path, ".", "", name)) ||
+    return (strstr(name, MODULE_ENDING) && exists_in(path, ".", "", name)) ||
            exists_beside_program(path, name) || exists_in(path, REDRPC_MODULE_DIR, "", name);
 }
 
@@ -69,7 +70,7 @@ static void *open_module(const char *path, redrpc_error *error)
 bool redrpc_server_load(redrpc_server *server, const char *module, redrpc_error *error)
 {
     char found[PATH_MAX];
-    bool is_path = strchr(module, '/') != NULL;
+    bool is_path = redrpc_folder_size(module) > 0;
     if (!is_path && !locate(found, module))
         return redrpc_error_set(error, REDRPC_ERROR, "cannot load module %s: it is not in %s",
                                 module, REDRPC_MODULE_DIR);

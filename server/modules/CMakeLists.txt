@@ -6,6 +6,9 @@ function(redrpc_add_module name)
     target_include_directories(${name}_module PRIVATE ${PROJECT_SOURCE_DIR}/codec/include
                                ${PROJECT_SOURCE_DIR}/proto/include
                                ${PROJECT_SOURCE_DIR}/server/include)
+    if(WIN32) # where a DLL must name the program that it takes functions from
+        target_link_libraries(${name}_module PRIVATE redrpcd)
+    endif()
 endfunction()
 
 redrpc_add_module(demo demo.c)

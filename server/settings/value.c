@@ -1,5 +1,6 @@
 #include "server/settings/value.h"
 
+#include "codec/platform/file.h"
 #include "proto/util/address.h"
 
 #include <inttypes.h>
@@ -79,12 +80,13 @@ static bool put_word(const redrpc_setting *row, redrpc_settings *settings, const
 /* A copy of the text, with the folder of `origin` put before the relative path at `path`. */
 static char *anchor(const char *text, const char *path, const char *origin)
 {
-    const char *slash = origin && path && *path != '/' ? strrchr(origin, '/') : NULL;
-    if (!slash)
+    size_t folder =
+        origin && path && !redrpc_path_is_absolute(path) ? redrpc_folder_size(origin) : 0;
+    if (!folder)
         return strdup(text);
     redbin_buffer joined = {0};
-    if (!redbin_buffer_printf(&joined, "%.*s%.*s%s", (int)(path - text), text,
-                              (int)(slash + 1 - origin), origin, path))
+    if (!redbin_buffer_printf(&joined, "%.*s%.*s%s", (int)(path - text), text, (int)folder, origin,
+                              path))
         redbin_buffer_free(&joined);
     return (char *)joined.data;
 }
@@ -95,8 +97,8 @@ static const char *path_in(const redrpc_setting *row, const char *text)
     if (row->kind == SETTING_ADDRESSES)
         return strncasecmp(text, UNIX_PREFIX, strlen(UNIX_PREFIX)) ? NULL
                                                                    : text + strlen(UNIX_PREFIX);
-    bool is_path =
-        row->kind == SETTING_MODULES ? strpbrk(text, "/.") != NULL : row->kind == SETTING_FILE;
+    bool is_path = row->kind == SETTING_MODULES ? strpbrk(text, PATH_SEPARATORS ".") != NULL
+                                                : row->kind == SETTING_FILE;
     return is_path || (row->is_file && row->is_file(text)) ? text : NULL;
 }
 

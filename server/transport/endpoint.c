@@ -51,7 +51,7 @@ static bool is_stale(const redrpc_endpoint *endpoint)
     if (probe < 0)
         return false;
     bool refused = connect(probe, &endpoint->as.any, endpoint->size) != 0 && errno == ECONNREFUSED;
-    close(probe);
+    redrpc_stream_close(probe);
     return refused;
 }
 
@@ -73,7 +73,7 @@ int redrpc_endpoint_bind(const redrpc_endpoint *endpoint)
     if (bind(descriptor, &endpoint->as.any, endpoint->size) == 0)
         return descriptor;
     int cause = errno;
-    close(descriptor);
+    redrpc_stream_close(descriptor);
     errno = cause;
     return -1;
 }

@@ -66,7 +66,7 @@ static void take_connection(const listener *self, int descriptor, const redrpc_e
         over = 0;
     ++*(over ? &transport->refused : &transport->accepted);
     if (over > MOST_REFUSALS) {
-        close(descriptor);
+        redrpc_stream_close(descriptor);
         return;
     }
 
@@ -177,7 +177,7 @@ const redrpc_endpoint *redrpc_listener_add(redrpc_transport *transport, int desc
             return &self->endpoint;
         }
     }
-    close(descriptor);
+    redrpc_stream_close(descriptor);
     free(self);
     return NULL;
 }
@@ -200,7 +200,7 @@ void redrpc_listeners_stop(redrpc_transport *transport)
         uv_close((uv_handle_t *)&self->poll, NULL);
         if (self->owns_file)
             unlink(self->endpoint.as.path.sun_path);
-        close(self->descriptor);
+        redrpc_stream_close(self->descriptor);
         self->descriptor = -1;
     }
 }

@@ -90,7 +90,7 @@ static void finish_closing(redrpc_socket *socket)
     set_busy(socket, false);
     uv_os_fd_t descriptor;
     if (socket->failure || socket->at_end || uv_fileno(&socket->uv.handle, &descriptor) != 0 ||
-        shutdown(descriptor, SHUT_WR) != 0)
+        shutdown((int)(intptr_t)descriptor, SHUT_WR) != 0)
         redrpc_socket_abort(socket);
     else if (list_empty(&socket->linger_link))
         list_append(&socket->transport->lingering, &socket->linger_link);
@@ -229,7 +229,7 @@ redrpc_socket *redrpc_socket_open(redrpc_transport *transport, int descriptor, b
 {
     redrpc_socket *socket = calloc(1, sizeof *socket);
     if (!socket) {
-        close(descriptor);
+        redrpc_stream_close(descriptor);
         return NULL;
     }
     redrpc_server *server = socket->server = transport->server;
@@ -254,7 +254,7 @@ redrpc_socket *redrpc_socket_open(redrpc_transport *transport, int descriptor, b
     }
     if ((is_tcp ? uv_tcp_open(&socket->uv.tcp, descriptor)
                 : uv_pipe_open(&socket->uv.pipe, descriptor)) != 0) {
-        close(descriptor);
+        redrpc_stream_close(descriptor);
         redrpc_socket_abort(socket);
         return NULL;
     }

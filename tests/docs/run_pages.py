@@ -114,7 +114,7 @@ class Reader:
 
     def lacks(self, commands: list[Command]) -> str | None:
         for program in self.absent:
-            if any(re.search(rf"(^|[|;&(] *|^timeout \S+ |=\S+ ){program} ", command.text)
+            if any(re.search(rf"(^|[|;&(] *| -- |^timeout \S+ |=\S+ ){program} ", command.text)
                    for command in commands):
                 return program
         return None

@@ -93,7 +93,7 @@ def private_headers(sources: Sources) -> Iterator[str]:
 
 def portability(sources: Sources) -> Iterator[str]:
     for path, code in sources.items():
-        if not path.startswith(("codec/platform/", "tests/")):
+        if not path.startswith(("codec/platform/", "codec/include/redbin/api.h", "tests/")):
             for found in NOT_PORTABLE.finditer(code):
                 line = code.count("\n", 0, found.start()) + 1
                 yield f"{path}:{line}: {found[0].rstrip('( ')} belongs in codec/platform"

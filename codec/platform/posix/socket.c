@@ -2,6 +2,7 @@
 #include "codec/platform/socket.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 static int prepared(int socket)
 {
@@ -32,4 +33,9 @@ ssize_t redrpc_stream_send(int socket, const void *bytes, size_t size)
 #else
     return send(socket, bytes, size, MSG_NOSIGNAL);
 #endif
+}
+
+void redrpc_stream_close(int socket)
+{
+    close(socket);
 }

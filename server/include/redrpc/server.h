@@ -94,8 +94,10 @@ REDRPC_API bool redrpc_module_init(redrpc_server *server, redrpc_error *error);
  * one of a version that it cannot serve. A module that has none is of version 1.
  */
 #define REDRPC_MODULE_VERSION 2
-extern REDRPC_API const uint32_t redrpc_module_version;
-__attribute__((weak)) const uint32_t redrpc_module_version = REDRPC_MODULE_VERSION;
+#ifdef __cplusplus /* where a constant is otherwise private to its file */
+extern
+#endif
+    REDRPC_API REDBIN_ONE_COPY const uint32_t redrpc_module_version = REDRPC_MODULE_VERSION;
 
 REDBIN_END_DECLS
 

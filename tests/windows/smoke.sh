@@ -1,0 +1,106 @@
+#!/usr/bin/env bash
+# The programs for Windows, under Wine, with each other and with those for Linux.
+# shellcheck source=tests/support/shell.sh
+. "$SOURCE_DIR/tests/support/shell.sh"
+
+windows=$BUILD_DIR-windows
+export WINEPREFIX=$windows/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe='
+export PATH=$BUILD_DIR/bin:$PATH LC_ALL=C.UTF-8
+unset DISPLAY
+cd "$SCRATCH"
+
+# Wine's helpers would keep the output of whichever program starts them.
+stop_wine() {
+    wineserver --kill
+}
+at_exit stop_wine
+mkdir -p "$WINEPREFIX"
+wineserver --persistent &>/dev/null
+wineboot &>/dev/null
+
+# win PROGRAM [ARG]...
+win() {
+    wine "$windows/bin/$1.exe" "${@:2}"
+}
+
+# Nothing but Windows' own DLLs.
+expect 1 '' grep -viE ' (advapi32|iphlpapi|kernel32|msvcrt|psapi|user32|userenv|ws2_32)\.dll$' \
+    <(objdump -p "$windows"/bin/*.exe | grep 'DLL Name')
+
+# Files: Unicode names, binary pipes, replacing.
+mkdir 'données 表'
+printf '["é\xf0\x9f\x99\x82" #{0D0A1A} 1.5 10:00]' >in.red
+redbin convert --to redbin in.red linux.redbin
+for _ in made replaced; do
+    quietly win redbin convert --to redbin in.red 'données 表\out.redbin'
+done
+expect 0 out.redbin ls -A 'données 表'
+quietly cmp linux.redbin 'données 表/out.redbin'
+win redbin convert --to redbin - - <linux.redbin | cmp - linux.redbin
+expect 0 "$(redbin print in.red | tr -d '[]' | sed 's/.*/?&?/')" win redbin print linux.redbin
+
+# Calls, a module, a worker on Linux, HTTP and the store.
+start_daemon wine "$windows/bin/redrpcd.exe" --module demo --store 'données 表\app.db'
+daemon=$!
+expect 0 5 win redrpc call math/add 2 3
+expect 0 '?"表é"?' win redrpc call rpc/echo '"表é"'
+expect 0 $'1\n2*' redrpc call demo/count 2
+redrpc serve text/shout -- tr a-z A-Z 2>/dev/null &
+expect 0 '"HELLO"' win redrpc --wait call text/shout '"hello"'
+expect 0 5 curl --silent -H 'Content-Type: application/json' -d '[2, 3]' \
+    "http://$REDRPC_SERVER/call/math/add"
+expect 0 '' win redrpcd --health --listen "$REDRPC_SERVER"
+expect 0 '*' win redrpc call rpc/store/put '"a"' 3x4
+head -c 3000000 /dev/urandom | od -An -v -tx1 | tr -d ' \n' | sed 's/.*/#{&}/' >large.red
+win redrpc call rpc/echo @large.red | cmp - <(redrpc call rpc/echo @large.red)
+
+# Ctrl-C lets a call under way finish, and the store keeps what it was given.
+redrpc call demo/sleep 1500 >slept &
+sleeper=$!
+sleep 0.7
+kill -INT $daemon
+wait $sleeper || fail "the call under way failed"
+wait $daemon || fail "the daemon ended with status $?"
+
+# Keys that were made on either system, and a key file that others may read.
+quietly redrpc keygen other --out app.key
+quietly win redrpc keygen app --read '*' --out app.key
+quietly win redrpc keygen third --out app.key
+expect 0 '??0' stat -c %a app.key
+chmod 600 app.key # Wine gives the owner's rights to the group too
+start_daemon wine "$windows/bin/redrpcd.exe" --keys app.key --store 'données 表\app.db'
+expect 0 '*3x4*' redrpc --key app.key --key-name app call rpc/store/get '"a"'
+expect 0 pong win redrpc --key app.key --key-name other ping
+expect 2 '*key*' win redrpc ping
+install -m 644 app.key open.key
+expect 1 '*other users can read*icacls*' win redrpcd --keys open.key --check
+
+# A worker and a caller that link the DLLs, on a daemon for Linux.
+start_daemon redrpcd
+for example in worker caller; do
+    quietly x86_64-w64-mingw32-gcc-posix "$SOURCE_DIR/client/examples/$example.c" -o $example.exe \
+        -I"$SOURCE_DIR"/{codec,proto,client}/include -L"$windows/lib" -lredrpc -lredbin
+done
+cp "$windows"/bin/*.dll .
+wine worker.exe "$REDRPC_SERVER" 2>worker.log &
+await grep serving worker.log
+expect 0 '*square 9*' wine caller.exe "$REDRPC_SERVER"
+
+# As a service.
+quietly wine sc create redrpcd binPath= "Z:$windows/bin/redrpcd.exe --service Z:$SCRATCH/service.log \
+--listen 127.0.0.1:0"
+delete_service() {
+    wine sc delete redrpcd &>/dev/null
+}
+at_exit delete_service
+quietly wine sc start redrpcd
+await grep 'listening on' service.log
+expect 0 pong redrpc --server "$(sed -n 's/^listening on //p' service.log)" ping
+quietly wine sc stop redrpcd
+await grep stopped service.log
+
+# What is left out says so.
+expect 2 '*built without NATS*' win redrpcd --nats 127.0.0.1
+expect 2 '*without Unix sockets*' win redrpcd --listen unix:socket
+expect 2 '*without the command serve*' win redrpc serve a/b -- more
+echo 'All passed'
