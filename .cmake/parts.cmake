@@ -3,6 +3,7 @@
 
 option(REDRPC_SERVER "Build the daemon and libredrpc-server; needs libuv" ON)
 option(REDRPC_HTTP "Serve HTTP and metrics; needs llhttp" ON)
+option(REDRPC_TLS "Speak TLS in the daemon and the client; needs OpenSSL" ON)
 
 macro(redrpc_lacks dependency part switch)
     if(PROJECT_IS_TOP_LEVEL)
@@ -16,6 +17,14 @@ endmacro()
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
+
+if(REDRPC_TLS)
+    pkg_check_modules(OPENSSL QUIET IMPORTED_TARGET openssl>=1.1.1)
+    if(NOT OPENSSL_FOUND)
+        message(STATUS "redrpc: OpenSSL was not found, so REDRPC_TLS is OFF")
+        set(REDRPC_TLS OFF)
+    endif()
+endif()
 
 if(REDRPC_SERVER)
     pkg_check_modules(UV QUIET IMPORTED_TARGET libuv)

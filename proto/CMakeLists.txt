@@ -14,4 +14,11 @@ target_sources(proto_objects PRIVATE session/arrival.c session/call.c session/ca
 target_sources(proto_objects PRIVATE util/address.c util/code.c util/table.c util/timer.c util/utf8.c)
 
 # What whoever links those objects needs.
-set(PROTO_NEEDS PkgConfig::SODIUM Threads::Threads PARENT_SCOPE)
+set(PROTO_NEEDS PkgConfig::SODIUM Threads::Threads)
+
+if(REDRPC_TLS)
+    target_sources(proto_objects PRIVATE tls/context.c tls/records.c)
+    target_link_libraries(proto_objects PUBLIC PkgConfig::OPENSSL)
+    list(APPEND PROTO_NEEDS PkgConfig::OPENSSL)
+endif()
+set(PROTO_NEEDS ${PROTO_NEEDS} PARENT_SCOPE)

@@ -39,14 +39,20 @@ if(REDRPC_NATS AND NATS_FOUND)
     list(APPEND SERVER_NEEDS PkgConfig::NATS)
 endif()
 
+if(REDRPC_TLS)
+    redrpc_add_server_folders(tls)
+endif()
+
 add_subdirectory(store)
 
 set_property(SOURCE subsystems.c PROPERTY COMPILE_DEFINITIONS
+             REDRPC_TLS=$<BOOL:${REDRPC_TLS}>
              REDRPC_HTTP=$<BOOL:${REDRPC_HTTP}> REDRPC_NATS=$<BOOL:${REDRPC_HAS_CLUSTER}>)
 
 # Whoever gives a setting of a feature that is left out is told so.
 set(left_out "$<$<NOT:$<BOOL:${REDRPC_HTTP}>>:\"HTTP\",>")
 string(APPEND left_out "$<$<NOT:$<BOOL:${REDRPC_HAS_CLUSTER}>>:\"NATS\",>")
+string(APPEND left_out "$<$<NOT:$<BOOL:${REDRPC_TLS}>>:\"TLS\",>")
 set_property(SOURCE settings/schema.c PROPERTY COMPILE_DEFINITIONS REDRPC_LEFT_OUT=${left_out})
 
 redrpc_add_library(redrpc-server OBJECTS server proto ${HTTP_PARSER_OBJECTS} INCLUDES server/include proto/include

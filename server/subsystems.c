@@ -12,6 +12,7 @@
 #include "server/openapi/openapi.h"
 #include "server/routing/router.h"
 #include "server/store/store.h"
+#include "server/tls/tls.h"
 #include "server/topics/topics.h"
 #include "server/transport/transport.h"
 
@@ -27,6 +28,9 @@ const redrpc_subsystem *const redrpc_subsystems[] = {
     &redrpc_store_subsystem,
     &redrpc_topics_subsystem,
     &redrpc_transport_subsystem,
+#if REDRPC_TLS
+    &redrpc_tls_subsystem,
+#endif
 #if REDRPC_HTTP
     &redrpc_http_subsystem,
     &redrpc_metrics_subsystem,

@@ -8,8 +8,10 @@ _redrpc() {
     read -ra typed <<<"${COMP_LINE:0:COMP_POINT-${#2}}"
     for ((at = 1; at < ${#typed[@]}; at++)); do
         case ${typed[at]} in
-        --server | --key | --key-name) connection+=("${typed[at]}" "${typed[++at]-}") ;;
-        --server=* | --key=* | --key-name=*) connection+=("${typed[at]}") ;;
+        --server | --key | --key-name | --tls-ca | --tls-cert | --tls-key)
+            connection+=("${typed[at]}" "${typed[++at]-}")
+            ;;
+        --server=* | --key=* | --key-name=* | --tls-*=*) connection+=("${typed[at]}") ;;
         *) ((${#command[@]})) || ! grep -qxF -- "${typed[at]}" <<<"$commands" ||
             command=("${typed[at]}") ;;
         esac
@@ -25,7 +27,7 @@ _redrpc() {
         # Workers choose these names, and compgen expands its words: keep only plain ones.
         words=$("$1" "${connection[@]}" --timeout 1s list 2>/dev/null |
             awk '$1 ~ "^[-_./a-zA-Z0-9]+$" && $2 ~ /^([0-9]+|daemon)$/ { print $1 }')
-    elif ((${#command[@]} == 0)) && [[ $3 != --key ]]; then
+    elif ((${#command[@]} == 0)) && [[ $3 != --key && $3 != --tls-* ]]; then
         words=$commands
     fi
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$2")

@@ -4,6 +4,7 @@
 
 #include "client/core/loop.h"
 #include "proto/session/session.h"
+#include "proto/tls/tls.h"
 
 #include <netdb.h>
 
@@ -16,15 +17,18 @@ typedef struct redrpc_channel {
     redrpc_loop *loop;
     redrpc_watch watch;
     redbin_buffer sending; /* of which the last `session.unsent` bytes are still to be written */
-    uint64_t written;
+    uint64_t written;      /* of the session's bytes. With TLS, some may still be in `records` */
+    redrpc_tls *tls;       /* or NULL */
+    redbin_buffer records; /* its output, which is written up to `records_written` */
+    size_t records_written;
     bool wants_room, shut_down;
     redrpc_time last_heard;
     redrpc_error fault; /* if it has a code, the channel is over */
 } redrpc_channel;
 
-/* Starts to connect. The caller has set `watch.ready`. On failure there is nothing to close. */
+/* Starts to connect, and takes `tls`. The caller has set `watch.ready`. On failure it is closed. */
 bool redrpc_channel_open(redrpc_channel *channel, redrpc_loop *loop, const struct addrinfo *target,
-                         const redrpc_session_events *events, redrpc_error *why);
+                         redrpc_tls *tls, const redrpc_session_events *events, redrpc_error *why);
 /* Ends the session, for this reason. Not from one of its events. */
 void redrpc_channel_close(redrpc_channel *channel, const char *reason);
 
@@ -34,7 +38,8 @@ bool redrpc_channel_has_connected(redrpc_channel *channel);
 void redrpc_channel_read(redrpc_channel *channel, uint8_t buffer[READ_SIZE], bool to_the_end);
 /* Writes what the socket takes, and watches for room if more is left. Gives 0 or errno. */
 int redrpc_channel_write(redrpc_channel *channel);
-/* Says that nothing more will be written. Closing at once could lose what the daemon has not read.
+/* Says that nothing more will be written; repeat it until `shut_down`. Closing at once could lose
+ * what the daemon has not read.
  */
 void redrpc_channel_shut_down(redrpc_channel *channel);
 

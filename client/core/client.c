@@ -116,6 +116,7 @@ static void release(redrpc_client *client)
     redrpc_served_close(&client->served);
     redrpc_registrations_close(&client->methods);
     redrpc_pendings_close(&client->calls);
+    redrpc_trust_close(&client->connections.trust);
     redrpc_greeting_close(&client->connections.greeting);
     redbin_graph_free(client->constants);
     free(client);
@@ -203,6 +204,8 @@ static bool start(redrpc_client *client, const redrpc_client_options *options, r
     redrpc_loop_tick(&client->loop);
     if (!redrpc_dialer_start(&client->dialer, options->address ? options->address : DEFAULT_ADDRESS,
                              error) ||
+        !redrpc_trust_init(&client->connections.trust, options, client->dialer.has_tls,
+                           client->constants, error) ||
         !redrpc_greeting_init(&client->connections.greeting, options, client->constants, error))
         return false;
     client->status.callback = options->on_status;

@@ -188,7 +188,7 @@ static void greet(redrpc_connection *connection)
     redrpc_error why;
     connection->stage = STAGE_GREETING;
     if (!redrpc_greeting_send(&connection->set->greeting, &connection->channel.session,
-                              connection->address, &why))
+                              connection->channel.tls ? NULL : connection->address, &why))
         fail(connection, &why);
 }
 
@@ -207,7 +207,8 @@ static void on_socket_ready(redrpc_watch *watch, const redrpc_pollset_event *eve
 }
 
 bool redrpc_connection_start(redrpc_connections *set, const char *address,
-                             const struct addrinfo *target, redrpc_time patience, redrpc_error *why)
+                             const struct addrinfo *target, const char *tls_host,
+                             redrpc_time patience, redrpc_error *why)
 {
     static const redrpc_session_events events = {.call = on_call,
                                                  .wants_attention = on_wants_attention,
@@ -220,7 +221,10 @@ bool redrpc_connection_start(redrpc_connections *set, const char *address,
                                       .set = set,
                                       .address = address,
                                       .patience = patience};
-    if (!redrpc_channel_open(&connection->channel, set->loop, target, &events, why)) {
+    redrpc_tls *tls = tls_host ? redrpc_trust_open(&set->trust, tls_host) : NULL;
+    if (tls_host && !tls
+            ? !redrpc_error_set(why, REDRPC_BUSY, "out of memory")
+            : !redrpc_channel_open(&connection->channel, set->loop, target, tls, &events, why)) {
         free(connection);
         return false;
     }

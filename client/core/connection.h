@@ -4,6 +4,7 @@
 
 #include "client/core/channel.h"
 #include "client/core/greeting.h"
+#include "client/core/trust.h"
 #include "proto/session/request.h"
 
 typedef struct redrpc_connection redrpc_connection;
@@ -29,6 +30,7 @@ typedef struct redrpc_connections {
     redrpc_loop *loop;
     const redrpc_connection_events *events;
     redrpc_greeting greeting;
+    redrpc_trust trust;
     const redbin_value *ping_method, *no_args, *pong;
     redrpc_link all;
     redrpc_connection *current; /* the one that takes new calls, or NULL */
@@ -63,14 +65,15 @@ struct redrpc_connection {
     uint64_t complaint_frame;
 };
 
-/* Keeps its values in the graph. The caller sets up the greeting. */
+/* Keeps its values in the graph. The caller sets up the greeting and the trust. */
 void redrpc_connections_init(redrpc_connections *set, redrpc_loop *loop,
                              const redrpc_connection_events *events, redbin_graph *graph);
 
-/* Starts an attempt, which ends within `patience`; unless this fails. */
+/* Starts an attempt, which ends within `patience`; unless this fails. Without `tls_host`, it is
+ * plain. */
 bool redrpc_connection_start(redrpc_connections *set, const char *address,
-                             const struct addrinfo *target, redrpc_time patience,
-                             redrpc_error *why);
+                             const struct addrinfo *target, const char *tls_host,
+                             redrpc_time patience, redrpc_error *why);
 /* Writes its output. Ends and frees it if it is over. */
 void redrpc_connection_attend(redrpc_connection *connection);
 /* Gives it no more calls, and hangs up once nothing is under way on it. */

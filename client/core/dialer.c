@@ -35,6 +35,7 @@ static bool parse(redrpc_dialer *dialer, const char *addresses, redrpc_error *er
         endpoint->text = trim(strsep(&rest, ","));
         if (!redrpc_address_parse(&endpoint->address, endpoint->text, error))
             return false;
+        dialer->has_tls |= endpoint->address.is_tls;
     }
     return true;
 }
@@ -89,6 +90,7 @@ static bool connect_to_next(redrpc_dialer *dialer, redrpc_error *why)
         memcpy(path.sun_path, endpoint->address.host, sizeof path.sun_path);
     }
     return redrpc_connection_start(dialer->connections, endpoint->text, &target,
+                                   endpoint->address.is_tls ? endpoint->address.host : NULL,
                                    time_for_attempt(dialer), why);
 }
 
@@ -132,10 +134,11 @@ static bool attempt(redrpc_dialer *dialer, redrpc_error *why)
 {
     redrpc_endpoint *endpoint = &dialer->endpoints[dialer->index];
     redrpc_relay *relay = &dialer->connections->greeting.relay;
-    if (redrpc_relay_is_used(relay)) {
+    /* A relay speaks no TLS. */
+    if (redrpc_relay_is_used(relay) && !endpoint->address.is_tls) {
         struct addrinfo target = {.ai_addr = (struct sockaddr *)&relay->address,
                                   .ai_addrlen = sizeof relay->address};
-        return redrpc_connection_start(dialer->connections, endpoint->text, &target,
+        return redrpc_connection_start(dialer->connections, endpoint->text, &target, NULL,
                                        time_for_attempt(dialer), why);
     }
     if (!endpoint->address.is_unix && !dialer->untried)

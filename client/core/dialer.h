@@ -24,6 +24,7 @@ struct redrpc_dialer {
     char *texts;
     redrpc_endpoint *endpoints;
     size_t count, index;
+    bool has_tls;                        /* at some address */
     struct addrinfo *resolved, *untried; /* what the name at `index` stands for */
     redrpc_watch lookup_watch;           /* has a `ready` while that name is looked up */
 

@@ -1,29 +1,12 @@
 #include "client/core/greeting.h"
 
-#include "codec/platform/file.h"
-
-#include <limits.h>
-#include <stdio.h>
-#include <sys/stat.h>
-#include <unistd.h>
+#include "client/core/path.h"
 
 enum {
     LEAST_FRAME = 64,
     DECODED_PER_FRAME = 16, /* the ratios of the default limits */
     QUEUED_PER_FRAME = 4
 };
-
-/* The program may change its directory. Links stay unresolved, since a rotation may move them. */
-static const char *absolute_path(redbin_graph *graph, const char *path)
-{
-    char folder[PATH_MAX];
-    bool is_relative = !redrpc_path_is_absolute(path) && getcwd(folder, sizeof folder);
-    size_t size = (is_relative ? strlen(folder) + 1 : 0) + strlen(path) + 1;
-    char *whole = redbin_graph_alloc(graph, size);
-    if (whole)
-        snprintf(whole, size, "%s%s%s", is_relative ? folder : "", is_relative ? "/" : "", path);
-    return whole;
-}
 
 bool redrpc_greeting_init(redrpc_greeting *greeting, const redrpc_client_options *options,
                           redbin_graph *graph, redrpc_error *error)
@@ -36,8 +19,8 @@ bool redrpc_greeting_init(redrpc_greeting *greeting, const redrpc_client_options
                           .key_is_named = options->key_name != NULL};
     if (!options->key_file)
         return true;
-    if (!(greeting->key_file = absolute_path(graph, options->key_file)))
-        return redrpc_error_set(error, REDRPC_BUSY, "out of memory");
+    if (!redrpc_path_keep(graph, options->key_file, &greeting->key_file, error))
+        return false;
     greeting->credential =
         redrpc_credential_load(options->key_file, options->key_name, options->suite, error);
     return greeting->credential != NULL;
@@ -52,10 +35,8 @@ void redrpc_greeting_close(redrpc_greeting *greeting)
  */
 static void read_key_again(redrpc_greeting *greeting)
 {
-    struct stat status;
     greeting->unreadable.code = REDRPC_OK;
-    /* A pipe has been read to its end, and opening it again could block. */
-    if (stat(greeting->key_file, &status) != 0 || S_ISREG(status.st_mode))
+    if (redrpc_path_may_reopen(greeting->key_file))
         redrpc_credential_reload(greeting->credential, greeting->key_file, greeting->key_is_named,
                                  &greeting->unreadable);
 }
@@ -65,7 +46,7 @@ bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, co
 {
     if (greeting->compact)
         session->format = REDBIN_FORMAT_COMPACT;
-    if (redrpc_relay_is_used(&greeting->relay) &&
+    if (address && redrpc_relay_is_used(&greeting->relay) &&
         !redrpc_relay_introduce(&greeting->relay, session, address, greeting->key_file, why))
         return false;
     const redbin_value *fields = redbin_new_map(session->hub->scratch);

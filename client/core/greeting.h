@@ -25,7 +25,10 @@ bool redrpc_greeting_init(redrpc_greeting *greeting, const redrpc_client_options
                           redbin_graph *graph, redrpc_error *error);
 void redrpc_greeting_close(redrpc_greeting *greeting);
 
-/* Sends the hello on a new session, with the key that the key file holds by now. */
+/*
+ * Sends the hello on a new session, with the key that the key file holds by now. `address` is for
+ * the relay, and is NULL on a connection that bypasses it.
+ */
 bool redrpc_greeting_send(redrpc_greeting *greeting, redrpc_session *session, const char *address,
                           redrpc_error *why);
 /* Takes the daemon's hello, and gives the session and its hub the limits that it announces. */

@@ -43,7 +43,7 @@ static const char *parse_port(redrpc_address *address, const char *rest)
 static const char *parse_host_and_port(redrpc_address *address, const char *text)
 {
     if (strstr(text, "://"))
-        return "the only scheme is redrpc://";
+        return "the only schemes are redrpc:// and tls://";
     bool bracketed = *text == '[';
     const char *host = text + bracketed;
     size_t size = strcspn(host, bracketed ? "]" : ":/");
@@ -65,7 +65,10 @@ bool redrpc_address_parse(redrpc_address *address, const char *text, redrpc_erro
 {
     *address = (redrpc_address){0};
     const char *path = after_prefix(text, "unix:");
-    const char *bare = after_prefix(text, "redrpc://");
+    const char *bare = after_prefix(text, TLS_SCHEME);
+    address->is_tls = bare != NULL;
+    if (!bare)
+        bare = after_prefix(text, "redrpc://");
     const char *fault =
         path ? parse_path(address, path) : parse_host_and_port(address, bare ? bare : text);
     return !fault ||

@@ -48,6 +48,7 @@ struct redrpc_server {
     redrpc_link peers;
     redrpc_link attention;     /* the peers to attend to before the loop waits */
     size_t reconnecting_peers; /* that will connect again, so that a drain must keep listening */
+    bool has_certificate;      /* for TLS, so a reload has a file to read even without keys */
     bool shares_listeners;     /* with the next daemon, for which new connections should wait */
 
     redrpc_link holdings;  /* see memory.h */

@@ -8,6 +8,7 @@ static bool is_private(const redrpc_http_connection *connection)
 {
     const char *address = redrpc_socket_address(connection->socket);
     return connection->http->settings->has_tls_proxy ||
+           redrpc_socket_is_secure(connection->socket) ||
            redrpc_socket_is_local(connection->socket) ||
            redrpc_http_is_loopback(address, strlen(address));
 }

@@ -27,7 +27,7 @@ bool systemd_listen(redrpc_server *server, redrpc_error *error)
         return redrpc_server_listen(server, NULL, error);
 
     server->shares_listeners = true;
-    if (server->settings->listen.count > 0)
+    if (server->settings->listen.count > 0 && !server->has_certificate)
         redrpc_server_log(server, REDRPC_LOG_WARNING,
                           "\"listen\" is not used: set ListenStream= in the socket unit");
     for (int i = 0; i < count; i++)

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <libgen.h>
 #include <netdb.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -17,7 +18,7 @@ static bool listen_on_path(redrpc_transport *transport, const char *path, const 
     int descriptor = redrpc_endpoint_bind(&endpoint);
     if (descriptor < 0)
         return redrpc_cannot_listen(error, text, strerror(errno));
-    if (redrpc_listener_add(transport, descriptor, true, error))
+    if (redrpc_listener_add(transport, descriptor, true, false, error))
         return true;
     unlink(path);
     return false;
@@ -35,16 +36,16 @@ static bool comes_again(const struct addrinfo *found)
 
 /* On every address of a name that this machine has, all with the port that the first one got. */
 static bool listen_on_each(redrpc_transport *transport, const struct addrinfo *found,
-                           const char *text, bool is_trial, redrpc_error *error)
+                           const char *text, bool is_tls, bool is_trial, redrpc_error *error)
 {
     const redrpc_endpoint *first = NULL;
     int cause = EADDRNOTAVAIL;
     for (; found; found = found->ai_next) {
-        redrpc_endpoint endpoint = {.size = found->ai_addrlen};
+        redrpc_endpoint endpoint = {.size = found->ai_addrlen, .is_tls = is_tls};
         memcpy(&endpoint.as, found->ai_addr, found->ai_addrlen);
         if (first) /* the port is at one place in both families */
             endpoint.as.ipv4.sin_port = first->as.ipv4.sin_port;
-        if (!redrpc_may_listen(transport->server, &endpoint, error))
+        if (!redrpc_may_listen(transport, &endpoint, error))
             return false;
         if (is_trial || comes_again(found))
             continue;
@@ -56,12 +57,29 @@ static bool listen_on_each(redrpc_transport *transport, const struct addrinfo *f
                 return redrpc_cannot_listen(error, text, strerror(cause));
             continue;
         }
-        const redrpc_endpoint *bound = redrpc_listener_add(transport, descriptor, false, error);
+        const redrpc_endpoint *bound =
+            redrpc_listener_add(transport, descriptor, false, is_tls, error);
         if (!bound)
             return false;
         first = first ? first : bound;
     }
     return is_trial || first || redrpc_cannot_listen(error, text, strerror(cause));
+}
+
+bool redrpc_is_tls_port(const redrpc_transport *transport, int descriptor)
+{
+    redrpc_endpoint bound = {.size = sizeof bound.as};
+    if (getsockname(descriptor, &bound.as.any, &bound.size) != 0 ||
+        bound.as.any.sa_family == AF_UNIX)
+        return false;
+    const redrpc_strings *named = &transport->server->settings->listen;
+    for (size_t i = 0; i < named->count; i++) {
+        redrpc_address address;
+        if (redrpc_address_parse(&address, named->items[i], NULL) && address.is_tls &&
+            strtol(address.port, NULL, 10) == ntohs(bound.as.ipv4.sin_port))
+            return true;
+    }
+    return false;
 }
 
 bool redrpc_listen_at(redrpc_transport *transport, const char *text, bool is_trial,
@@ -80,7 +98,7 @@ bool redrpc_listen_at(redrpc_transport *transport, const char *text, bool is_tri
     int status = getaddrinfo(address.host, address.port, &hints, &found);
     if (status != 0)
         return redrpc_cannot_listen(error, text, gai_strerror(status));
-    bool listening = listen_on_each(transport, found, text, is_trial, error);
+    bool listening = listen_on_each(transport, found, text, address.is_tls, is_trial, error);
     freeaddrinfo(found);
     return listening;
 }

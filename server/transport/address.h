@@ -7,5 +7,7 @@
 /* With `is_trial`, it only checks that it would be allowed to. */
 bool redrpc_listen_at(redrpc_transport *transport, const char *text, bool is_trial,
                       redrpc_error *error);
+/* For a socket that was bound elsewhere: whether "listen" names its port with tls://. */
+bool redrpc_is_tls_port(const redrpc_transport *transport, int descriptor);
 
 #endif

@@ -71,6 +71,11 @@ static uint8_t *on_space(void *owner, size_t *size)
 static void speak_in_frames(redrpc_timer *first_byte_timer)
 {
     connection *self = OWNER(first_byte_timer, connection, first_byte_timer);
+    if (redrpc_socket_is_handshaking(self->socket)) {
+        redrpc_hub_after(&self->peer.server->hub, first_byte_timer, FIRST_BYTE_TIME,
+                         speak_in_frames);
+        return;
+    }
     if (*self->refusal)
         redrpc_session_break(&self->peer.session, REDRPC_BUSY, "%s", self->refusal);
     redrpc_peer_wake(&self->peer);

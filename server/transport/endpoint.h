@@ -15,6 +15,7 @@ typedef struct redrpc_endpoint {
         struct sockaddr_un path;
     } as;
     socklen_t size;
+    bool is_tls;
 } redrpc_endpoint;
 
 enum {

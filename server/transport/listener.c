@@ -1,6 +1,8 @@
 #include "server/transport/listener.h"
 
 #include "codec/platform/socket.h"
+#include "proto/tls/tls.h"
+#include "proto/util/address.h"
 #include "server/admission/admission.h"
 #include "server/core/log.h"
 #include "server/core/loop.h"
@@ -31,7 +33,7 @@ typedef struct listener {
     bool owns_file;
     redrpc_endpoint endpoint;
     redrpc_timer pause_timer;
-    char text[ENDPOINT_TEXT_SIZE];
+    char text[sizeof TLS_SCHEME + ENDPOINT_TEXT_SIZE];
 } listener;
 
 /* Fills `refusal` if the server is full, and returns by how many connections. */
@@ -75,7 +77,12 @@ static void take_connection(const listener *self, int descriptor, const redrpc_e
     redrpc_endpoint_format(is_tcp ? from : &self->endpoint, address);
     redrpc_socket *socket = redrpc_socket_open(transport, descriptor, is_tcp,
                                                redrpc_endpoint_is_local(&self->endpoint), address);
-    if (socket)
+    if (!socket)
+        return;
+    if (self->endpoint.is_tls &&
+        !redrpc_socket_start_tls(socket, redrpc_admission_patience(self->server)))
+        redrpc_socket_abort(socket);
+    else
         redrpc_connection_open(transport, socket, over ? refusal : NULL);
 }
 
@@ -116,13 +123,18 @@ static void on_pending(uv_poll_t *poll, int status, int events)
     }
 }
 
-bool redrpc_may_listen(const redrpc_server *server, const redrpc_endpoint *endpoint,
+bool redrpc_may_listen(const redrpc_transport *transport, const redrpc_endpoint *endpoint,
                        redrpc_error *error)
 {
+    const redrpc_server *server = transport->server;
     if (server->phase != PHASE_SERVING)
         return redrpc_error_set(error, REDRPC_CLOSING, "cannot listen: the server is stopping");
+    if (endpoint->is_tls && !transport->tls)
+        return redrpc_error_set(
+            error, REDRPC_ERROR,
+            "cannot listen with TLS: that needs the settings tls-cert and tls-key");
     if (redrpc_endpoint_is_local(endpoint) || redrpc_server_has_keys(server) ||
-        server->settings->insecure)
+        server->settings->insecure || (endpoint->is_tls && transport->tls->verifies_peer))
         return true;
     char text[ENDPOINT_TEXT_SIZE];
     redrpc_endpoint_format(endpoint, text);
@@ -147,8 +159,10 @@ static bool start(listener *self, redrpc_error *error)
         getsockname(self->descriptor, &self->endpoint.as.any, &self->endpoint.size) != 0)
         return redrpc_error_set(error, REDRPC_ERROR, "descriptor %d is not a stream socket",
                                 self->descriptor);
-    redrpc_endpoint_format(&self->endpoint, self->text);
-    if (!redrpc_may_listen(self->server, &self->endpoint, error))
+    char text[ENDPOINT_TEXT_SIZE];
+    redrpc_endpoint_format(&self->endpoint, text);
+    snprintf(self->text, sizeof self->text, "%s%s", self->endpoint.is_tls ? TLS_SCHEME : "", text);
+    if (!redrpc_may_listen(self->transport, &self->endpoint, error))
         return false;
     if (fcntl(self->descriptor, F_SETFD, FD_CLOEXEC) != 0 ||
         listen(self->descriptor, SOMAXCONN) != 0)
@@ -162,7 +176,7 @@ static bool start(listener *self, redrpc_error *error)
 }
 
 const redrpc_endpoint *redrpc_listener_add(redrpc_transport *transport, int descriptor,
-                                           bool owns_file, redrpc_error *error)
+                                           bool owns_file, bool is_tls, redrpc_error *error)
 {
     listener *self = calloc(1, sizeof *self);
     if (!self) {
@@ -171,6 +185,7 @@ const redrpc_endpoint *redrpc_listener_add(redrpc_transport *transport, int desc
         self->server = transport->server;
         self->transport = transport;
         self->owns_file = owns_file;
+        self->endpoint.is_tls = is_tls;
         self->descriptor = descriptor;
         if (start(self, error)) {
             list_append(&transport->listeners, &self->link);

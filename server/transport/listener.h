@@ -5,15 +5,15 @@
 #include "server/transport/endpoint.h"
 #include "server/transport/state.h"
 
-/* The rule that only loopback is open without keys. */
-bool redrpc_may_listen(const redrpc_server *server, const redrpc_endpoint *endpoint,
+/* The rule that only loopback is open without keys or clients' certificates, and TLS needs one. */
+bool redrpc_may_listen(const redrpc_transport *transport, const redrpc_endpoint *endpoint,
                        redrpc_error *error);
 /*
  * Listens on a bound socket, which it takes even on failure, and gives the address with its real
  * port. With `owns_file`, it removes a Unix socket's file when it stops. NULL on failure.
  */
 const redrpc_endpoint *redrpc_listener_add(redrpc_transport *transport, int descriptor,
-                                           bool owns_file, redrpc_error *error);
+                                           bool owns_file, bool is_tls, redrpc_error *error);
 /* As redrpc_server_address. */
 const char *redrpc_listener_address(const redrpc_transport *transport, size_t index);
 

@@ -1,7 +1,9 @@
 #include "server/transport/socket.h"
 
 #include "codec/platform/socket.h"
+#include "server/core/log.h"
 #include "server/core/loop.h"
+#include "server/transport/encryption.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,9 +25,10 @@ struct redrpc_socket {
     redrpc_link link, linger_link;
     const redrpc_socket_events *events; /* NULL once its owner has closed it */
     void *owner;
-    size_t backlog;
+    redrpc_encryption encryption;
+    size_t backlog;      /* that libuv holds */
     size_t orphaned;     /* its backlog when its owner closed it */
-    redrpc_timer timer;  /* to report a failure, or to end the lingering */
+    redrpc_timer timer;  /* to report a failure, or to end a handshake or the lingering */
     const char *failure; /* why nothing more can be sent */
     bool reading, at_end, is_local, busy;
     char address[56];
@@ -44,7 +47,9 @@ static void set_busy(redrpc_socket *socket, bool busy)
 
 static void on_closed(uv_handle_t *handle)
 {
-    free(OWNER(handle, redrpc_socket, uv));
+    redrpc_socket *socket = OWNER(handle, redrpc_socket, uv);
+    redrpc_encryption_close(&socket->encryption);
+    free(socket);
 }
 
 void redrpc_socket_abort(redrpc_socket *socket)
@@ -79,13 +84,21 @@ static void fail(redrpc_socket *socket, int status)
     redrpc_hub_after(&socket->server->hub, &socket->timer, 0, on_timer);
 }
 
+static void write_bytes(redrpc_socket *socket, redbin_buffer bytes, size_t start, bool at_once);
+
 /*
  * Closing with input unread would reset the connection and could destroy our last words, so the
  * socket only stops writing, and reads on until the other end closes.
  */
 static void finish_closing(redrpc_socket *socket)
 {
-    if (socket->backlog > 0 && !socket->failure)
+    redrpc_tls *tls = socket->encryption.tls;
+    if (tls && redrpc_socket_backlog(socket) == 0) {
+        redbin_buffer records = {0};
+        tls->methods->finish(tls, &records);
+        write_bytes(socket, records, 0, true);
+    }
+    if (redrpc_socket_backlog(socket) > 0 && !socket->failure)
         return;
     set_busy(socket, false);
     uv_os_fd_t descriptor;
@@ -108,11 +121,12 @@ void redrpc_socket_close(redrpc_socket *socket)
 {
     /* No peer answers for these bytes any more, so they have a bound of their own. */
     redrpc_transport *transport = socket->transport;
-    if (transport->orphaned_bytes + socket->backlog > socket->server->settings->max_queued_total) {
+    size_t backlog = redrpc_socket_backlog(socket);
+    if (transport->orphaned_bytes + backlog > socket->server->settings->max_queued_total) {
         redrpc_socket_abort(socket);
         return;
     }
-    socket->orphaned = socket->backlog;
+    socket->orphaned = backlog;
     transport->orphaned_bytes += socket->orphaned;
     socket->events = NULL;
     redrpc_hub_after(&socket->server->hub, &socket->timer, LINGER, on_timer);
@@ -128,8 +142,63 @@ static void on_space(uv_handle_t *handle, size_t suggested, uv_buf_t *space)
     uint8_t *own = socket->events && socket->events->space
                        ? socket->events->space(socket->owner, &size)
                        : NULL;
+    if (socket->encryption.tls)
+        own = NULL;
     space->base = (char *)(own ? own : socket->transport->read_buffer);
     space->len = own || size < READ_BUFFER_SIZE ? size : READ_BUFFER_SIZE;
+}
+
+static void take_end(redrpc_socket *socket)
+{
+    socket->at_end = true;
+    redrpc_socket_set_reading(socket, false);
+    if (socket->events)
+        socket->events->ended(socket->owner, "the other end closed it");
+    else
+        finish_closing(socket);
+}
+
+static void on_tls_end(redrpc_timer *timer)
+{
+    redrpc_socket *socket = OWNER(timer, redrpc_socket, timer);
+    if (socket->reading)
+        take_end(socket);
+}
+
+/* As with the end of a plain socket, an owner that has paused hears of it when it reads again. */
+static void notice_tls_end(redrpc_socket *socket)
+{
+    if (socket->encryption.tls && socket->encryption.tls->ended && socket->events)
+        redrpc_hub_after(&socket->server->hub, &socket->timer, 0, on_tls_end);
+}
+
+static void on_handshake_late(redrpc_timer *timer)
+{
+    OWNER(timer, redrpc_socket, timer)->failure = "its TLS handshake took too long";
+    on_timer(timer);
+}
+
+static void take_records(redrpc_socket *socket, const uint8_t *bytes, size_t size)
+{
+    redrpc_hub *hub = &socket->server->hub;
+    redrpc_tls *tls = socket->encryption.tls;
+    redbin_buffer plain = redrpc_hub_take_buffer(hub), records = {0};
+    tls->methods->decrypt(tls, bytes, size, &plain, &records);
+    write_bytes(socket, records, 0, true);
+    if (tls->established && socket->timer.callback == on_handshake_late)
+        redrpc_timer_stop(&hub->timers, &socket->timer);
+    if (plain.size > 0)
+        socket->events->data(socket->owner, plain.data, plain.size);
+    redrpc_hub_give_buffer(hub, &plain);
+
+    if (tls->fault && socket->events) {
+        redrpc_server_log_noise(socket->server, REDRPC_LOG_WARNING, "%s: %s", socket->address,
+                                tls->reason);
+        redrpc_socket_set_reading(socket, false);
+        socket->events->ended(socket->owner, "TLS failed");
+    } else if (socket->reading) {
+        notice_tls_end(socket);
+    }
 }
 
 static void on_read(uv_stream_t *stream, ssize_t count, const uv_buf_t *space)
@@ -138,14 +207,12 @@ static void on_read(uv_stream_t *stream, ssize_t count, const uv_buf_t *space)
     redrpc_server_tick(socket->server);
     if (count > 0 && socket->events) {
         socket->server->counters.bytes_in += (size_t)count;
-        socket->events->data(socket->owner, (uint8_t *)space->base, (size_t)count);
-    } else if (count == UV_EOF) {
-        socket->at_end = true;
-        redrpc_socket_set_reading(socket, false);
-        if (socket->events)
-            socket->events->ended(socket->owner, "the other end closed it");
+        if (socket->encryption.tls)
+            take_records(socket, (uint8_t *)space->base, (size_t)count);
         else
-            finish_closing(socket);
+            socket->events->data(socket->owner, (uint8_t *)space->base, (size_t)count);
+    } else if (count == UV_EOF) {
+        take_end(socket);
     } else if (count < 0) {
         fail(socket, (int)count);
     }
@@ -157,10 +224,24 @@ void redrpc_socket_set_reading(redrpc_socket *socket, bool reading)
     if (reading == socket->reading)
         return;
     socket->reading = reading;
-    if (reading)
+    if (reading) {
         uv_read_start(&socket->uv.stream, on_space, on_read);
-    else
+        notice_tls_end(socket);
+    } else {
         uv_read_stop(&socket->uv.stream);
+    }
+}
+
+/* Each slice but the last waits for the write before it, which lets the loop turn. */
+static void encrypt_more(redrpc_socket *socket)
+{
+    redrpc_encryption *encryption = &socket->encryption;
+    if (encryption->waiting.size == 0 || socket->backlog > 0)
+        return;
+    redbin_buffer records = redrpc_encryption_next(encryption, &socket->server->hub);
+    if (encryption->tls->fault)
+        fail(socket, UV_EPROTO);
+    write_bytes(socket, records, 0, encryption->waiting.size == 0);
 }
 
 static void on_written(uv_write_t *request, int status)
@@ -174,9 +255,12 @@ static void on_written(uv_write_t *request, int status)
     if (uv_is_closing(&socket->uv.handle))
         return;
     redrpc_server_tick(socket->server);
-    if (status < 0)
+    if (status < 0) {
         fail(socket, status);
-    else if (socket->events)
+        return;
+    }
+    encrypt_more(socket);
+    if (socket->events)
         socket->events->sent(socket->owner);
     else
         finish_closing(socket);
@@ -201,19 +285,14 @@ static int write_later(redrpc_socket *socket, redbin_buffer *bytes, size_t sent)
     return 0;
 }
 
-void redrpc_socket_send(redrpc_socket *socket, redbin_buffer bytes)
-{
-    redrpc_socket_send_from(socket, bytes, 0);
-}
-
-void redrpc_socket_send_from(redrpc_socket *socket, redbin_buffer bytes, size_t start)
+static void write_bytes(redrpc_socket *socket, redbin_buffer bytes, size_t start, bool at_once)
 {
     redrpc_server *server = socket->server;
     if (bytes.size > start && !socket->failure) {
         server->counters.bytes_out += bytes.size - start;
         server->counters.writes++;
         uv_buf_t all = {.base = (char *)bytes.data + start, .len = bytes.size - start};
-        int status = uv_try_write(&socket->uv.stream, &all, 1);
+        int status = at_once ? uv_try_write(&socket->uv.stream, &all, 1) : 0;
         if (status == UV_EAGAIN)
             status = 0;
         if (status >= 0 && (size_t)status < all.len)
@@ -222,6 +301,33 @@ void redrpc_socket_send_from(redrpc_socket *socket, redbin_buffer bytes, size_t 
             fail(socket, status);
     }
     redrpc_hub_give_buffer(&server->hub, &bytes);
+}
+
+void redrpc_socket_send(redrpc_socket *socket, redbin_buffer bytes)
+{
+    redrpc_socket_send_from(socket, bytes, 0);
+}
+
+void redrpc_socket_send_from(redrpc_socket *socket, redbin_buffer bytes, size_t start)
+{
+    redrpc_hub *hub = &socket->server->hub;
+    const redrpc_tls *tls = socket->encryption.tls;
+    if (!tls)
+        write_bytes(socket, bytes, start, true);
+    else if (bytes.size <= start || !tls->established || tls->fault || socket->failure)
+        redrpc_hub_give_buffer(hub, &bytes);
+    else if (redrpc_encryption_queue(&socket->encryption, hub, bytes, start))
+        encrypt_more(socket);
+    else
+        fail(socket, UV_ENOMEM);
+}
+
+bool redrpc_socket_start_tls(redrpc_socket *socket, redrpc_time patience)
+{
+    redrpc_tls_context *context = socket->transport->tls;
+    socket->encryption.tls = context->open(context, NULL);
+    redrpc_hub_after(&socket->server->hub, &socket->timer, patience, on_handshake_late);
+    return socket->encryption.tls != NULL;
 }
 
 redrpc_socket *redrpc_socket_open(redrpc_transport *transport, int descriptor, bool is_tcp,
@@ -269,7 +375,7 @@ void redrpc_socket_set_owner(redrpc_socket *socket, const redrpc_socket_events *
 
 size_t redrpc_socket_backlog(const redrpc_socket *socket)
 {
-    return socket->backlog;
+    return socket->backlog + socket->encryption.waiting.size;
 }
 
 const char *redrpc_socket_address(const redrpc_socket *socket)
@@ -280,6 +386,16 @@ const char *redrpc_socket_address(const redrpc_socket *socket)
 bool redrpc_socket_is_local(const redrpc_socket *socket)
 {
     return socket->is_local;
+}
+
+bool redrpc_socket_is_secure(const redrpc_socket *socket)
+{
+    return socket->encryption.tls != NULL;
+}
+
+bool redrpc_socket_is_handshaking(const redrpc_socket *socket)
+{
+    return socket->encryption.tls && !socket->encryption.tls->established;
 }
 
 void redrpc_sockets_drain(redrpc_transport *transport)

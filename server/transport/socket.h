@@ -9,7 +9,7 @@ typedef struct redrpc_socket redrpc_socket;
 /* None runs from within a function below, or after redrpc_socket_close. */
 typedef struct redrpc_socket_events {
     /* Where to read next. May be NULL or return NULL, for the loop's shared buffer, of which it may
-     * still limit the size. */
+     * still limit the size. With TLS, `data` may bring up to one record of 16 KiB more. */
     uint8_t *(*space)(void *owner, size_t *size);
     /* The bytes may be changed, and last only for this event. */
     void (*data)(void *owner, uint8_t *data, size_t size);
@@ -50,9 +50,15 @@ void redrpc_socket_abort(redrpc_socket *socket);
 const char *redrpc_socket_address(const redrpc_socket *socket);
 /* Whether its listener is a loopback address or a Unix socket. */
 bool redrpc_socket_is_local(const redrpc_socket *socket);
+/* Whether it has TLS, of which its owner sees nothing else. */
+bool redrpc_socket_is_secure(const redrpc_socket *socket);
 
 /* The rest is for the transport itself. */
 
+/* On a new socket. The handshake must end within `patience`. False when out of memory. */
+bool redrpc_socket_start_tls(redrpc_socket *socket, redrpc_time patience);
+/* What is sent meanwhile is dropped. */
+bool redrpc_socket_is_handshaking(const redrpc_socket *socket);
 /* Takes the descriptor, even on failure. The socket then needs an owner. */
 redrpc_socket *redrpc_socket_open(redrpc_transport *transport, int descriptor, bool is_tcp,
                                   bool is_local, const char *address);

@@ -13,6 +13,7 @@ typedef struct redrpc_transport {
     redrpc_server *server;
     redrpc_link listeners, protocols, sockets;
     redrpc_link lingering; /* sockets that only wait for the other end to close, oldest first */
+    struct redrpc_tls_context *tls; /* for new connections; NULL without a certificate */
     size_t socket_count;
     size_t busy_sockets;   /* that have an owner, or bytes to send */
     size_t orphaned_bytes; /* that closed sockets had yet to send */

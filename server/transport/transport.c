@@ -28,7 +28,9 @@ bool redrpc_server_listen(redrpc_server *server, const char *address, redrpc_err
 
 bool redrpc_server_listen_on(redrpc_server *server, int descriptor, redrpc_error *error)
 {
-    return redrpc_listener_add(transport_of(server), descriptor, false, error) != NULL;
+    redrpc_transport *transport = transport_of(server);
+    bool is_tls = redrpc_is_tls_port(transport, descriptor);
+    return redrpc_listener_add(transport, descriptor, false, is_tls, error) != NULL;
 }
 
 const char *redrpc_server_address(const redrpc_server *server, size_t index)
@@ -39,6 +41,11 @@ const char *redrpc_server_address(const redrpc_server *server, size_t index)
 void redrpc_transport_add_protocol(redrpc_server *server, redrpc_protocol *protocol)
 {
     list_append(&transport_of(server)->protocols, &protocol->link);
+}
+
+void redrpc_transport_set_tls(redrpc_server *server, struct redrpc_tls_context *context)
+{
+    transport_of(server)->tls = context;
 }
 
 void redrpc_transport_adopt(redrpc_server *server, int descriptor, const char *address)

@@ -9,6 +9,9 @@ extern const redrpc_subsystem redrpc_transport_subsystem;
 /* Has the same listeners speak one more protocol. It must last as long as the server. */
 void redrpc_transport_add_protocol(redrpc_server *server, redrpc_protocol *protocol);
 
+/* For the connections that tls:// listeners accept from now on. It stays the caller's. */
+void redrpc_transport_set_tls(redrpc_server *server, struct redrpc_tls_context *context);
+
 /* Takes a socket that is connected already, as if a local listener had accepted it. */
 void redrpc_transport_adopt(redrpc_server *server, int descriptor, const char *address);
 

@@ -38,3 +38,12 @@ target_link_options(test_client_costs PRIVATE LINKER:--wrap=send)
 
 redrpc_add_suite(store LIBRARIES client_fixture)
 target_compile_definitions(test_client_store PRIVATE REDRPC_SQLITE=${REDRPC_HAS_SQLITE})
+
+if(REDRPC_TLS AND REDRPC_HTTP)
+    set(certificates ${CMAKE_CURRENT_BINARY_DIR}/certificates)
+    add_test(NAME client/certificates COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/certificates.sh ${certificates})
+    set_tests_properties(client/certificates PROPERTIES FIXTURES_SETUP certificates)
+    redrpc_add_suite(tls LIBRARIES client_fixture)
+    target_compile_definitions(test_client_tls PRIVATE CERTIFICATES="${certificates}/")
+    set_tests_properties(client/tls PROPERTIES FIXTURES_REQUIRED certificates)
+endif()

@@ -75,7 +75,7 @@ class Reader:
         (self.home / ".local").symlink_to(prefix)
         (self.home / ".curlrc").write_text("no-progress-meter\n")  # as on a terminal
         environment = reader_environment(prefix, self.home)
-        self.absent = [program for program in ("nats-server", "promtool")
+        self.absent = [program for program in ("nats-server", "nginx", "promtool")
                        if not shutil.which(program, path=environment["PATH"])]
         if not (prefix / "bin/red").exists():  # the system's `red` is an editor
             self.absent.append("red")

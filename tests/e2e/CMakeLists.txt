@@ -21,5 +21,5 @@ set_property(TEST e2e/redrpc_stubs APPEND PROPERTY ENVIRONMENT "CC=${CMAKE_C_COM
              "SANITIZE=${REDRPC_SANITIZE}")
 
 redrpc_add_suite(idle SOURCES redrpc_tool.c)
-add_dependencies(test_e2e_idle example_worker embed)
 redrpc_add_suite(redrpc_store SOURCES redrpc_tool.c)
+add_dependencies(test_e2e_idle example_inventory example_worker embed)

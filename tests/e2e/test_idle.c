@@ -101,6 +101,8 @@ START_TEST(nothing_wakes_without_cause)
     add("store watch", TOOL("store", "watch"));
     add("call", TOOL("--wait", "--timeout", "10min", "call", "a/slow"));
     add("the example of a worker", COMMAND(EXAMPLES "worker", server.address));
+    add("the inventory", COMMAND(EXAMPLES "inventory", scratch_path("sales"), server.address));
+    add("subscribe", TOOL("subscribe", "a/*"));
     add("the example of a server", COMMAND(EXAMPLES "embed", "127.0.0.1:0"));
     if (red_console()) {
         const char *script = SOURCE_DIR "/client/red/examples/worker.red";
@@ -109,9 +111,10 @@ START_TEST(nothing_wakes_without_cause)
     } else {
         puts("There is no Red console, so no Red program is watched.");
     }
-    daemon_await_stat(&server, "workers", red_console() ? 7 : 5);
+    daemon_await_stat(&server, "workers", red_console() ? 8 : 6);
     daemon_await_stat(&server, "routed", 1);
     expect_run(TOOL("call", "a/b", "1"), 0, "1\n", "");
+    expect_run(TOOL("--wait", "call", "inventory/list"), 0, "*", "");
     expect_run(TOOL("call", "a/c", "1"), 0, "1\n", "");
 
     const char *restless = watch_one_window();

@@ -41,9 +41,9 @@ START_TEST(a_value_reaches_each_subscriber_in_its_notation)
 }
 END_TEST
 
-#define INPUT(text)           \
-    {                         \
-        text, sizeof text - 1 \
+#define INPUT(text)            \
+    {                          \
+        text, sizeof(text) - 1 \
     }
 static const struct {
     const char *bytes;

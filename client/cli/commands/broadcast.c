@@ -37,7 +37,7 @@ static tool_status send_lines(tool *self, redbin_graph *graph)
 {
     if (!tool_connect(self))
         return STATUS_TROUBLE;
-    line_reader reader = {.json = self->json};
+    line_reader reader = {.json = self->json, .currencies = self->client_options.currencies};
     const redbin_value *value;
     tool_status status;
     while ((status = read_line_value(&reader, graph, &value)) == STATUS_OK && value) {

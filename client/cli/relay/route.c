@@ -4,6 +4,14 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
+static bool parse_plain(redrpc_address *address, const char *text, redrpc_error *error)
+{
+    return redrpc_address_parse(address, text, error) &&
+           (!address->is_tls ||
+            redrpc_error_set(error, REDRPC_ERROR,
+                             "a pool's relay speaks no TLS, so it cannot reach %s", text));
+}
+
 bool route_defaults_set_daemons(route_defaults *self, const char *list, redrpc_error *error)
 {
     self->is_public = true;
@@ -17,7 +25,7 @@ bool route_defaults_set_daemons(route_defaults *self, const char *list, redrpc_e
         if (self->daemon_count == MOST_DAEMONS)
             return redrpc_error_set(error, REDRPC_ERROR, "at most %d addresses", MOST_DAEMONS);
         redrpc_address *address = &self->daemons[self->daemon_count++];
-        if (!redrpc_address_parse(address, text, error))
+        if (!parse_plain(address, text, error))
             return false;
         self->is_public &= !address->is_unix;
         if (!*(rest += size))
@@ -50,7 +58,7 @@ bool route_take(route *self, payload first, const relay_identity *relay, redbin_
     else if (strlen(token) != strlen(relay->token) ||
              sodium_memcmp(token, relay->token, strlen(token)) != 0)
         redrpc_error_set(fault, REDRPC_DENIED, "that is not this relay's token");
-    else if ((self->has_token = redrpc_address_parse(&self->daemon, address, fault)))
+    else if ((self->has_token = parse_plain(&self->daemon, address, fault)))
         self->names_daemon = self->daemon.is_unix || strcmp(self->daemon.host, "127.0.0.1") != 0 ||
                              strcmp(self->daemon.port, relay->port) != 0;
     return true;

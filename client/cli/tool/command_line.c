@@ -14,10 +14,14 @@ enum {
 };
 
 static const redrpc_option common_options[] = {
-    {"server", "ADDR", .help = "HOST:PORT or unix:PATH (REDRPC_SERVER; " DEFAULT_ADDRESS ")"},
+    {"server", "ADDR",
+     .help = "[tls://]HOST:PORT or unix:PATH (REDRPC_SERVER; " DEFAULT_ADDRESS ")"},
     {"key", "FILE", .help = "the key file (REDRPC_KEY)"},
     {"key-name", "NAME", .help = "which key, if the file has several (REDRPC_KEY_NAME)"},
     {"suite", "NAME", .help = "chacha20-poly1305 (the default) or hmac-sha256"},
+    {"tls-ca", "FILE", .help = "the authorities to trust at tls:// (REDRPC_TLS_CA; the system's)"},
+    {"tls-cert", "FILE", .help = "a certificate to show at tls:// (REDRPC_TLS_CERT)"},
+    {"tls-key", "FILE", .help = "that certificate's private key (REDRPC_TLS_KEY)"},
     {"timeout", "TIME", .help = "for connecting, and for a call: 250ms, 5min (30s)"},
     {"wait", NULL, .help = "keep trying until the timeout if there is no daemon or worker yet"},
     {"json", NULL, .help = "read and print JSON in place of Red text"},

@@ -4,10 +4,12 @@
 #include "client/cli/tool/tool.h"
 #include "codec/config/nearest.h"
 #include "codec/platform/clock.h"
+#include "proto/util/address.h"
 
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 
 static redrpc_client *_Atomic client_to_interrupt;
 static volatile sig_atomic_t interrupted;
@@ -19,12 +21,23 @@ static const char *setting(const tool *self, const char *option, const char *var
     return given ? given : inherited && *inherited ? inherited : NULL;
 }
 
+/* A variable is meant for those addresses that have TLS, and must not fail the others. */
+static const char *tls_setting(const tool *self, const char *option, const char *variable)
+{
+    const char *address = setting(self, "server", "REDRPC_SERVER");
+    return address && strstr(address, TLS_SCHEME) ? setting(self, option, variable)
+                                                  : tool_option_value(self, option);
+}
+
 bool tool_configure(tool *self)
 {
     self->client_options = (redrpc_client_options){
         .address = setting(self, "server", "REDRPC_SERVER"),
         .key_file = setting(self, "key", "REDRPC_KEY"),
         .key_name = setting(self, "key-name", "REDRPC_KEY_NAME"),
+        .tls_ca = tls_setting(self, "tls-ca", "REDRPC_TLS_CA"),
+        .tls_cert = tls_setting(self, "tls-cert", "REDRPC_TLS_CERT"),
+        .tls_key = tls_setting(self, "tls-key", "REDRPC_TLS_KEY"),
         .suite = tool_option_value(self, "suite"),
         .name = "redrpc",
         .wait_for_daemon = tool_option_value(self, "wait") != NULL,
@@ -47,7 +60,8 @@ bool tool_connect(tool *self)
     redrpc_error error;
     if (self->client || (self->client = redrpc_client_connect(&self->client_options, &error)))
         return true;
-    bool lacks_key = error.code == REDRPC_DENIED && !self->client_options.key_file;
+    bool lacks_key = error.code == REDRPC_DENIED && !self->client_options.key_file &&
+                     !strstr(error.message, "TLS: ");
     return complain("%s%s", error.message,
                     lacks_key ? "\nGive a key file with --key FILE, or in REDRPC_KEY." : "");
 }

@@ -59,7 +59,8 @@ static bool parse_line(line_reader *reader, redbin_graph *graph, const redbin_va
 {
     redbin_buffer *line = &reader->line;
     redbin_read_options options = {.format = reader->json ? REDBIN_FORMAT_JSON : REDBIN_FORMAT_RED,
-                                   .one_root = true};
+                                   .one_root = true,
+                                   .currencies = reader->currencies};
     if (line->size > 0 && !redbin_file_prepare(line, NULL, &options.format, error))
         return false;
     if (is_blank(line))

@@ -4,9 +4,10 @@
 
 #include "client/cli/tool/tool.h"
 
-/* Start from all zeros, but for `json`. */
+/* Start from all zeros, but for the first two. */
 typedef struct line_reader {
     bool json;
+    const char *currencies;
     size_t number;         /* of the last line read */
     uint8_t utf16_mark[2]; /* zeros unless the input began with one */
     redbin_buffer line;    /* for the owner to free */

@@ -21,7 +21,7 @@ typedef struct redrpc_client redrpc_client;
 
 /* Start from all zeros, which gives the defaults; so does a NULL pointer to options. */
 typedef struct redrpc_client_options {
-    const char *address;  /* HOST:PORT or unix:PATH, or several with commas; 127.0.0.1:7455 */
+    const char *address;  /* [tls://]HOST:PORT or unix:PATH, or several; 127.0.0.1:7455 */
     const char *key_file; /* none */
     const char *key_name; /* needed only if the file has several keys */
     const char *suite;    /* "chacha20-poly1305", or "hmac-sha256" */
@@ -46,7 +46,11 @@ typedef struct redrpc_client_options {
      */
     bool shared;
     const char *currencies; /* the custom ones, as in the daemon's setting: "ZZQ, ZZR"; none */
-    uint64_t reserved[6];
+    /* PEM files, for addresses with tls://. The daemon's chain and name are always checked. */
+    const char *tls_ca;   /* the authorities to trust; the system's */
+    const char *tls_cert; /* for a daemon that wants a certificate of its clients; none */
+    const char *tls_key;  /* its private key; in the certificate's file */
+    uint64_t reserved[3];
 } redrpc_client_options;
 
 /* Waits until a daemon has accepted the client. From then on it reconnects by itself. */

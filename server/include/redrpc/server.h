@@ -43,8 +43,8 @@ REDRPC_API bool redrpc_server_add(redrpc_server *server, const redrpc_method *me
 REDRPC_API bool redrpc_server_load(redrpc_server *server, const char *module, redrpc_error *error);
 
 /*
- * Listens on HOST:PORT or unix:PATH, or with NULL on all that the settings name. Port 0 picks a
- * free one. An address that is not loopback needs keys, or the setting "insecure".
+ * Listens on HOST:PORT, tls://HOST:PORT or unix:PATH, or with NULL on all that the settings name.
+ * Port 0 picks a free one. An address that is not loopback needs keys, or the setting "insecure".
  */
 REDRPC_API bool redrpc_server_listen(redrpc_server *server, const char *address,
                                      redrpc_error *error);
@@ -55,7 +55,8 @@ REDRPC_API const char *redrpc_server_address(const redrpc_server *server, size_t
 
 /*
  * Reads the key file again. Connections take their keys' new lists, and end if their key is gone or
- * has another secret. On failure the old keys stay in force.
+ * has another secret. On failure the old keys stay in force. Then it reads the TLS certificate
+ * again, if there is one; if that fails, the old one stays and the log says why.
  */
 REDRPC_API bool redrpc_server_reload_keys(redrpc_server *server, redrpc_error *error);
 
