@@ -71,7 +71,7 @@ static void compare_small_values(const child *ours, const child *etcd, const tex
         sample(&redis_writes, &redis, redis_load, STORE_WRITE);
         sample_etcd(&etcd_writes, etcd, etcd_client, STORE_CONNECTIONS, STORED_BYTES, NAMES);
     }
-    sample(&(costs){0}, ours, load, STORE_READ); /* which brings the values into memory */
+    sample(&(costs){0}, ours, load, STORE_SCAN); /* which brings the values into memory */
     for (unsigned round = 0; round < plan.rounds; round++) {
         sample(&reads, ours, load, STORE_READ);
         sample(&redis_reads, &redis, redis_load, STORE_READ);
@@ -129,15 +129,15 @@ typedef struct audience {
     double heard[WATCHERS];
 } audience;
 
-/* One change at a time, which every watcher must have heard before the next. */
+/* Sets one field to a number. One change at a time, which every watcher must have heard before the next. */
 static void change_a_field(redrpc_client *writer, audience *watchers)
 {
     static int serial;
     serial++;
     double revision =
-        number_from(redrpc_client_call(writer, "rpc/store/patch", "s [[w [w] s]]", "document",
+        number_from(redrpc_client_call(writer, "rpc/store/patch", "s [[w [w] i]]", "document",
                                        "set", text_of("f%d", serial * 7 % DOCUMENT_FIELDS).chars,
-                                       text_of("new%037d", serial).chars),
+                                       serial),
                     NULL);
     for (size_t i = 0; i < WATCHERS; i++) {
         for (double end = wall_seconds() + 60; watchers->heard[i] < revision;)

@@ -31,6 +31,16 @@ typedef struct run {
     redbin_buffer in[STORE_CONNECTIONS], out;
 } run;
 
+static bool is_reading(const run *self)
+{
+    return self->work == STORE_READ || self->work == STORE_SCAN;
+}
+
+static bool takes_each_name(const run *self)
+{
+    return self->work == STORE_FILL || self->work == STORE_SCAN;
+}
+
 static uint64_t next_random(void)
 {
     static uint64_t state = 1;
@@ -49,7 +59,7 @@ static form make_form(const run *self)
     static const char name[] = "bench/" NAME_MARK;
     char data[STORED_BYTES + 1] = {0};
     memset(data, DATA_MARK[0], STORED_BYTES);
-    bool reads = self->work == STORE_READ;
+    bool reads = is_reading(self);
     form request = {0};
     redbin_buffer *out = &request.bytes;
     if (self->load.is_redis) {
@@ -77,7 +87,7 @@ static form make_form(const run *self)
 static void ask(run *self)
 {
     const form *request = &self->request;
-    uint64_t name = self->work == STORE_FILL ? self->asked : next_random() % self->load.names;
+    uint64_t name = takes_each_name(self) ? self->asked : next_random() % self->load.names;
     for (size_t i = strlen(NAME_MARK); i-- > 0; name /= 10)
         request->name[i] = (uint8_t)('0' + name % 10);
     for (size_t i = 0; request->data && i < STORED_BYTES; i += sizeof(uint64_t))
@@ -91,7 +101,7 @@ static void ask(run *self)
 /* Checks the first answer, and returns its size; 0 if it is not all there. */
 static size_t take_answer(run *self, const uint8_t *at, size_t size)
 {
-    bool reads = self->work == STORE_READ;
+    bool reads = is_reading(self);
     if (self->load.is_redis) {
         const char *start = reads ? "$256\r\n" : "+OK\r\n";
         size_t whole = strlen(start) + (reads ? STORED_BYTES + 2 : 0);
@@ -126,7 +136,7 @@ static size_t hear(run *self, int socket, redbin_buffer *in)
 static void ask_more(run *self, int socket, size_t count)
 {
     self->out.size = 0;
-    while (count-- > 0 && (self->work != STORE_FILL || self->asked < self->load.names))
+    while (count-- > 0 && (!takes_each_name(self) || self->asked < self->load.names))
         ask(self);
     if (self->out.size)
         send_all(socket, self->out.data, self->out.size);
@@ -140,12 +150,12 @@ double store_load_run(store_load load, store_work work, double seconds)
     for (size_t i = 0; i < STORE_CONNECTIONS; i++)
         lines[i] = (struct pollfd){connect_to(load.address), POLLIN, 0};
     for (size_t i = 0; i < STORE_CONNECTIONS; i++)
-        ask_more(&self, lines[i].fd, work == STORE_FILL ? FILL_IN_FLIGHT : STORE_IN_FLIGHT);
+        ask_more(&self, lines[i].fd, takes_each_name(&self) ? FILL_IN_FLIGHT : STORE_IN_FLIGHT);
 
     double end = wall_seconds() + seconds;
     for (size_t answered = 0; answered < self.asked;) {
         require(poll(lines, STORE_CONNECTIONS, PATIENCE_MILLISECONDS) > 0, "get an answer in time");
-        bool goes_on = work == STORE_FILL || wall_seconds() < end;
+        bool goes_on = takes_each_name(&self) || wall_seconds() < end;
         for (size_t i = 0; i < STORE_CONNECTIONS; i++) {
             size_t count = lines[i].revents ? hear(&self, lines[i].fd, &self.in[i]) : 0;
             answered += count;

@@ -12,6 +12,7 @@ enum {
 
 typedef enum store_work {
     STORE_FILL, /* writes each name once, with far more in flight */
+    STORE_SCAN, /* reads each once, likewise */
     STORE_WRITE,
     STORE_READ
 } store_work;

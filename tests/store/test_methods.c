@@ -21,7 +21,7 @@ START_TEST(values_are_put_read_and_deleted)
     ask("not-found *", "patch a [[set [] 1]]");
     ask("5", "put a 7");
     ask("6", "put \"Straße/ЁЖ/Ÿ\" 1");
-    ask("[#[name: \"straße/ёж/ÿ\" *", "list \"s*\"");
+    ask("[#[name: \"straße/ёж/ÿ\" *", "list \"st*\"");
 }
 END_TEST
 

@@ -16,6 +16,7 @@ enum {
 };
 
 #define RETRY_PAUSE (250 * MILLISECOND)
+#define LONGEST_GATHER (2 * MILLISECOND)
 #define WATCH_CHECK (5 * SECOND)  /* a dead connection brings no news, and does not say so */
 #define CLOCK_CHECK (60 * SECOND) /* a ttl goes by the date, which may be stepped */
 
@@ -31,11 +32,15 @@ struct redrpc_store_thread {
     size_t output_bytes;
     bool is_watched, is_waiting;
     redrpc_store_status status;
+    size_t unserved_writes; /* in `input` and `queue` */
+    size_t usual_writes;    /* that were under way when the last group ended */
+    pthread_cond_t gathered;
 
     /* The thread's own. */
     redrpc_transactions transactions;
     redrpc_link queue;
     redrpc_time retry_at; /* 0 unless the last transaction failed */
+    redrpc_time gather_until;
     bool has_news;        /* of another daemon's commit */
     bool did_upkeep;      /* the last transaction was one that nobody had asked for */
 };
@@ -44,6 +49,14 @@ static void move_all(redrpc_link *to, redrpc_link *from)
 {
     while (list_shift(to, from))
         continue;
+}
+
+static size_t count_writes(redrpc_link *requests)
+{
+    size_t count = 0;
+    LIST_EACH (link, requests)
+        count += OWNER(link, redrpc_store_request, link)->task == TASK_COMMIT;
+    return count;
 }
 
 /* A time of the database's, on this machine's clock. */
@@ -74,13 +87,18 @@ static void deliver(redrpc_store_thread *thread, redrpc_link *done, bool worked)
     const redrpc_transactions *t = &thread->transactions;
     thread->retry_at = worked ? 0 : redrpc_clock_now() + RETRY_PAUSE;
     thread->has_news = false;
-    size_t bytes = 0;
+    size_t bytes = 0, writes = count_writes(done);
     LIST_EACH (link, done)
         bytes += OWNER(link, redrpc_store_request, link)->records.bytes;
 
     pthread_mutex_lock(&thread->lock);
     move_all(&thread->output, done);
     thread->output_bytes += bytes;
+    if (writes) {
+        thread->usual_writes = thread->unserved_writes;
+        thread->unserved_writes -= writes;
+        thread->gather_until = redrpc_clock_now() + earlier(t->commit_time / 2, LONGEST_GATHER);
+    }
     if (worked)
         thread->status.state = t->engine.state;
     thread->status.tally = t->tally;
@@ -89,6 +107,27 @@ static void deliver(redrpc_store_thread *thread, redrpc_link *done, bool worked)
     atomic_store(&thread->has_output, true);
     pthread_mutex_unlock(&thread->lock);
     thread->notify(thread->context);
+}
+
+/* With the lock held. */
+static void take_input(redrpc_store_thread *thread)
+{
+    move_all(&thread->queue, &thread->input);
+    thread->transactions.is_watched = thread->is_watched;
+}
+
+/*
+ * Callers who have just been answered tend to write again at once. Waiting for them, for half as
+ * long as a commit takes, keeps them in one group instead of two that take turns.
+ */
+static void gather(redrpc_store_thread *thread)
+{
+    pthread_mutex_lock(&thread->lock);
+    while (thread->unserved_writes < thread->usual_writes &&
+           redrpc_condition_wait_until(&thread->gathered, &thread->lock, thread->gather_until))
+        continue;
+    take_input(thread);
+    pthread_mutex_unlock(&thread->lock);
 }
 
 /* Runs the one transaction that is most urgent, or else says when there will be one. */
@@ -114,6 +153,7 @@ static redrpc_time work(redrpc_store_thread *thread)
         worked = redrpc_transact_trim(t, &done);
         thread->did_upkeep = true;
     } else if (has_write || (expiry <= now && !may_defer)) {
+        gather(thread);
         worked = redrpc_transact_writes(t, queue, &done);
         thread->did_upkeep = !has_write;
     } else if (has_request || check <= now) {
@@ -158,8 +198,7 @@ static void *run(void *context)
     redrpc_database *database = thread->transactions.engine.database;
     while (!atomic_load(&thread->stopping)) {
         pthread_mutex_lock(&thread->lock);
-        move_all(&thread->queue, &thread->input);
-        thread->transactions.is_watched = thread->is_watched;
+        take_input(thread);
         thread->is_waiting = false;
         bool is_held = thread->output_bytes > UNCOLLECTED_BYTES;
         pthread_mutex_unlock(&thread->lock);
@@ -183,8 +222,11 @@ static void wake(redrpc_store_thread *thread)
 
 void redrpc_store_thread_submit(redrpc_store_thread *thread, redrpc_link *requests, bool is_watched)
 {
+    size_t writes = count_writes(requests);
     pthread_mutex_lock(&thread->lock);
     move_all(&thread->input, requests);
+    if ((thread->unserved_writes += writes) >= thread->usual_writes)
+        pthread_cond_signal(&thread->gathered);
     thread->is_watched = is_watched;
     wake(thread);
     pthread_mutex_unlock(&thread->lock);
@@ -216,6 +258,7 @@ static void free_thread(redrpc_store_thread *thread)
     redbin_buffer_free(&engine->value_bytes);
     redbin_buffer_free(&engine->patch_bytes);
     redrpc_wakeup_close(&thread->wakeup);
+    pthread_cond_destroy(&thread->gathered);
     pthread_mutex_destroy(&thread->lock);
     free(thread);
 }
@@ -225,6 +268,7 @@ static bool launch(redrpc_store_thread *thread, redrpc_database_options options,
 {
     redrpc_engine *engine = &thread->transactions.engine;
     int cause = !redrpc_wakeup_open(&thread->wakeup) ? errno : engine->scratch ? 0 : ENOMEM;
+    cause = cause ? cause : redrpc_condition_init(&thread->gathered);
     options.stopping = &thread->stopping;
     if (!cause && !(engine->database = redrpc_database_open(&options, error)))
         return false;
@@ -252,6 +296,7 @@ redrpc_store_thread *redrpc_store_thread_start(redrpc_database_options options,
         .notify = notify,
         .context = context,
         .lock = PTHREAD_MUTEX_INITIALIZER,
+        .gathered = PTHREAD_COND_INITIALIZER,
         .transactions.engine = {.limits = *limits, .scratch = redbin_graph_new()}};
     list_init(&thread->input);
     list_init(&thread->output);

@@ -118,8 +118,10 @@ static bool commit(redrpc_transactions *t, bool did_upkeep)
         redrpc_tables_write_state(engine);
     if (did_upkeep && redrpc_tables_read_state(engine))
         t->synced = redrpc_clock_now();
+    redrpc_time began = redrpc_clock_now();
     if (engine->has_written && !engine->database->failed)
         engine->database->driver->commit(engine->database);
+    t->commit_time = redrpc_clock_now() - began;
     return !engine->database->failed;
 }
 

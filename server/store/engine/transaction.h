@@ -19,6 +19,7 @@ typedef struct redrpc_transactions {
     redrpc_time synced;   /* when the state was read, by this machine's clock */
     redrpc_error trouble; /* why the store is failing; the message is empty if it is not */
     bool cannot_write;    /* so only a write that works ends the trouble */
+    redrpc_time commit_time; /* how long the last one took */
     redrpc_store_tally tally;
 } redrpc_transactions;
 

@@ -7,7 +7,9 @@
 
 enum {
     REPLAY_COST = 256, /* what reading and applying a patch costs, in bytes of a value */
-    SURPRISING_GROWTH = 16
+    SURPRISING_GROWTH = 16,
+    PROBE_STEP = 24,
+    PROBE_SIZE = 8
 };
 
 typedef struct plan {
@@ -79,6 +81,18 @@ static bool record_change(redrpc_engine *engine, plan *p, redrpc_record_kind kin
     return redrpc_engine_ok(engine);
 }
 
+/*
+ * A patch can only be the shorter if two values have runs of bytes in common. For small ones a few
+ * probes tell, at a fraction of the cost of making the patch.
+ */
+static bool has_little_in_common(const redrpc_record *old, const redbin_buffer *bytes)
+{
+    size_t found = 0;
+    for (size_t at = PROBE_STEP; at + PROBE_SIZE <= bytes->size && found < 2; at += PROBE_STEP)
+        found += memmem(old->data, old->size, bytes->data + at, PROBE_SIZE) != NULL;
+    return found < 2;
+}
+
 static bool plan_put(redrpc_engine *engine, plan *p)
 {
     const redrpc_write *write = p->write;
@@ -88,6 +102,9 @@ static bool plan_put(redrpc_engine *engine, plan *p)
     if (!redrpc_engine_ok(engine) || !measure(engine, p, write->operand))
         return false;
     p->after.expires = write->ttl ? engine->state.now + write->ttl : 0;
+    if (before && p->before.record->data && p->after.size <= SMALL_VALUE &&
+        has_little_in_common(p->before.record, &engine->value_bytes))
+        return redbin_identical(before, write->operand) || record_change(engine, p, RECORD_VALUE);
     redrpc_record told;
     return !redrpc_values_describe(engine, before, write->operand, &told) ||
            record_change(engine, p, told.kind);
