@@ -36,6 +36,7 @@ static void prepare_process(void)
 
     redrpc_memory_return_large_blocks();
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); /* a write past ulimit -f then fails, as on a full disk */
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
         files.rlim_cur = files.rlim_max;

@@ -129,16 +129,16 @@ typedef struct audience {
     double heard[WATCHERS];
 } audience;
 
-/* Sets one field to a number. One change at a time, which every watcher must have heard before the next. */
+/* Sets one field to a number. One change at a time, which every watcher must have heard before the
+ * next. */
 static void change_a_field(redrpc_client *writer, audience *watchers)
 {
     static int serial;
     serial++;
-    double revision =
-        number_from(redrpc_client_call(writer, "rpc/store/patch", "s [[w [w] i]]", "document",
-                                       "set", text_of("f%d", serial * 7 % DOCUMENT_FIELDS).chars,
-                                       serial),
-                    NULL);
+    double revision = number_from(
+        redrpc_client_call(writer, "rpc/store/patch", "s [[w [w] i]]", "document", "set",
+                           text_of("f%d", serial * 7 % DOCUMENT_FIELDS).chars, serial),
+        NULL);
     for (size_t i = 0; i < WATCHERS; i++) {
         for (double end = wall_seconds() + 60; watchers->heard[i] < revision;)
             require(redrpc_client_step(watchers->clients[i], 1) && wall_seconds() < end,

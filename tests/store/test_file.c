@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -206,6 +207,23 @@ START_TEST(writes_fail_clearly_and_resume)
 }
 END_TEST
 
+/* The kernel's own refusal, with its signal. */
+START_TEST(a_limit_on_the_size_of_files_kills_nothing)
+{
+    store_start(NULL);
+    ask("1", "put a \"%s\"", letters(200000, 1));
+    store_stop(SIGTERM);
+    store_start(NULL);
+    struct rlimit limit = {256 << 10, RLIM_INFINITY};
+    ck_assert_int_eq(prlimit(server.process.pid, RLIMIT_FSIZE, &limit, NULL), 0);
+    ask("storage *", "put b \"%s\"", letters(300000, 2));
+    ask("2", "put b \"%s\"", letters(100000, 2));
+    store_stop(SIGTERM); /* when its log does not fit into the file */
+    store_start(NULL);
+    ask("#[value: * revision: 2]", "get b");
+}
+END_TEST
+
 START_TEST(reads_fail_clearly_and_resume)
 {
     disk *orders = start_on_faulty_disk();
@@ -287,6 +305,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_settings_file_names_a_store_beside_it);
     tcase_add_test(tests, a_file_of_format_1_opens_whole);
     tcase_add_loop_test(tests, writes_fail_clearly_and_resume, 0, 3);
+    tcase_add_test(tests, a_limit_on_the_size_of_files_kills_nothing);
     tcase_add_test(tests, reads_fail_clearly_and_resume);
     tcase_add_test(tests, the_loop_never_waits_and_writes_share_a_sync);
     tcase_add_test(tests, one_field_costs_the_disk_one_field);

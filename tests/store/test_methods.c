@@ -106,7 +106,7 @@ START_TEST(a_commit_is_all_or_none)
     ask("conflict *", "commit [#[name: a patch: [[set [f1] 1]]] #[name: b patch: [[test [] 1]]]]");
     ask("#[value: \"0*1\" revision: 1]", "get a #[path: [f1]]");
     ask("2", "commit [#[name: a if: 1] #[name: a patch: [[set [f2] 2]]] "
-             "#[name: b delete: #(true)] #[name: c put: 3] #[name: d delete: #(false)]]");
+             "#[name: b delete: true] #[name: c put: 3] #[name: d delete: #(false)]]");
     ask("#[value: \"0*1\" revision: 2]", "get a #[path: [f1]]");
     ask("#[value: 2 revision: 2]", "get a #[path: [f2]]");
     ask("[#[name: \"a\" revision: 2 *] #[name: \"c\" revision: 2 *]]", "list \"*\"");

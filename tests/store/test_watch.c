@@ -30,6 +30,20 @@ START_TEST(a_watch_gives_the_values_and_then_the_changes)
 }
 END_TEST
 
+START_TEST(a_put_that_moves_the_rest_along_is_still_a_patch)
+{
+    store_start(NULL);
+    ask("1", "put a \"%s\"", letters(600, 1));
+    wire *watcher = watch("a #[since: 1]");
+    expect_item(watcher, "#[ready: 1]]");
+    ask("2", "put a \"123%s45\"", letters(600, 1));
+    expect_item(watcher, "#[name: \"a\" revision: 2 patch: *");
+    ask("3", "put a \"%s\"", letters(600, 2));
+    expect_item(watcher, "#[name: \"a\" revision: 3 value: *");
+    wire_close(watcher);
+}
+END_TEST
+
 START_TEST(a_value_that_is_shorter_than_its_patch_goes_whole)
 {
     store_start(NULL);
@@ -236,6 +250,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("store watches");
     TCase *tests = store_case(suite, "watches");
     tcase_add_test(tests, a_watch_gives_the_values_and_then_the_changes);
+    tcase_add_test(tests, a_put_that_moves_the_rest_along_is_still_a_patch);
     tcase_add_test(tests, a_value_that_is_shorter_than_its_patch_goes_whole);
     tcase_add_test(tests, a_commit_is_marked_as_the_watcher_sees_it);
     tcase_add_loop_test(tests, with_a_path_the_part_is_the_whole, 0, 2);

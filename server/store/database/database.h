@@ -49,6 +49,7 @@ struct redrpc_database {
     const redrpc_database_driver *driver;
     char label[256]; /* for messages; it holds no password */
     int descriptor;  /* readable when there may be news; or -1 */
+    bool damaged;    /* so it is written to no more */
 
     bool failed;
     bool uncertain; /* the commit that failed may have happened */

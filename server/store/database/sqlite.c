@@ -14,7 +14,6 @@ typedef struct sqlite_database {
     redrpc_database base;
     sqlite3 *handle;
     sqlite3_stmt *statements[SQL_COUNT], *begin, *commit;
-    bool damaged; /* so it is written to no more */
 } sqlite_database;
 
 static sqlite_database *sqlite_of(redrpc_database *database)
@@ -32,7 +31,7 @@ static void fail(sqlite_database *sqlite, int status)
     redrpc_error cause;
     redrpc_sqlite_explain(sqlite->handle, &cause);
     DATABASE_FAIL(&sqlite->base, "%s", cause.message);
-    sqlite->damaged = sqlite->damaged || redrpc_sqlite_is_damage(status);
+    sqlite->base.damaged = sqlite->base.damaged || redrpc_sqlite_is_damage(status);
 }
 
 static void read_row(sqlite3_stmt *statement, redrpc_field *row)
@@ -87,7 +86,7 @@ static void run(redrpc_database *database, redrpc_statement which, const redrpc_
 static void begin(redrpc_database *database, bool writes)
 {
     sqlite_database *sqlite = sqlite_of(database);
-    if (writes && sqlite->damaged)
+    if (writes && sqlite->base.damaged)
         DATABASE_FAIL(database, "it is damaged, and is written to no more");
     else
         step(sqlite, sqlite->begin, NULL, NULL);
@@ -116,7 +115,8 @@ static void close_database(redrpc_database *database)
         sqlite3_finalize(sqlite->statements[i]);
     sqlite3_finalize(sqlite->begin);
     sqlite3_finalize(sqlite->commit);
-    sqlite3_db_config(sqlite->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, (int)sqlite->damaged, NULL);
+    sqlite3_db_config(sqlite->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, (int)sqlite->base.damaged,
+                      NULL);
     sqlite3_close(sqlite->handle);
     free(sqlite);
 }
@@ -149,7 +149,7 @@ static bool prepare_all(sqlite_database *sqlite, redrpc_error *error)
                  prepare(handle, "COMMIT", &sqlite->commit);
     for (size_t i = 0; ready && i < SQL_COUNT; i++)
         ready = prepare(handle, redrpc_statements[i].sql, &sqlite->statements[i]);
-    sqlite->damaged = !ready;
+    sqlite->base.damaged = !ready;
     return ready ||
            redrpc_error_set(error, REDRPC_ERROR, "it is damaged (%s)", sqlite3_errmsg(handle));
 }

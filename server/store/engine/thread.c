@@ -41,8 +41,8 @@ struct redrpc_store_thread {
     redrpc_link queue;
     redrpc_time retry_at; /* 0 unless the last transaction failed */
     redrpc_time gather_until;
-    bool has_news;        /* of another daemon's commit */
-    bool did_upkeep;      /* the last transaction was one that nobody had asked for */
+    bool has_news;   /* of another daemon's commit */
+    bool did_upkeep; /* the last transaction was one that nobody had asked for */
 };
 
 static void move_all(redrpc_link *to, redrpc_link *from)

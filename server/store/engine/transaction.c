@@ -154,7 +154,7 @@ static bool end(redrpc_transactions *t)
     else
         t->tally.commits++;
     t->cannot_write = t->cannot_write && !engine->has_written;
-    if (!t->cannot_write)
+    if (!t->cannot_write && !engine->database->damaged)
         t->trouble.message[0] = '\0';
     return true;
 }

@@ -13,12 +13,12 @@ typedef struct redrpc_store_tally {
 
 typedef struct redrpc_transactions {
     redrpc_engine engine;
-    int64_t published;    /* the last revision that the loop was told of */
-    bool is_watched;      /* if not, other daemons' changes are not worth reading */
-    bool more_expired;    /* the last transaction left some values that have run out */
-    redrpc_time synced;   /* when the state was read, by this machine's clock */
-    redrpc_error trouble; /* why the store is failing; the message is empty if it is not */
-    bool cannot_write;    /* so only a write that works ends the trouble */
+    int64_t published;       /* the last revision that the loop was told of */
+    bool is_watched;         /* if not, other daemons' changes are not worth reading */
+    bool more_expired;       /* the last transaction left some values that have run out */
+    redrpc_time synced;      /* when the state was read, by this machine's clock */
+    redrpc_error trouble;    /* why the store is failing; the message is empty if it is not */
+    bool cannot_write;       /* so only a write that works ends the trouble */
     redrpc_time commit_time; /* how long the last one took */
     redrpc_store_tally tally;
 } redrpc_transactions;

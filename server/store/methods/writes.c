@@ -77,6 +77,16 @@ void redrpc_serve_delete(redrpc_call *call, void *store)
     serve_single(store, call, ACTION_DELETE, "a name");
 }
 
+/* In a map that was written out in Red, true and false are words. */
+static bool read_delete(redrpc_arguments *in, const redbin_value *value)
+{
+    bool is_true = redbin_is_named(value, "true");
+    if (value && redbin_type_of(value) != REDBIN_LOGIC && !is_true &&
+        !redbin_is_named(value, "false"))
+        redrpc_arguments_refuse(in, "delete must be true or false");
+    return is_true || redbin_get_logic(value);
+}
+
 static redrpc_write read_entry(redrpc_arguments *in, const redbin_value *entry)
 {
     enum {
@@ -94,10 +104,7 @@ static redrpc_write read_entry(redrpc_arguments *in, const redbin_value *entry)
                              fields);
     if (!fields[NAME])
         redrpc_arguments_refuse(in, "it has no name");
-    if (fields[DELETE] && redbin_type_of(fields[DELETE]) != REDBIN_LOGIC)
-        redrpc_arguments_refuse(in, "delete must be a logic!, not %s",
-                                redbin_type_name(redbin_type_of(fields[DELETE])));
-    bool deletes = redbin_get_logic(fields[DELETE]);
+    bool deletes = read_delete(in, fields[DELETE]);
     if (!!fields[PUT] + !!fields[PATCH] + deletes > 1)
         redrpc_arguments_refuse(in, "it may have at most one of put, patch and delete");
 

@@ -181,6 +181,10 @@ static bool check_all(checker *c)
         if (!check_watch(c, i))
             return false;
     }
+    for (int name = 0; name < NAMES; name++) {
+        if (!same(c->run->mirrored[name], c->moments[c->last].values[name], false))
+            return fault("the mirror of n%d differs from the store", name);
+    }
     return true;
 }
 

@@ -4,6 +4,7 @@
 #include "tests/support/suite.h"
 
 #include <poll.h>
+#include <redrpc/store.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -25,7 +26,8 @@ typedef struct actor {
 static history *run;
 static actor actors[CLIENTS];
 static watcher watchers[WATCHERS + 1]; /* the last is the witness */
-static value last_seen[NAMES];         /* from which conditions are made, so that many hold */
+static redrpc_mirror *mirrors[NAMES];
+static value last_seen[NAMES]; /* from which conditions are made, so that many hold */
 static uint64_t random_state;
 static long event_clock;
 static int highest_revision, writes_done, writes_wanted, final_revisions[NAMES];
@@ -225,6 +227,11 @@ void workload_start(const char *const *addresses, size_t count, uint64_t seed)
         run->watches[i] = (watch_log){.name = i < 2 ? ANY : i, .only_log = i % 2};
         watchers[i] = (watcher){run, &run->watches[i], actors[i].client, .position = ANY};
     }
+    for (int i = 0; i < NAMES; i++) {
+        redrpc_mirror_options options = {.name = (char[]){'n', (char)('0' + i), '\0'}};
+        mirrors[i] = redrpc_mirror_open(actors[CLIENTS - 1 - i].client, &options, NULL);
+        ck_assert_ptr_nonnull(mirrors[i]);
+    }
 }
 
 static bool has_all_answers(void)
@@ -244,6 +251,8 @@ static bool has_caught_up(void)
         all =
             all && watchers[i].position >= (name == ANY ? highest_revision : final_revisions[name]);
     }
+    for (size_t i = 0; i < NAMES; i++)
+        all = all && redrpc_mirror_revision(mirrors[i]) >= final_revisions[i];
     return all || run->complaint[0];
 }
 
@@ -255,6 +264,11 @@ history *workload_finish(void)
     run->witness = (watch_log){.name = ANY};
     watchers[WATCHERS] = (watcher){run, &run->witness, actors[0].client, .position = 0};
     step_until(has_caught_up, PATIENCE_SECONDS); /* if one has not, the checker says which */
+    for (size_t i = 0; i < NAMES; i++) {
+        run->mirrored[i] =
+            value_of(redrpc_mirror_value(mirrors[i]), (int)redrpc_mirror_revision(mirrors[i]));
+        redrpc_mirror_close(mirrors[i]);
+    }
     for (size_t i = 0; i < CLIENTS; i++)
         redrpc_client_close(actors[i].client);
     for (size_t i = 0; i <= WATCHERS; i++)
