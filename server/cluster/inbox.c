@@ -1,5 +1,7 @@
 #include "server/cluster/inbox.h"
 
+#include <inttypes.h>
+
 #define CONNECTION_LOST "the connection to NATS was lost"
 
 static void on_lost(redrpc_cluster *cluster, const char *url)
@@ -15,9 +17,10 @@ static void on_lost(redrpc_cluster *cluster, const char *url)
 
 static void on_connected(redrpc_cluster *cluster, bool has_moved)
 {
-    redrpc_server_log(cluster->bus.server, REDRPC_LOG_INFO, "%sjoined the cluster through %s",
+    redrpc_server_log(cluster->bus.server, REDRPC_LOG_INFO,
+                      "%sjoined the cluster through %s as daemon %" PRIx64,
                       has_moved ? "left a NATS server that is about to stop, and " : "",
-                      cluster->bus.state.server);
+                      cluster->bus.state.server, cluster->bus.node);
     if (!has_moved) /* a daemon may have come and gone meanwhile */
         redrpc_topics_missed(cluster->bus.server, NULL, 0);
     redrpc_roster_connected(&cluster->roster);

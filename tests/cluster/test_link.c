@@ -222,6 +222,30 @@ START_TEST(tls_checks_both_ends)
     nats_kill(&plain);
 }
 
+/* The second server advertises 127.0.0.1, which the certificate does not have. */
+START_TEST(a_discovered_server_proves_the_name_of_the_first)
+{
+    const char *certificate = scratch_path("cert.pem"), *key = scratch_path("key.pem");
+    make_certificate(certificate, key);
+    char config[900], url[128];
+    snprintf(config, sizeof config, "tls { cert_file: \"%s\", key_file: \"%s\" }", certificate,
+             key);
+    nats_server first = nats_start_clustered(config, NULL);
+    nats_server second = nats_start_clustered(config, &first);
+    snprintf(url, sizeof url, "tls://localhost%s", strrchr(second.address, ':'));
+    test_daemon far = nats_join(url, COMMAND("--nats-ca", certificate));
+    snprintf(url, sizeof url, "tls://localhost%s", strrchr(first.address, ':'));
+    test_daemon near = nats_join(url, COMMAND("--nats-ca", certificate));
+    AWAIT_MEMBERS(&near, &far);
+
+    nats_kill(&first);
+    snprintf(url, sizeof url, "joined the cluster through tls://%s", second.address);
+    free(process_await(&near.process, url));
+    process_kill(&far.process);
+    daemon_stop(&near);
+    nats_kill(&second);
+}
+
 static const char *const bad_settings[][3] = {
     {"--nats", "http://ada:hunter2@localhost", "URL 1 is not"},
     {"--nats", "localhost,localhost:port", "URL 2 is not"},
@@ -317,9 +341,11 @@ Suite *test_suite(void)
                         sizeof bad_settings / sizeof *bad_settings);
     tcase_add_test(tests, a_message_over_max_payload_is_lost_alone);
     tcase_add_test(tests, subjects_are_read_as_they_are_written);
-    if (program_exists("openssl"))
+    if (program_exists("openssl")) {
         tcase_add_test(tests, tls_checks_both_ends);
-    else
-        printf("SKIPPED: tls_checks_both_ends: there is no openssl to make a certificate\n");
+        tcase_add_test(tests, a_discovered_server_proves_the_name_of_the_first);
+    } else {
+        printf("SKIPPED: the tests of TLS: there is no openssl to make a certificate\n");
+    }
     return suite;
 }

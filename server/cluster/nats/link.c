@@ -72,7 +72,9 @@ static void on_subscription_ended(void *context)
 static void on_error(natsConnection *connection, natsSubscription *subscription, natsStatus status,
                      void *context)
 {
-    (void)connection, (void)subscription, (void)status;
+    (void)subscription, (void)status;
+    if (natsConnection_IsClosed(connection)) /* after on_closed, the link may be gone */
+        return;
     redrpc_nats *nats = context;
     pthread_mutex_lock(&nats->lock);
     unlock_for_check(nats);
