@@ -122,6 +122,7 @@ static void init_parts(redrpc_cluster *cluster)
     list_init(&cluster->listings.all);
     redrpc_roster_init(&cluster->roster, bus, &redrpc_roles_events, cluster);
     redrpc_exchange_init(&cluster->exchange, &cluster->roster);
+    redrpc_surveys_init(&cluster->surveys, bus->server);
     list_init(&cluster->roles);
     list_init(&cluster->callees_to_attend);
     redrpc_group_sender_init(&cluster->sender, bus);

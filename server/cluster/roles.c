@@ -10,6 +10,7 @@ typedef struct roles {
     redrpc_member_callee callee;
     redrpc_member_caller caller;
     redrpc_partner partner;
+    redrpc_respondent respondent;
 } roles;
 
 static void *on_joined(void *context, redrpc_member *member)
@@ -23,6 +24,7 @@ static void *on_joined(void *context, redrpc_member *member)
                               &cluster->callees_to_attend);
     redrpc_member_caller_open(&added->caller, member);
     redrpc_partner_open(&added->partner, &cluster->exchange, member);
+    redrpc_respondent_open(&added->respondent, &cluster->surveys, member);
     return added;
 }
 
@@ -35,6 +37,8 @@ static void on_record(void *state, redrpc_record *record)
         redrpc_member_caller_read(&self->caller, record);
     else if (record->kind >= RECORD_SUBSCRIBE && record->kind <= RECORD_MISSED)
         redrpc_partner_read(&self->partner, record);
+    else if (record->kind == RECORD_QUESTION || record->kind == RECORD_RESPONSE)
+        redrpc_respondent_read(&self->respondent, record);
 }
 
 static void on_eased(void *state)
@@ -48,6 +52,7 @@ static void on_left(void *state, const char *reason)
 {
     roles *self = state;
     list_remove(&self->link);
+    redrpc_respondent_close(&self->respondent);
     redrpc_partner_close(&self->partner, !reason);
     redrpc_member_caller_close(&self->caller);
     redrpc_member_callee_close(&self->callee, reason ? reason : "it has stopped");

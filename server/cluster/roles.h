@@ -1,4 +1,4 @@
-/* What each member is to us: a callee, a caller, and a partner in topics. */
+/* What each member is to us: a callee, a caller, a partner in topics, and a respondent. */
 #ifndef SERVER_CLUSTER_ROLES_H
 #define SERVER_CLUSTER_ROLES_H
 

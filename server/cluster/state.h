@@ -7,6 +7,7 @@
 #include "server/cluster/listing.h"
 #include "server/cluster/members/roster.h"
 #include "server/cluster/placement.h"
+#include "server/cluster/surveys.h"
 #include "server/cluster/topics/exchange.h"
 
 typedef struct redrpc_cluster {
@@ -22,6 +23,7 @@ typedef struct redrpc_cluster {
     redrpc_link roles; /* of each member */
     redrpc_link callees_to_attend;
     redrpc_exchange exchange;
+    redrpc_surveys surveys;
 
     redrpc_groups groups;
     redrpc_group_sender sender;

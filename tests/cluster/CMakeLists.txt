@@ -9,7 +9,7 @@ redrpc_add_suite(calls SOURCES ../server/keyed.c LIBRARIES test_cluster PkgConfi
 redrpc_add_suite(topic_faults SOURCES ledger.c ../server/keyed.c LIBRARIES test_cluster
                  PkgConfig::SODIUM)
 redrpc_add_suite(link SOURCES operator.c LIBRARIES test_cluster PkgConfig::SODIUM)
-foreach(suite channel group records servers sharing topics)
+foreach(suite channel group records servers sharing surveys topics)
     redrpc_add_suite(${suite} LIBRARIES test_cluster)
 endforeach()
 redrpc_add_suite(restart LIBRARIES test_cluster)

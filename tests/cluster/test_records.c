@@ -51,7 +51,7 @@ static const struct sample {
     redrpc_record_kind kind;
     const char *head;
     size_t head_size;
-    const char *message; /* after the head; as a frame, unless it is in a call or a broadcast */
+    const char *message; /* after the head; as a frame, if there is no head */
 } samples[] = {
 #define HEAD(text) text, sizeof(text) - 1
     {RECORD_PING, HEAD("12345678"), NULL},
@@ -80,6 +80,8 @@ static const struct sample {
     {RECORD_SYNCED, HEAD("\0\0\0\0\0\0\1\0"), NULL},
     {RECORD_BROADCAST, HEAD("\4news\3key"), "[[1 2]]"},
     {RECORD_MISSED, HEAD("\0\0\0\0\0\0\0\2ne*"), NULL},
+    {RECORD_QUESTION, HEAD("\0\0\0\0\0\0\0\1"), "[[calls 5]]"},
+    {RECORD_RESPONSE, HEAD("\0\0\0\0\0\0\0\1"), "[#[total: 1 rows: [1]]]"},
     {200, HEAD("from a later version"), NULL},
 };
 

@@ -108,6 +108,7 @@ static void on_pause_over(redrpc_call *call, void *context)
 void redrpc_forward_return(redrpc_forward *forward, redrpc_time pause)
 {
     redrpc_call *call = forward->relay.call;
+    call->started = 0;
     redrpc_call_on_cancel(call, on_cancel, &forward->place);
     if (pause > 0)
         redrpc_call_after(call, redrpc_time_to_seconds(pause), on_pause_over, forward);

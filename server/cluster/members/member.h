@@ -28,7 +28,10 @@ typedef enum redrpc_record_kind {
     RECORD_SYNC,
     RECORD_SYNCED,
     RECORD_BROADCAST,
-    RECORD_MISSED
+    RECORD_MISSED,
+
+    RECORD_QUESTION = 64,
+    RECORD_RESPONSE
 } redrpc_record_kind;
 
 enum {

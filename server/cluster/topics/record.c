@@ -1,7 +1,7 @@
 #include "server/cluster/topics/record.h"
 
-#include "proto/session/encode.h"
 #include "proto/session/incoming.h"
+#include "server/cluster/members/value.h"
 #include "server/core/log.h"
 #include "server/core/registry.h"
 
@@ -15,13 +15,10 @@ static bool append_text(redbin_buffer *out, const char *text)
 static void append_value(redbin_buffer *out, redrpc_server *server, const redrpc_broadcast *message,
                          size_t limit)
 {
-    redbin_write_options options = {0};
     redbin_error cause;
-    size_t start = out->size;
-    redrpc_encoding_options(&server->hub, REDBIN_FORMAT_DEFAULT, limit, &options);
-    if (!message->value || redbin_write_block(&message->value, 1, &options, out, &cause))
+    if (!message->value ||
+        redrpc_record_write_value(out, &server->hub, message->value, limit, &cause))
         return;
-    out->size = start;
     redrpc_server_log_noise(
         server, REDRPC_LOG_WARNING, "subscribers on other daemons miss a message on %s: %s",
         message->topic->text,
@@ -49,23 +46,6 @@ bool redrpc_broadcast_take_topic(redrpc_record *record, redrpc_name *topic)
     return redrpc_record_take_name(record, (size_t)redrpc_bytes_take(&record->body, 1), topic);
 }
 
-/* NULL if there is none, or it is not valid. */
-static const redbin_value *read_value(redrpc_call *holder, redrpc_bytes bytes)
-{
-    const redrpc_limits *limits = &holder->hub->limits;
-    redbin_read_options options = holder->hub->reading;
-    options.format = REDBIN_FORMAT_DEFAULT;
-    options.max_depth = limits->max_depth;
-    options.max_size = limits->max_decoded;
-    options.first_items = 0;
-    options.borrow_input = false;
-    options.one_root = true;
-    const redbin_value *block =
-        bytes.size > 0 ? redbin_read(holder->graph, bytes.data, bytes.size, &options, NULL) : NULL;
-    bool is_allowed = limits->allow_code || !redbin_graph_holds_code(holder->graph);
-    return is_allowed && redbin_type_of(block) == REDBIN_BLOCK ? redbin_at(block, 0) : NULL;
-}
-
 void redrpc_broadcast_deliver(redrpc_server *server, redrpc_record *record)
 {
     redrpc_name topic, from = {0};
@@ -78,7 +58,9 @@ void redrpc_broadcast_deliver(redrpc_server *server, redrpc_record *record)
     redrpc_call *holder = redrpc_call_take(&server->hub);
     redrpc_topics_deliver(
         server, &(redrpc_broadcast){.topic = &topic,
-                                    .value = holder ? read_value(holder, record->body) : NULL,
+                                    .value = holder ? redrpc_record_read_value(
+                                                          &server->hub, holder->graph, record->body)
+                                                    : NULL,
                                     .from = from_size > 0 ? from.text : NULL,
                                     .source = holder});
     if (holder)
