@@ -56,6 +56,11 @@ static void results_and_failures_cross(void)
     wire_expect(caller, "[reply 1 12]");
     ck_assert_int_eq(redbin_format_detect(caller->payload.data, 8), REDBIN_FORMAT_COMPACT);
 
+    wire_say(caller, "[call 1 geo/area [1] #[trace: {00-%032d-%016d-01}]]", 7, 8);
+    call = wire_expect(worker, "[call * trace: *00-%032d-*", 7);
+    wire_say(worker, "[reply %d 0]", message_id(call));
+    wire_expect(caller, "[reply 1 0]");
+
     /* A worker's own no-method, as from a call that it made, is no reason to run it again. */
     wire_say(worker, "[fail %d no-method \"mine\" 5]", pass_call(2, ""));
     wire_expect(caller, "[fail 2 no-method \"mine\" 5]");
