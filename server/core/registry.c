@@ -53,7 +53,7 @@ redrpc_entry *redrpc_registry_find(redrpc_registry *registry, const redrpc_name 
 
 redrpc_entry *redrpc_registry_add(redrpc_registry *registry, const redrpc_name *name,
                                   const redrpc_provider *provider, size_t state_size,
-                                  redrpc_traits traits)
+                                  redrpc_traits traits, redrpc_spec *spec)
 {
     redrpc_name folded;
     redrpc_name_fold(&folded, name->text);
@@ -68,6 +68,7 @@ redrpc_entry *redrpc_registry_add(redrpc_registry *registry, const redrpc_name *
     entry->references = 1;
     entry->provider = provider;
     entry->traits = traits;
+    entry->spec = redrpc_spec_retain(spec);
 
     registry->last_asked.size = 0;
     redrpc_table_add(&registry->table, &entry->node,

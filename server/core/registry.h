@@ -52,7 +52,7 @@ redrpc_entry *redrpc_registry_find(redrpc_registry *registry, const redrpc_name 
 /* Adds an entry for a name that has none, with room for a state. NULL when out of memory. */
 redrpc_entry *redrpc_registry_add(redrpc_registry *registry, const redrpc_name *name,
                                   const redrpc_provider *provider, size_t state_size,
-                                  redrpc_traits traits);
+                                  redrpc_traits traits, redrpc_spec *spec);
 void redrpc_registry_remove(redrpc_registry *registry, redrpc_entry *entry);
 
 /* The bytes of the largest spec to list, so that the list fits a frame of this size. */

@@ -50,6 +50,8 @@ struct redrpc_server {
     size_t reconnecting_peers; /* that will connect again, so that a drain must keep listening */
     bool has_certificate;      /* for TLS, so a reload has a file to read even without keys */
     bool shares_listeners;     /* with the next daemon, for which new connections should wait */
+    /* During a drain: may take a new connection for the next daemon. Or NULL. */
+    bool (*divert)(int descriptor);
 
     redrpc_link holdings;  /* see memory.h */
     size_t buffered_bytes; /* in all of them */

@@ -11,7 +11,7 @@ target_link_libraries(redrpcd PRIVATE server_objects proto_objects redbin_object
 target_compile_definitions(redrpcd PRIVATE REDRPC_SYSTEMD=$<BOOL:${REDRPC_SYSTEMD}>)
 if(REDRPC_SYSTEMD)
     pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
-    target_sources(redrpcd PRIVATE ../systemd/service.c)
+    target_sources(redrpcd PRIVATE ../systemd/handover.c ../systemd/service.c)
     if(REDRPC_PORTABLE)
         target_sources(redrpcd PRIVATE ../systemd/loaded.c)
     else()

@@ -43,12 +43,10 @@ static bool add(redrpc_server *server, const redrpc_method *method, redrpc_trait
         return redrpc_error_set(error, cause.code, "cannot add %s: %s", name.text, cause.message);
     redrpc_entry *entry =
         redrpc_registry_add(server->registry, &name, method->blocking ? &on_pool : &on_loop,
-                            sizeof(local_method), traits);
-    if (!entry) {
-        redrpc_spec_release(spec);
+                            sizeof(local_method), traits, spec);
+    redrpc_spec_release(spec);
+    if (!entry)
         return redrpc_out_of_memory(error);
-    }
-    entry->spec = spec;
     local_method *added = (local_method *)entry->state;
     *added = (local_method){method->handler, method->context,
                             redrpc_server_state(server, &redrpc_handlers_subsystem)};

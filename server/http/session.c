@@ -3,6 +3,7 @@
 #include "proto/auth/handshake.h"
 #include "server/core/log.h"
 #include "server/http/frames.h"
+#include "server/http/verify.h"
 
 #include <sodium.h>
 #include <stdio.h>
@@ -342,16 +343,13 @@ static bool admit_to_session(redrpc_http_connection *connection)
 
 /* Each of these checks refuses the request if it fails, and leaves the session as it was. */
 
-static bool check_tags(redrpc_http_connection *connection, const http_session *session)
+static bool check_tags(redrpc_http_connection *connection, const http_session *session,
+                       bool are_good)
 {
     const redrpc_session *live = &session->peer.session;
-    const redrpc_cipher *cipher = session->ended ? session->last_cipher : live->cipher;
-    uint64_t ahead = session->ended ? session->frames_unopened : held_frames(live);
     size_t size = connection->request.body_size;
     /* An empty request proves nothing, so its connection must have done that before. */
-    if (!cipher || (size == 0 && connection->proven_for == session->node.hash))
-        return true;
-    if (redrpc_frames_verify(cipher, ahead, redrpc_http_body(connection), size)) {
+    if (are_good || (size == 0 && connection->proven_for == session->node.hash)) {
         connection->proven_for = session->node.hash;
         return true;
     }
@@ -438,13 +436,49 @@ static void serve_new_session(redrpc_http_connection *connection)
         redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "out of memory");
 }
 
+static uint64_t frames_unopened(const http_session *session)
+{
+    return session->ended ? session->frames_unopened : held_frames(&session->peer.session);
+}
+
+/* How many frames the session has been given. */
+static uint64_t position_of(const http_session *session)
+{
+    return session->peer.session.frames_received + frames_unopened(session);
+}
+
+static void take_if_fit(redrpc_http_connection *connection, http_session *session)
+{
+    redrpc_time wait;
+    if (read_wait(connection, &wait) && check_frames(connection) && check_room(connection, session))
+        take_request(session, connection, wait);
+}
+
+/* Meanwhile the session may have ended, or another request may have brought these very frames. */
+static void on_verified(redrpc_http_connection *connection, bool is_good, uint64_t position)
+{
+    if (!admit_to_session(connection))
+        return;
+    http_session *session = find_session(connection);
+    if (check_tags(connection, session, is_good && position == position_of(session)))
+        take_if_fit(connection, session);
+}
+
 static void serve_session(redrpc_http_connection *connection)
 {
     http_session *session = find_session(connection);
-    redrpc_time wait;
-    if (check_tags(connection, session) && read_wait(connection, &wait) &&
-        check_frames(connection) && check_room(connection, session))
-        take_request(session, connection, wait);
+    const redrpc_cipher *cipher =
+        session->ended ? session->last_cipher : session->peer.session.cipher;
+    if (cipher) {
+        uint64_t ahead = frames_unopened(session);
+        if (redrpc_http_verify_later(connection, cipher, ahead, position_of(session),
+                                     on_verified) ||
+            !check_tags(connection, session,
+                        redrpc_frames_verify(cipher, ahead, redrpc_http_body(connection),
+                                             connection->request.body_size)))
+            return;
+    }
+    take_if_fit(connection, session);
 }
 
 const redrpc_http_route redrpc_http_new_session_route = {.path = "/session",

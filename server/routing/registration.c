@@ -45,11 +45,13 @@ void redrpc_worker_set_slots(redrpc_worker *worker, size_t slots)
     worker->slots = slots;
 }
 
-static redrpc_routed_method *add_method(redrpc_router *router, const redrpc_name *name)
+static redrpc_routed_method *add_method(redrpc_router *router, const redrpc_name *name,
+                                        redrpc_spec *spec)
 {
     redrpc_server *server = router->server;
-    redrpc_entry *entry = redrpc_registry_add(server->registry, name, &redrpc_workers_provider,
-                                              sizeof(redrpc_routed_method), (redrpc_traits){0});
+    redrpc_entry *entry =
+        redrpc_registry_add(server->registry, name, &redrpc_workers_provider,
+                            sizeof(redrpc_routed_method), (redrpc_traits){0}, spec);
     if (!entry)
         return NULL;
     redrpc_routed_method *method = (redrpc_routed_method *)entry->state;
@@ -245,13 +247,13 @@ redrpc_worker *redrpc_register(redrpc_router *router, redrpc_peer *peer, const r
     redrpc_worker *worker = worker_of(peer) ? worker_of(peer) : add_worker(router, peer);
     redrpc_registration *added = worker ? malloc(sizeof *added) : NULL;
     redrpc_routed_method *method = find_method(router->server, name);
-    if (!added || (!method && !(method = add_method(router, name)))) {
+    if (!added || (!method && !(method = add_method(router, name, spec)))) {
         free(added);
         return NULL;
     }
 
     redrpc_entry *entry = redrpc_entry_of(method);
-    if (!entry->spec || !redrpc_spec_same(entry->spec, spec))
+    if (entry->spec != spec && !redrpc_spec_same(entry->spec, spec))
         redrpc_entry_set_spec(entry, spec);
     redrpc_registration *replaced = redrpc_registration_find(worker, method->number);
     *added = (redrpc_registration){.worker = worker,

@@ -2,6 +2,7 @@
 
 #include "codec/platform/clock.h"
 #include "server/core/report.h"
+#include "server/systemd/handover.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -27,11 +28,13 @@ bool systemd_listen(redrpc_server *server, redrpc_error *error)
         return redrpc_server_listen(server, NULL, error);
 
     server->shares_listeners = true;
+    handover_enable(server);
     if (server->settings->listen.count > 0 && !server->has_certificate)
         redrpc_server_log(server, REDRPC_LOG_WARNING,
                           "\"listen\" is not used: set ListenStream= in the socket unit");
     for (int i = 0; i < count; i++)
-        if (!redrpc_server_listen_on(server, SD_LISTEN_FDS_START + i, error))
+        if (!handover_take(server, SD_LISTEN_FDS_START + i) &&
+            !redrpc_server_listen_on(server, SD_LISTEN_FDS_START + i, error))
             return false;
     return true;
 }

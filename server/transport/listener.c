@@ -114,7 +114,10 @@ static void on_pending(uv_poll_t *poll, int status, int events)
         redrpc_endpoint from = {.size = sizeof from.as};
         int descriptor = redrpc_stream_accept(self->descriptor, &from.as.any, &from.size);
         if (descriptor >= 0) {
-            take_connection(self, descriptor, &from);
+            const redrpc_server *server = self->server;
+            if (server->phase != PHASE_DRAINING || !server->divert || self->endpoint.is_tls ||
+                !server->divert(descriptor))
+                take_connection(self, descriptor, &from);
         } else if (errno != EINTR && errno != ECONNABORTED) {
             if (errno != EAGAIN)
                 pause_accepting(self, errno);

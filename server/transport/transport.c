@@ -1,5 +1,6 @@
 #include "server/transport/transport.h"
 
+#include "codec/platform/socket.h"
 #include "proto/util/address.h"
 #include "server/core/report.h"
 #include "server/transport/address.h"
@@ -48,10 +49,20 @@ void redrpc_transport_set_tls(redrpc_server *server, struct redrpc_tls_context *
     transport_of(server)->tls = context;
 }
 
-void redrpc_transport_adopt(redrpc_server *server, int descriptor, const char *address)
+void redrpc_transport_adopt(redrpc_server *server, int descriptor)
 {
+    redrpc_endpoint here = {.size = sizeof here.as}, from = {.size = sizeof from.as};
+    if (getsockname(descriptor, &here.as.any, &here.size) != 0 ||
+        getpeername(descriptor, &from.as.any, &from.size) != 0) {
+        redrpc_stream_close(descriptor);
+        return;
+    }
+    bool is_tcp = here.as.any.sa_family != AF_UNIX;
+    char address[ENDPOINT_TEXT_SIZE];
+    redrpc_endpoint_format(is_tcp ? &from : &here, address);
     redrpc_transport *transport = transport_of(server);
-    redrpc_socket *socket = redrpc_socket_open(transport, descriptor, false, true, address);
+    redrpc_socket *socket =
+        redrpc_socket_open(transport, descriptor, is_tcp, redrpc_endpoint_is_local(&here), address);
     if (socket)
         redrpc_connection_open(transport, socket, NULL);
 }

@@ -12,7 +12,7 @@ void redrpc_transport_add_protocol(redrpc_server *server, redrpc_protocol *proto
 /* For the connections that tls:// listeners accept from now on. It stays the caller's. */
 void redrpc_transport_set_tls(redrpc_server *server, struct redrpc_tls_context *context);
 
-/* Takes a socket that is connected already, as if a local listener had accepted it. */
-void redrpc_transport_adopt(redrpc_server *server, int descriptor, const char *address);
+/* Takes a socket that is connected already, as if one of the listeners had accepted it. */
+void redrpc_transport_adopt(redrpc_server *server, int descriptor);
 
 #endif

@@ -1,6 +1,7 @@
 pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
 
 add_executable(bench chart.c child.c client.c codec.c growth.c json.c latency.c load.c main.c report.c roles.c
+               heavy.c neighbours.c topics.c
                script.c specimen.c store.c store_load.c system.c threads.c traffic.c)
 target_include_directories(bench PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(bench PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}"

@@ -21,6 +21,8 @@ void bench_keyed(void);
 void bench_routed(void);
 void bench_cluster(void);
 void bench_latency(void);
+void bench_topics(void);
+void bench_neighbours(void);
 void bench_large(void);
 void bench_client(void);
 void bench_threads(void);
@@ -34,8 +36,9 @@ void bench_store_size(void);
 
 /* What this program does as a child of itself. None returns. */
 _Noreturn void act_as_byte_echo(void);
-_Noreturn void act_as_worker(const char *address);
-_Noreturn void act_as_nats_responder(const char *address);
+/* With a delay, these two take one call at a time, and so many milliseconds for each. */
+_Noreturn void act_as_worker(const char *address, unsigned delay);
+_Noreturn void act_as_nats_responder(const char *address, unsigned delay);
 /* The worker's handler. */
 redrpc_handler echo_call;
 
@@ -49,6 +52,11 @@ double wall_seconds(void);
 /* Of all the threads of a process, in the kernel too; 0 is this process. */
 double cpu_seconds(pid_t pid);
 double resident_size(pid_t pid);
+
+enum {
+    ANY_CORE = -1 /* either of the plan's */
+};
+
 void pin_to(int core);
 
 /* The mean CPU time of a pass, over about so many seconds, after one that warms the caches. */

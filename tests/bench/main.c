@@ -23,6 +23,8 @@ static const struct row {
     {"keyed", "the same with chacha20-poly1305", bench_keyed},
     {"routed", "through a worker, beside NATS", bench_routed},
     {"cluster", "across two daemons, beside NATS", bench_cluster},
+    {"topics", "one sender to many subscribers, beside Redis and NATS", bench_topics},
+    {"neighbours", "a polite client beside a greedy one", bench_neighbours},
     {"latency", "one call at a time, beside a byte echo", bench_latency},
     {"large", "calls of 1 MiB, beside a byte echo", bench_large},
     {"client", "the C client's own CPU, beside hiredis", bench_client},
@@ -47,7 +49,7 @@ static _Noreturn void show_usage(FILE *stream, int status)
           "Rows; all if none is named:\n",
           stream);
     for (const struct row *row = rows; row->name; row++)
-        fprintf(stream, "  %-8s %s\n", row->name, row->summary);
+        fprintf(stream, "  %-10s %s\n", row->name, row->summary);
     exit(status);
 }
 
@@ -60,14 +62,16 @@ static const struct row *row_named(const char *name)
     show_usage(stderr, 2);
 }
 
-static _Noreturn void act_as(const char *role, const char *address)
+static _Noreturn void act_as(const char *role, char *const *words)
 {
+    const char *address = words[0];
+    unsigned delay = address && words[1] ? (unsigned)strtoul(words[1], NULL, 10) : 0;
     if (strcmp(role, "byte-echo") == 0)
         act_as_byte_echo();
     if (address && strcmp(role, "worker") == 0)
-        act_as_worker(address);
+        act_as_worker(address, delay);
     if (address && strcmp(role, "nats-responder") == 0)
-        act_as_nats_responder(address);
+        act_as_nats_responder(address, delay);
     show_usage(stderr, 2);
 }
 
@@ -104,7 +108,7 @@ static const char *take_options(int count, char **words)
             plan.peers = optarg;
             break;
         case 'a':
-            act_as(optarg, words[optind]);
+            act_as(optarg, words + optind);
         default:
             show_usage(option == 'h' ? stdout : stderr, option == 'h' ? 0 : 2);
         }

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <uv.h>
 
 enum {
@@ -80,14 +81,23 @@ void echo_call(redrpc_call *call, void *context)
     redrpc_reply(call, redrpc_call_args(call));
 }
 
-void act_as_worker(const char *address)
+static void echo_slowly(redrpc_call *call, void *delay)
+{
+    usleep(*(unsigned *)delay * 1000);
+    echo_call(call, NULL);
+}
+
+void act_as_worker(const char *address, unsigned delay)
 {
     redrpc_error error;
-    redrpc_method method = {.name = WORKER_METHOD, .handler = echo_call};
-    redrpc_client *client =
-        redrpc_client_connect(&(redrpc_client_options){.address = address, .slots = 1024}, &error);
+    redrpc_method method = {
+        .name = WORKER_METHOD, .handler = delay ? echo_slowly : echo_call, .context = &delay};
+    redrpc_client *client = redrpc_client_connect(
+        &(redrpc_client_options){.address = address, .slots = delay ? 1 : 1024}, &error);
     if (!client || !redrpc_client_serve(client, &method, &error))
         die("%s", error.message);
+    method.name = "bench/ech2";
+    require(redrpc_client_serve(client, &method, NULL), "serve a second method");
     fputs("serving\n", stderr);
     while (redrpc_client_step(client, -1))
         continue;
@@ -120,17 +130,22 @@ static const char *respond(const char *start, const char *end, redbin_buffer *ou
     return next;
 }
 
-void act_as_nats_responder(const char *address)
+void act_as_nats_responder(const char *address, unsigned delay)
 {
     int socket = connect_to(address);
-    greet_nats(socket, NATS_SUBJECT);
+    greet_nats(socket, delay ? NATS_SUBJECT " group" : NATS_SUBJECT);
     fputs("serving\n", stderr);
     redbin_buffer out = {0};
     size_t kept = 0;
     for (ssize_t count; (count = recv(socket, input + kept, sizeof input - kept, 0)) > 0;) {
         const char *at = input, *end = input + kept + count;
-        for (const char *next; (next = respond(at, end, &out));)
-            at = next;
+        for (const char *next; (next = respond(at, end, &out)); at = next) {
+            if (delay == 0)
+                continue;
+            usleep(delay * 1000);
+            send_all(socket, out.data, out.size);
+            out.size = 0;
+        }
         memmove(input, at, kept = (size_t)(end - at));
         send_all(socket, out.data, out.size);
         out.size = 0;

@@ -99,6 +99,28 @@ void send_all(int socket, const void *bytes, size_t size)
     require(send(socket, bytes, size, MSG_NOSIGNAL) == (ssize_t)size, "send");
 }
 
+void append_frame(redbin_buffer *out, const char *message)
+{
+    redbin_graph *graph = redbin_graph_new();
+    redbin_buffer frame = frame_of(redbin_load(graph, message, NULL));
+    require(redbin_buffer_append(out, frame.data, frame.size), "hold a frame");
+    redbin_buffer_free(&frame);
+    redbin_graph_free(graph);
+}
+
+void await_frames(int socket, size_t count)
+{
+    for (uint8_t input[64 << 10]; count > 0; count--) {
+        require(recv(socket, input, FRAME_HEADER_SIZE, MSG_WAITALL) == FRAME_HEADER_SIZE,
+                "receive");
+        for (size_t left = redrpc_frame_length(input); left > 0;) {
+            ssize_t size = recv(socket, input, left < sizeof input ? left : sizeof input, 0);
+            require(size > 0, "receive");
+            left -= (size_t)size;
+        }
+    }
+}
+
 void greet_nats(int socket, const char *subject)
 {
     text greeting = text_of("CONNECT {\"verbose\":false}\r\nSUB %s 1\r\nPING\r\n", subject);

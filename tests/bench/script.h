@@ -35,6 +35,10 @@ void script_free(script *lines);
 /* A blocking socket. */
 int connect_to(const char *address);
 void send_all(int socket, const void *bytes, size_t size);
+/* Appends the frame of a message in Red text. */
+void append_frame(redbin_buffer *out, const char *message);
+/* Reads so many frames, and drops them. */
+void await_frames(int socket, size_t count);
 /* Introduces itself to NATS, and subscribes. */
 void greet_nats(int socket, const char *subject);
 

@@ -60,7 +60,8 @@ void pin_to(int core)
 {
     cpu_set_t cores;
     CPU_ZERO(&cores);
-    CPU_SET(core, &cores);
+    CPU_SET(core == ANY_CORE ? plan.client_core : core, &cores);
+    CPU_SET(core == ANY_CORE ? plan.server_core : core, &cores);
     require(sched_setaffinity(0, sizeof cores, &cores) == 0, "pin a process to a core");
 }
 

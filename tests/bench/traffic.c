@@ -12,9 +12,9 @@
 static const load_shape small_calls = {.connections = 8, .in_flight = 64, .size = 64};
 
 typedef struct contender {
-    child server;      /* with no pid, it is not installed */
-    child helpers[3];  /* on the client's core */
-    const child *door; /* the helper that the load calls, if it does not call the server */
+    child server;       /* with no pid, it is not installed */
+    child helpers[3];   /* on the client's core */
+    const child *front; /* the helper that the load calls, if it does not call the server */
     protocol spoken;
     load_shape shape;
     text client;      /* a program to run, for a protocol that the load generator lacks */
@@ -38,7 +38,7 @@ static void sample(contender *self)
 {
     if (!self->server.pid)
         return;
-    const char *address = (self->door ? self->door : &self->server)->address.chars;
+    const char *address = (self->front ? self->front : &self->server)->address.chars;
     load *calls = *self->client.chars ? NULL : load_open(address, self->spoken, self->shape);
     if (calls)
         load_run(calls, plan.seconds / 10); /* until the sockets' windows have grown */
@@ -237,8 +237,8 @@ void bench_cluster(void)
     ours.helpers[0] = start_daemon(plan.client_core, "--nats", url.chars);
     ours.helpers[1] = start_daemon(plan.client_core, "--nats", url.chars);
     ours.helpers[2] = start_responder("worker", &ours.helpers[1]);
-    ours.door = &ours.helpers[0];
-    await_worker(ours.door);
+    ours.front = &ours.helpers[0];
+    await_worker(ours.front);
 
     contender library = nats_with_its_library(), nats = bare_nats();
     RACE(&library, &ours, &nats);

@@ -1,4 +1,4 @@
-/* Both suites, against the test vectors that docs/guides/authentication.md gives to other
+/* Both suites, against the test vectors that docs/reference/handshake.md gives to other
  * implementers. */
 #include "proto/auth/handshake.h"
 #include "tests/support/files.h"
@@ -19,7 +19,7 @@ static redrpc_vault vault;
 static void open_page(void)
 {
     ck_assert_int_ge(sodium_init(), 0);
-    page = file_read(SOURCE_DIR "/docs/guides/authentication.md");
+    page = file_read(SOURCE_DIR "/docs/reference/handshake.md");
     graph = redbin_graph_new();
 }
 

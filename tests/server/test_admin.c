@@ -68,7 +68,7 @@ START_TEST(calls_are_listed_oldest_first_without_their_arguments)
     const redbin_value *reply = wire_expect(
         admin, "[reply 1 #[total: 3 silent: 0 calls: [#[*method: \"geo/area\" caller: *(shop*"
                "worker: *(geo-1)\" state: \"running\" age: *left: 0:00:* trace: \"" TRACE "\"]*"
-               "worker: none state: \"waiting\"*state: \"listening\" age: * left: none *");
+               "worker: #(none) state: \"waiting\"*state: \"listening\" age: * left: #(none) *");
     ck_assert_ptr_null(memmem(admin->payload.data, admin->payload.size, "secret", 6));
     act_on_row("rpc/cancel", "calls", 0, reply);
     wire_expect(caller, "[fail 1 cancelled \"cancelled by an operator\"]");
@@ -87,9 +87,10 @@ START_TEST(peers_are_listed_and_can_be_dropped)
     start(NULL);
     wire_say(admin, "[call 1 rpc/peers [#[limit: 1]]]");
     const redbin_value *reply = wire_expect(
-        admin, "[reply 1 #[total: 3 silent: 0 peers: [#[*address: \"127.0.0.1:*\" key: none name: "
-               "\"geo-1\" carrier: \"socket\" age: * methods: [\"geo/area\"] method-count: 1 "
-               "calls: 0 running: 0 buffered: 0]]]]");
+        admin,
+        "[reply 1 #[total: 3 silent: 0 peers: [#[*address: \"127.0.0.1:*\" key: #(none) name: "
+        "\"geo-1\" carrier: \"socket\" age: * methods: [\"geo/area\"] method-count: 1 "
+        "calls: 0 running: 0 buffered: 0]]]]");
     act_on_row("rpc/drop", "peers", 0, reply);
     wire_expect(worker, "[fail 0 lost \"an operator dropped the connection\"]");
     wire_expect_end(worker);

@@ -274,14 +274,14 @@ static int bound_socket(int type, const char *name)
 START_TEST(takes_a_socket_and_reports_its_state)
 {
     int notices = bound_socket(SOCK_DGRAM | SOCK_CLOEXEC, "notify");
-    int door = bound_socket(SOCK_STREAM, "door");
-    ck_assert_int_eq(listen(door, 8), 0);
+    int listener = bound_socket(SOCK_STREAM, "listener");
+    ck_assert_int_eq(listen(listener, 8), 0);
     setenv("NOTIFY_SOCKET", scratch_path("notify"), true);
     setenv("WATCHDOG_USEC", "300000", true);
 
     char script[100], address[200];
-    snprintf(script, sizeof script, "LISTEN_PID=$$ LISTEN_FDS=1 exec \"$0\" 3<&%d", door);
-    snprintf(address, sizeof address, "unix:%s", scratch_path("door"));
+    snprintf(script, sizeof script, "LISTEN_PID=$$ LISTEN_FDS=1 exec \"$0\" 3<&%d", listener);
+    snprintf(address, sizeof address, "unix:%s", scratch_path("listener"));
     wire *early = wire_connect(address);
     wire_say(early, "[call 1 rpc/ping []]");
     process child = process_start(COMMAND("bash", "-c", script, redrpcd), NULL, 0);
@@ -296,7 +296,7 @@ START_TEST(takes_a_socket_and_reports_its_state)
     kill(child.pid, SIGTERM);
     read_until(notices, "STOPPING=1");
     expect_end(&child, 0, "listening on unix:*");
-    ck_assert_int_eq(access(scratch_path("door"), F_OK), 0);
+    ck_assert_int_eq(access(scratch_path("listener"), F_OK), 0);
 }
 END_TEST
 #endif

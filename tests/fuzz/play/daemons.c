@@ -106,7 +106,7 @@ static void connect_player(player *self)
     line_open(&self->line, ends[0]);
     self->speaks_http = self->line.unsent.data[0] >= 0x40;
     redrpc_server_tick(self->daemon);
-    redrpc_transport_adopt(self->daemon, ends[1], "player");
+    redrpc_transport_adopt(self->daemon, ends[1]);
 }
 
 static void hang_up(player *self, bool ends_session)

@@ -25,11 +25,21 @@ START_TEST(passes_when_fresh_and_with_awkward_names)
     daemon_stop(&server);
 }
 
+START_TEST(the_example_alerts_are_valid)
+{
+    const char *rules = SOURCE_DIR "/server/metrics/alerts.yml";
+    outcome result = process_run(COMMAND(promtool, "check", "rules", rules), NULL);
+    ck_assert_msg(result.status == 0, "%.900s%.900s", result.out, result.err);
+    outcome_free(&result);
+}
+
 Suite *test_suite(void)
 {
     if (!program_exists(promtool) && !program_exists(promtool = BUILD_DIR "/tools/promtool"))
         suite_skip("promtool is not installed; it comes with Debian's package prometheus");
     Suite *suite = suite_create("promtool");
-    tcase_add_test(suite_case(suite, "promtool"), passes_when_fresh_and_with_awkward_names);
+    TCase *tests = suite_case(suite, "promtool");
+    tcase_add_test(tests, passes_when_fresh_and_with_awkward_names);
+    tcase_add_test(tests, the_example_alerts_are_valid);
     return suite;
 }
