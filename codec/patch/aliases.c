@@ -3,11 +3,16 @@
 #include "codec/graph/build.h"
 #include "codec/graph/key.h"
 
+enum {
+    CLAMPING_WORK = 64 /* about what the journal takes for it, and the time */
+};
+
 /* A view with a head; or, with `map`, a key. */
 typedef struct alias {
     const redbin_node *series;
     const redbin_value *cell;
     const redbin_node *map;
+    uint32_t head; /* as the view had it when it was found; 0 for a key */
 } alias;
 
 typedef struct survey {
@@ -30,8 +35,8 @@ static bool visit(survey *s, const redbin_value *value, const redbin_node *keyed
     if (!node)
         return true;
     if (node->base.flags & CELL_SHARED) {
-        if ((redbin_head_of(value) && !add_alias(s, (alias){node, value, NULL})) ||
-            (keyed_map && !add_alias(s, (alias){node, value, keyed_map})))
+        if ((redbin_head_of(value) && !add_alias(s, (alias){node, value, NULL, value->head})) ||
+            (keyed_map && !add_alias(s, (alias){node, value, keyed_map, 0})))
             return false;
         uintptr_t *met = redbin_memo_slot(&s->met, node, 0);
         if (!met || (*met)++)
@@ -45,10 +50,13 @@ static bool visit(survey *s, const redbin_value *value, const redbin_node *keyed
     return later;
 }
 
-static int by_series(const void *a, const void *b)
+/* Those of one series stand together: the views from the furthest head down, and then the keys. */
+static int in_order(const void *a, const void *b)
 {
-    uintptr_t x = (uintptr_t)((const alias *)a)->series, y = (uintptr_t)((const alias *)b)->series;
-    return (x > y) - (x < y);
+    const alias *x = a, *y = b;
+    if (x->series != y->series)
+        return (uintptr_t)x->series < (uintptr_t)y->series ? -1 : 1;
+    return (x->head < y->head) - (x->head > y->head);
 }
 
 bool redbin_find_aliases(editor *e)
@@ -66,13 +74,19 @@ bool redbin_find_aliases(editor *e)
     redbin_stack_free(&s.pending);
     redbin_memo_free(&s.met);
     if (e->aliases.count > 1)
-        qsort(e->aliases.items, e->aliases.count, sizeof(alias), by_series);
+        qsort(e->aliases.items, e->aliases.count, sizeof(alias), in_order);
     return ok || editor_no_memory(e);
 }
 
-static bool for_each_alias(editor *e, const redbin_node *series, bool (*mend)(editor *, alias *))
+static const alias *alias_at(const editor *e, size_t index, const redbin_node *series)
 {
-    alias *all = e->aliases.items;
+    const alias *use = index < e->aliases.count ? redbin_stack_at(&e->aliases, index) : NULL;
+    return use && use->series == series ? use : NULL;
+}
+
+static size_t first_alias(const editor *e, const redbin_node *series)
+{
+    const alias *all = e->aliases.items;
     size_t low = 0;
     for (size_t high = e->aliases.count; low < high;) {
         size_t middle = low + (high - low) / 2;
@@ -81,52 +95,55 @@ static bool for_each_alias(editor *e, const redbin_node *series, bool (*mend)(ed
         else
             high = middle;
     }
-    for (; low < e->aliases.count && all[low].series == series; low++) {
-        if (!editor_spend(e, sizeof(alias)) || (all[low].cell && !mend(e, &all[low])))
-            return false;
-    }
-    return true;
+    return low;
 }
 
-static bool detach_key(editor *e, alias *use)
+static bool detach_key(editor *e, const alias *use)
 {
-    if (!use->map)
-        return true;
-    const redbin_value *key = use->cell;
-    use->cell = NULL;
+    if (!editor_spend(e, (uint64_t)use->series->base.length * use->series->base.unit))
+        return false;
     redbin_entries entries = redbin_entries_of(use->map);
-    redbin_key wanted = redbin_key_of(key);
+    redbin_key wanted = redbin_key_of(use->cell);
     redbin_found found = redbin_entries_find(&entries, &wanted);
-    if (!found.match || entries.keys[found.entry * 2] != key)
+    if (!found.match || entries.keys[found.entry * 2] != use->cell)
         return true;
     const redbin_value **slot = &entries.keys[found.entry * 2];
-    if (!editor_spend(e, (uint64_t)use->series->base.length * use->series->base.unit) ||
-        !editor_save(e, slot, sizeof(redbin_value *)))
+    if (!editor_save(e, slot, sizeof(redbin_value *)))
         return false;
-    *slot = redbin_copy(e->graph, key);
+    *slot = redbin_copy(e->graph, use->cell);
     if (!*slot)
         return editor_no_memory(e);
     redbin_place(*slot);
     return true;
 }
 
-static bool clamp_head(editor *e, alias *use)
-{
-    redbin_value *view = (redbin_value *)use->cell;
-    if (use->map || view->head <= use->series->base.length)
-        return true;
-    if (!editor_save(e, view, sizeof *view))
-        return false;
-    view->head = use->series->base.length;
-    return true;
-}
-
 bool redbin_detach_keys(editor *e, const redbin_node *series)
 {
-    return for_each_alias(e, series, detach_key);
+    uintptr_t *done = editor_note(e, series, NOTE_KEYS_DETACHED);
+    if (!done || (*done)++)
+        return done;
+    const alias *use;
+    for (size_t i = first_alias(e, series); (use = alias_at(e, i, series)); i++) {
+        if (use->map && !detach_key(e, use))
+            return false;
+    }
+    return true;
 }
 
 bool redbin_clamp_heads(editor *e, const redbin_node *series)
 {
-    return for_each_alias(e, series, clamp_head);
+    const alias *use;
+    for (size_t i = first_alias(e, series); (use = alias_at(e, i, series)) && !use->map; i++) {
+        redbin_value *view = (redbin_value *)use->cell;
+        if (use->head <= series->base.length)
+            break;
+        if (!editor_spend(e, CLAMPING_WORK))
+            return false;
+        if (view->head <= series->base.length)
+            continue;
+        if (!editor_save(e, view, sizeof *view))
+            return false;
+        view->head = series->base.length;
+    }
+    return true;
 }

@@ -21,6 +21,7 @@ enum {
     NOTE_SAVED_FROM, /* 1 + the first element from which on the journal has the whole buffer */
     NOTE_CAPACITY,
     NOTE_MAY_NARROW,
+    NOTE_KEYS_DETACHED,
     NOTE_REMOVED_ENTRIES
 };
 

@@ -149,6 +149,21 @@ START_TEST(a_shared_series_changes_for_all)
     ck_assert_str_eq(patched(value, "[[append [1] [5]]]"), "[[1 5] [5]]");
 }
 
+START_TEST(many_heads_do_not_slow_many_removals)
+{
+    const redbin_value *series = redbin_new_block(graph),
+                       *value = redbin_pack(graph, "[v]", series);
+    const redbin_value *patch = redbin_new_block(other), *removal = load(other, "[remove [1 1]]");
+    for (int i = 0; i < 40000; i++) {
+        redbin_append(graph, series, redbin_new_integer(graph, i));
+        redbin_append(graph, value, redbin_skip(graph, series, 1));
+        if (i > 1)
+            redbin_append(other, patch, removal);
+    }
+    ck_assert_msg(redbin_patch_apply(graph, value, patch, &error), "%s", error.message);
+    ck_assert_str_eq(redbin_mold(other, redbin_at(value, 1)), "[39999]");
+}
+
 START_TEST(a_key_stays_when_a_string_that_it_shares_changes)
 {
     const redbin_value *text = load(graph, "\"a\""), *map = redbin_new_map(graph);
@@ -230,6 +245,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_refusal_names_its_step_and_changes_nothing, 0, COUNT(refusals));
     tcase_add_loop_test(tests, watchers_get_only_what_changed, 0, COUNT(normal_forms));
     tcase_add_test(tests, a_shared_series_changes_for_all);
+    tcase_add_test(tests, many_heads_do_not_slow_many_removals);
     tcase_add_test(tests, a_key_stays_when_a_string_that_it_shares_changes);
     tcase_add_test(tests, borrowed_input_is_not_written);
     tcase_add_test(tests, edits_are_taken_back_newest_first);
