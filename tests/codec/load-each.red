@@ -2,6 +2,17 @@ Red [Purpose: {Loads each payload of a file of frames, and prints a line on what
 
 set [path: mode:] system/options/args
 frames: read/binary to-red-file path
+kept: copy []
+; What a handler may do with an argument. An error is fine, as long as the process lives.
+use-value: func [box [block!] twin [block!]] [
+    if 40 <= length? kept [recycle remove/part kept 20]
+    append/only kept box
+    try/all [box = twin]
+    try/all [box == twin]
+    ; Red dies of a deep copy of any block with a hash! in it, even one that it made itself.
+    try/all [unless find mold/flat box "make hash!" [append/only kept copy/deep box]]
+    try/all [save/as none box 'redbin]
+]
 hex: func [data] [enbase/base data 16]
 
 while [not tail? frames] [
@@ -12,7 +23,9 @@ while [not tail? frames] [
     recycle/off
     ; In a block, since the value may be an error or a function.
     box: try [append/only copy [] load/as payload 'redbin]
+    twin: all [mode = "use" try [append/only copy [] load/as payload 'redbin]]
     recycle/on
+    if block? twin [use-value box twin]
     line: either error? box [rejoin ["refused " box/id]] [
         text: any [attempt [mold/all/flat/part box 20000] ""]
         if error? pick box 1 [attempt [form pick box 1]]

@@ -23,7 +23,8 @@ void red_trials_add(redbin_buffer *trials, const char *name, redbin_buffer paylo
 red_trial *red_trials(const redbin_buffer *trials, size_t *count);
 void red_trials_free(redbin_buffer *trials);
 
-/* Each payload is loaded and molded. The mode is "save", "collect" (after each one) or "quick". */
+/* Each payload is loaded and molded. The mode is "save", "collect" (after each one), "quick", or
+ * "use": it is also kept through collections, compared, copied and saved again. */
 void red_trials_run(const redbin_buffer *trials, const char *console, const char *mode);
 
 /* Adds what the console writes for each case of a file; nothing if it lacks the form. */

@@ -165,6 +165,19 @@ START_TEST(names_where_the_code_is)
     redbin_buffer_free(&bytes);
 }
 
+/* A reference to an error! reaches Red only from a container of another type. */
+static const redbin_value *errors_in_blocks(void)
+{
+    const redbin_value *all = redbin_new_block(test_graph), *last = redbin_new_block(test_graph);
+    for (int depth = 2; depth + 2 <= LIMIT; depth += 2) {
+        const redbin_value *link =
+            redbin_set(test_graph, redbin_new_error(test_graph, 800), "arg1", last);
+        last = redbin_pack(test_graph, "[v]", link);
+        redbin_append(test_graph, all, last);
+    }
+    return all;
+}
+
 START_TEST(real_red_survives_the_deepest_that_is_let_through)
 {
     const char *console = _i / LINK_KINDS ? red_peer_console() : red_console();
@@ -173,8 +186,10 @@ START_TEST(real_red_survives_the_deepest_that_is_let_through)
         return;
     }
     redbin_buffer bytes = {0};
-    ck_assert(redbin_write(linked_chain(test_graph, _i % LINK_KINDS, LIMIT),
-                           &(redbin_write_options){.for_red = true}, &bytes, &error));
+    link_kind kind = _i % LINK_KINDS;
+    const redbin_value *chain =
+        kind == LINK_ERROR ? errors_in_blocks() : linked_chain(test_graph, kind, LIMIT);
+    ck_assert(redbin_write(chain, &(redbin_write_options){.for_red = true}, &bytes, &error));
     const char *path = scratch_path("chain"), *script = SOURCE_DIR "/tests/codec/use-deep.red";
     file_write(path, bytes.data, bytes.size);
     redbin_buffer_free(&bytes);

@@ -431,6 +431,7 @@ static const struct {
     {"235 0 0 0 0", "an IPv6!", {.for_red = true}},
     {"1 5F", "datatype IPv6!", {.for_red = true}},
     {"1000020 0 0 FFFF0000 5800000E 1 2 3", "on-change*", {.for_red = true}},
+    {"22 320 FF 1 0 3 3 3 3 3", "a reference to an error!", {.for_red = true}},
     {"22 321 3 3 3 3 3 3", "not in its catalog", {.for_red = true}},
     {"24 0 2 423 0 0 B 423 0 0 C", "different element types", {.for_red = true}},
     {"5 0 2 150017 15 1 5 0 1 5 0 0 80005 0 FF 3 0 0 0", "an op!", {.for_red = true}},

@@ -1,4 +1,5 @@
 /* Real Red consoles load what we write, and we read what they write. */
+#include "tests/codec/odd_values.h"
 #include "tests/codec/red_loader.h"
 #include "tests/support/corpus.h"
 #include "tests/support/files.h"
@@ -232,6 +233,27 @@ START_TEST(the_boot_payload_of_the_console_is_valid)
 }
 END_TEST
 
+START_TEST(red_keeps_compares_copies_and_returns_odd_values)
+{
+    const struct target *target = &targets[_i];
+    uint64_t seed = 3 + (uint64_t)_i;
+    redbin_buffer trials = {0};
+    const char *factor = getenv("REDBIN_ROUNDS");
+    for (unsigned round = 0; round < 400 * (factor ? (unsigned)atoi(factor) : 1); round++) {
+        redbin_graph_reset(test_graph);
+        odd_source source = {
+            .graph = test_graph, .seed = seed + round, .depth = 3, .made_forms = true};
+        const redbin_value *value =
+            round % 2 ? odd_value(&source)
+                      : random_graph(test_graph, &seed, 2 + round % 30, RANDOM_EVERYTHING);
+        char name[64];
+        snprintf(name, sizeof name, "%s", redbin_mold_part(test_graph, value, 56));
+        add_for_red(&trials, name, value, target->format);
+    }
+    assert_all_load(&trials, target->console, "use");
+    red_trials_free(&trials);
+}
+
 static void add_targets(const char *console, const char *variable)
 {
     if (!console) {
@@ -261,5 +283,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, the_boot_payload_of_the_console_is_valid, 0, target_count);
     tcase_add_loop_test(graph_case(suite, "fuzzed"),
                         red_survives_stored_files_and_what_the_fuzzers_found, 0, target_count);
+    tcase_add_loop_test(graph_case(suite, "used"), red_keeps_compares_copies_and_returns_odd_values,
+                        0, target_count);
     return suite;
 }

@@ -94,9 +94,15 @@ static bool keeps_its_entries(writer *w, const redbin_node *map)
     return !w->failed;
 }
 
+/* What holds the value that is being written; NULL at the root. */
+static const redbin_value *holder_of(const writer *w)
+{
+    return w->frames.count > 1 ? w->top[-1].next[-1] : NULL;
+}
+
 static bool is_in_function(const writer *w)
 {
-    const redbin_value *holder = w->frames.count > 1 ? w->top[-1].next[-1] : NULL;
+    const redbin_value *holder = holder_of(w);
     return redbin_get_body(holder) || redbin_get_body(redbin_get_binding(holder));
 }
 
@@ -115,6 +121,9 @@ static bool meets_open_built_in(writer *w, uint32_t path, size_t length)
 
 bool redbin_red_takes_path(writer *w, uint32_t path, size_t length)
 {
+    /* Red writes an error! out each time that it meets one, so these might never end. */
+    if (w->top->next[-1]->type == REDBIN_ERROR && redbin_is(holder_of(w), TYPE_BIT(ERROR)))
+        return refuse(w, "and save again an error! whose field is a reference to an error!");
     if (meets_open_built_in(w, path, length))
         return refuse(w, "a reference from a built-in's spec to that spec, or into it");
     if (w->compact && step_of(w, path)->value->type != REDBIN_BLOCK && is_in_function(w))
