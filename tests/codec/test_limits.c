@@ -221,7 +221,9 @@ static size_t exercise(const redbin_value *value)
     ck_assert_uint_le(redbin_graph_size(other), payload.size * 8);
     ck_assert(redbin_equal(value, back));
     size_t size = payload.size;
-    ck_assert_uint_eq(written_size(back, (redbin_write_options){.for_red = true}), size);
+    /* Red would repeat shared errors when it saves them, so they are kept from it. */
+    ck_assert_uint_eq(written_size(back, (redbin_write_options){.for_red = true}),
+                      redbin_type_of(value) == REDBIN_ERROR ? 0 : size);
     redbin_graph_free(other);
     redbin_buffer_free(&payload);
     return size;
