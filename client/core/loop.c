@@ -174,13 +174,23 @@ void redrpc_loop_lock(redrpc_loop *loop)
     pthread_mutex_lock(&loop->lock);
 }
 
+static bool is_any_thread_waiting(const redrpc_loop *loop)
+{
+    return loop->polling || loop->waking > 0 || !list_empty(&loop->told_sleepers) ||
+           !list_empty(&loop->checked_sleepers);
+}
+
 void redrpc_loop_unlock(redrpc_loop *loop)
 {
-    share_out_work(loop);
     if (loop->poller.exposed && loop->depth == 0)
         redrpc_poller_publish(&loop->poller, is_step_due(loop), redrpc_loop_now(loop),
                               redrpc_timers_next(&loop->hub.timers));
+    if (!is_any_thread_waiting(loop)) {
+        pthread_mutex_unlock(&loop->lock);
+        return;
+    }
 
+    share_out_work(loop);
     /* Woken any earlier, they would only go back to sleep on the lock. */
     redrpc_link roused;
     list_move(&roused, &loop->roused);

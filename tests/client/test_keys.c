@@ -74,6 +74,16 @@ START_TEST(a_worker_says_that_its_key_is_gone_and_comes_back)
 }
 END_TEST
 
+START_TEST(a_worker_says_that_its_right_is_gone_and_comes_back)
+{
+    reload(WEB "[key geo]\n" OLD);
+    free(process_await(&worker, "redrpc: "));
+    await_area(false);
+    reload(WEB "[key geo]\n" OLD RIGHT);
+    await_area(true);
+}
+END_TEST
+
 static const char *const rotations[][2] = {
     {"[key geo]\n" NEW, WEB "[key geo]\n" NEW RIGHT},
     {"[key geo2]\n" NEW, WEB "[key geo2]\n" NEW RIGHT},
@@ -123,6 +133,7 @@ Suite *test_suite(void)
     TCase *tests = suite_case(suite, "worker");
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, a_worker_says_that_its_key_is_gone_and_comes_back);
+    tcase_add_test(tests, a_worker_says_that_its_right_is_gone_and_comes_back);
     tcase_add_loop_test(tests, a_new_key_needs_no_restart, 0, 3);
     tcase_add_loop_test(tests, the_last_key_serves_when_its_file_cannot_be_read_again, 0, 2);
 

@@ -1,6 +1,8 @@
 /* TLS between the daemon and the C client, the tool, curl and openssl. */
 #include "tests/client/fixture.h"
 
+#include <netinet/in.h>
+#include <redrpc/server.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -284,6 +286,27 @@ START_TEST(curl_and_openssl_speak_https_to_it)
 }
 END_TEST
 
+START_TEST(an_inherited_socket_speaks_tls_if_listen_names_its_port)
+{
+    struct sockaddr_in name = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    int inherited = socket(AF_INET, SOCK_STREAM, 0);
+    ck_assert(bind(inherited, (struct sockaddr *)&name, sizeof name) == 0 &&
+              getsockname(inherited, (struct sockaddr *)&name, &(socklen_t){sizeof name}) == 0);
+    char address[64];
+    snprintf(address, sizeof address, "tls://127.0.0.1:%d", ntohs(name.sin_port));
+
+    redrpc_settings *settings = redrpc_settings_new();
+    ck_assert(redrpc_settings_set(settings, "listen", _i ? address : "tls://127.0.0.1:1", NULL) &&
+              redrpc_settings_set(settings, "tls-cert", pem("good", "pem"), NULL) &&
+              redrpc_settings_set(settings, "tls-key", pem("good", "key"), NULL));
+    redrpc_server *embedded = redrpc_server_new(settings, NULL);
+    ck_assert(embedded && redrpc_server_listen_on(embedded, inherited, NULL));
+    ck_assert_str_eq(redrpc_server_address(embedded, 0), _i ? address : address + strlen("tls://"));
+    redrpc_server_free(embedded);
+    redrpc_settings_free(settings);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("client tls");
@@ -298,5 +321,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_unfinished_handshake_is_cut_off);
     tcase_add_test(tests, a_full_daemon_says_so_within_tls);
     tcase_add_test(tests, curl_and_openssl_speak_https_to_it);
+    tcase_add_loop_test(tests, an_inherited_socket_speaks_tls_if_listen_names_its_port, 0, 2);
     return suite;
 }
