@@ -23,7 +23,8 @@ redrpc_add_server_folders(admin admission auth builtins handlers offload routing
 set(SERVER_NEEDS ${PROTO_NEEDS} PkgConfig::UV ${CMAKE_DL_LIBS})
 
 if(REDRPC_HTTP)
-    redrpc_add_server_folders(http metrics openapi)
+    redrpc_add_server_folders(console http metrics openapi)
+    include(console/files.cmake)
     target_link_libraries(server_objects PUBLIC http_parser)
     list(APPEND SERVER_NEEDS ${HTTP_PARSER_NEEDS})
 endif()

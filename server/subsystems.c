@@ -5,6 +5,7 @@
 #include "server/auth/keys.h"
 #include "server/builtins/builtins.h"
 #include "server/cluster/cluster.h"
+#include "server/console/console.h"
 #include "server/handlers/handlers.h"
 #include "server/http/http.h"
 #include "server/metrics/metrics.h"
@@ -35,6 +36,7 @@ const redrpc_subsystem *const redrpc_subsystems[] = {
     &redrpc_http_subsystem,
     &redrpc_metrics_subsystem,
     &redrpc_openapi_subsystem,
+    &redrpc_console_subsystem,
 #endif
 #if REDRPC_NATS
     &redrpc_cluster_subsystem,
