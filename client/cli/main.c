@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* A command is a file in commands/ that defines NAME_command, and a row here. */
+/* A command is a NAME_command that a file in commands/ defines, and a row here. */
 #define COMMANDS(ROW) \
     ROW(call)         \
     ROW(list)         \
@@ -17,12 +17,17 @@
     ROW(help)         \
     ROW(ping)         \
     ROW(stats)        \
+    ROW(peers)        \
+    ROW(calls)        \
+    ROW(cancel)       \
+    ROW(drop)         \
     ROW(bench)        \
     ROW(serve)        \
     ROW(pool)         \
     ROW(relay)        \
     ROW(stubs)        \
-    ROW(keygen)
+    ROW(keygen)       \
+    ROW(token)
 
 #define DECLARE(name) extern const tool_command name##_command;
 #define LIST(name) &name##_command,

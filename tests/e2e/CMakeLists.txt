@@ -2,7 +2,7 @@ redrpc_add_suite(preserves)
 redrpc_add_suite(preserves_library)
 redrpc_add_suite(redbin_tool)
 
-foreach(part bench call keys serve relay topics)
+foreach(part admin bench call keys serve relay topics)
     redrpc_add_suite(redrpc_${part} SOURCES redrpc_tool.c)
 endforeach()
 redrpc_add_suite(preserves_red LIBRARIES test_red_players)

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <libgen.h>
 #include <limits.h>
 #include <signal.h>
@@ -20,6 +21,7 @@
 typedef struct new_key {
     const char *name;
     const char *rights[RIGHT_COUNT]; /* lists of names, or NULL */
+    uint64_t rate, max_calls;        /* 0 for no limit */
 } new_key;
 
 /* Not through stdio, whose buffers would keep the secret. */
@@ -51,6 +53,8 @@ static bool write_key(int file, const new_key *key)
     for (redrpc_right right = 0; right < RIGHT_COUNT && written; right++)
         written = !key->rights[right] ||
                   dprintf(file, "%s = %s\n", redrpc_right_name(right), key->rights[right]) > 0;
+    written = written && (!key->rate || dprintf(file, "rate = %" PRIu64 "\n", key->rate) > 0) &&
+              (!key->max_calls || dprintf(file, "max-calls = %" PRIu64 "\n", key->max_calls) > 0);
     int cause = errno;
     sodium_free(secret);
     errno = cause;
@@ -227,6 +231,11 @@ static tool_status run(tool *self)
         key.rights[right] = tool_option_value(self, redrpc_right_name(right));
     if (!key.rights[RIGHT_CALL])
         key.rights[RIGHT_CALL] = "*";
+    if (key.rights[RIGHT_ADMIN])
+        key.rights[RIGHT_ADMIN] = "yes";
+    if (!tool_option_count(self, "rate", INT32_MAX, &key.rate) ||
+        !tool_option_count(self, "max-calls", INT32_MAX, &key.max_calls))
+        return STATUS_TROUBLE;
     return make_key(&key, tool_option_value(self, "out")) ? STATUS_OK : STATUS_TROUBLE;
 }
 
@@ -249,6 +258,9 @@ const tool_command keygen_command = {
             {"subscribe", "LIST", .help = "the topics that it may subscribe to (none)"},
             {"read", "LIST", .help = "the names in the store that it may read (none)"},
             {"write", "LIST", .help = "the names in the store that it may change (none)"},
+            {"admin", NULL, .help = "let it list and end calls and connections"},
+            {"rate", "N", .help = "the calls that it may make in a second (any number)"},
+            {"max-calls", "N", .help = "the calls that it may have in flight (any number)"},
             {"out", "FILE", .help = "the key file, or - for stdout (NAME.key)"},
             {0},
         },

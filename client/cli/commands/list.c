@@ -1,5 +1,6 @@
 /* redrpc list */
 #include "client/cli/tool/output.h"
+#include "client/cli/tool/table.h"
 #include "client/cli/tool/tool.h"
 
 #include <stdlib.h>
@@ -7,60 +8,38 @@
 #include <strings.h>
 #include <unistd.h>
 
-enum {
-    WIDEST_COLUMN = 40
-};
-
-typedef struct row {
-    const char *name, *doc;
-    int32_t workers;
-} row;
-
 static int by_name(const void *a, const void *b)
 {
-    return strcasecmp(((const row *)a)->name, ((const row *)b)->name);
+    return strcasecmp(((const table_row *)a)->cells[0], ((const table_row *)b)->cells[0]);
 }
 
-static void print_row(const row *method, size_t width)
+static const char *first_line(redbin_graph *graph, const redbin_value *doc)
 {
-    size_t used = count_characters(method->name);
-    print_escaped(stdout, method->name, strlen(method->name));
-    printf("%*s  ", used < width ? (int)(width - used) : 0, "");
-    if (method->workers)
-        printf("%7d", (int)method->workers);
-    else
-        printf("%7s", "daemon");
-
-    const char *doc = method->doc + strspn(method->doc, " \t\r\n");
-    if (*doc)
-        fputs("  ", stdout);
-    print_escaped(stdout, doc, strcspn(doc, "\r\n"));
-    putchar('\n');
+    const char *text = redbin_get_text(graph, doc, NULL);
+    if (!text)
+        return "";
+    text += strspn(text, " \t\r\n");
+    return format_text(graph, "%.*s", (int)strcspn(text, "\r\n"), text);
 }
 
-static bool print_table(redbin_graph *graph, const redbin_value *methods)
+static bool print_methods(redbin_graph *graph, const redbin_value *methods)
 {
-    size_t count = redbin_length(methods), width = strlen("METHOD");
-    row *rows = graph ? redbin_graph_alloc(graph, (count + 1) * sizeof *rows) : NULL;
+    static const table_column columns[] = {{"METHOD", false}, {"WORKERS", true}, {"DOC", false}};
+    size_t count = redbin_length(methods);
+    table_row *rows = graph ? redbin_graph_alloc(graph, (count + 1) * sizeof *rows) : NULL;
     if (!rows)
         return complain("out of memory");
     for (size_t i = 0; i < count; i++) {
-        const redbin_value *entry = redbin_at(methods, i);
-        const char *doc = redbin_get_text(graph, redbin_get(entry, "doc"), NULL);
-        rows[i] = (row){.name = redbin_get_text(graph, redbin_key_at(methods, i), NULL),
-                        .doc = doc ? doc : "",
-                        .workers = redbin_get_integer(redbin_get(entry, "workers"))};
-        if (!rows[i].name)
+        const redbin_value *entry = redbin_at(methods, i), *workers = redbin_get(entry, "workers");
+        const char **cells = rows[i].cells;
+        cells[0] = redbin_get_text(graph, redbin_key_at(methods, i), NULL);
+        cells[1] = redbin_get_integer(workers) ? redbin_mold(graph, workers) : "daemon";
+        cells[2] = first_line(graph, redbin_get(entry, "doc"));
+        if (!cells[0] || !cells[1] || !cells[2])
             return complain("the daemon's list of methods cannot be read");
-        size_t size = count_characters(rows[i].name);
-        if (size > width && size <= WIDEST_COLUMN)
-            width = size;
     }
-
     qsort(rows, count, sizeof *rows, by_name);
-    printf("%-*s  WORKERS  DOC\n", (int)width, "METHOD");
-    for (size_t i = 0; i < count; i++)
-        print_row(&rows[i], width);
+    print_table(columns, sizeof columns / sizeof *columns, rows, count);
     return true;
 }
 
@@ -68,7 +47,7 @@ static tool_status show(tool *self, const redbin_value *methods)
 {
     redbin_graph *graph = redbin_graph_new();
     bool shown = self->json ? print_value(true, methods, !isatty(STDOUT_FILENO))
-                            : print_table(graph, methods);
+                            : print_methods(graph, methods);
     redbin_graph_free(graph);
     return shown ? STATUS_OK : STATUS_TROUBLE;
 }

@@ -105,7 +105,12 @@ tool_status tool_query(tool *self, const char *method,
 {
     if (!tool_connect(self))
         return STATUS_TROUBLE;
-    redrpc_result *result = redrpc_client_call(self->client, method, "");
+    return tool_finish(self, redrpc_client_call(self->client, method, ""), show);
+}
+
+tool_status tool_finish(tool *self, redrpc_result *result,
+                        tool_status (*show)(tool *self, const redbin_value *value))
+{
     const redbin_value *value = redrpc_result_value(result);
     tool_status status = value ? show(self, value) : tool_report(self, result, NULL);
     redrpc_result_free(result);

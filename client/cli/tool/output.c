@@ -2,7 +2,6 @@
 
 #include "client/cli/tool/notation.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 void print_escaped(FILE *stream, const char *text, size_t size)
@@ -13,16 +12,34 @@ void print_escaped(FILE *stream, const char *text, size_t size)
     redbin_buffer_free(&safe);
 }
 
-bool complain(const char *format, ...)
+REDBIN_PRINTF(2, 0)
+static const char *format_list(redbin_graph *graph, const char *format, va_list arguments)
+{
+    va_list again;
+    va_copy(again, arguments);
+    size_t room = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    char *text = graph && room ? redbin_graph_alloc(graph, room) : NULL;
+    if (text)
+        vsnprintf(text, room, format, again);
+    va_end(again);
+    return text;
+}
+
+const char *format_text(redbin_graph *graph, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    size_t room = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    const char *text = format_list(graph, format, arguments);
     va_end(arguments);
-    char *text = room ? malloc(room) : NULL;
+    return text;
+}
+
+bool complain(const char *format, ...)
+{
+    redbin_graph *graph = redbin_graph_new();
+    va_list arguments;
     va_start(arguments, format);
-    if (text)
-        vsnprintf(text, room, format, arguments);
+    const char *text = format_list(graph, format, arguments);
     va_end(arguments);
 
     fflush(stdout);
@@ -35,7 +52,7 @@ bool complain(const char *format, ...)
         fputc('\n', stderr);
         line += size + (line[size] == '\n');
     }
-    free(text);
+    redbin_graph_free(graph);
     return false;
 }
 

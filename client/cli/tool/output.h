@@ -11,6 +11,9 @@ bool complain(const char *format, ...) REDBIN_PRINTF(1, 2);
 /* Prints text with its control characters escaped, line breaks included. */
 void print_escaped(FILE *stream, const char *text, size_t size);
 
+/* Text that the graph owns, or NULL without memory. */
+const char *format_text(redbin_graph *graph, const char *format, ...) REDBIN_PRINTF(2, 3);
+
 /* The code points of UTF-8 text, for lining up columns. */
 size_t count_characters(const char *text);
 

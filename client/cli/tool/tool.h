@@ -69,6 +69,9 @@ double tool_seconds_now(void);
 /* Connects, calls a method without arguments, and runs `show` on its value. */
 tool_status tool_query(tool *self, const char *method,
                        tool_status (*show)(tool *self, const redbin_value *value));
+/* Runs `show` on the value, or reports the failure; then frees the result. */
+tool_status tool_finish(tool *self, redrpc_result *result,
+                        tool_status (*show)(tool *self, const redbin_value *value));
 /* Reports a failed call on stderr. `meant` is a method to suggest, or NULL. */
 tool_status tool_report(const tool *self, const redrpc_result *result, const char *meant);
 /* Of the names in the result of rpc/methods, one that the user may have meant; or NULL. */
