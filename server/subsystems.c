@@ -17,7 +17,7 @@
 #include "server/topics/topics.h"
 #include "server/transport/transport.h"
 
-/* Each may use those above it. */
+/* Each may use those before it. */
 const redrpc_subsystem *const redrpc_subsystems[] = {
     &redrpc_keys_subsystem,
     &redrpc_admission_subsystem,
@@ -43,3 +43,6 @@ const redrpc_subsystem *const redrpc_subsystems[] = {
 #endif
     NULL,
 };
+
+_Static_assert(sizeof redrpc_subsystems / sizeof *redrpc_subsystems < MOST_SECTIONS,
+               "raise MOST_SECTIONS");

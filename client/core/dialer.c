@@ -133,7 +133,7 @@ static bool look_up(redrpc_dialer *dialer, redrpc_endpoint *endpoint, redrpc_err
 static bool attempt(redrpc_dialer *dialer, redrpc_error *why)
 {
     redrpc_endpoint *endpoint = &dialer->endpoints[dialer->index];
-    redrpc_relay *relay = &dialer->connections->greeting.relay;
+    redrpc_local_relay *relay = &dialer->connections->greeting.relay;
     /* A relay speaks no TLS. */
     if (redrpc_relay_is_used(relay) && !endpoint->address.is_tls) {
         struct addrinfo target = {.ai_addr = (struct sockaddr *)&relay->address,

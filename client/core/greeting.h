@@ -12,7 +12,7 @@
 /* What a client says to each daemon. It greets one at a time. */
 typedef struct redrpc_greeting {
     const redbin_value *name; /* or NULL */
-    redrpc_relay relay;
+    redrpc_local_relay relay;
     bool compact, keeps_max_frame;
     redrpc_credential *credential; /* NULL without a key */
     const char *key_file;          /* absolute */

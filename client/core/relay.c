@@ -6,13 +6,13 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-redrpc_relay redrpc_relay_from_environment(void)
+redrpc_local_relay redrpc_relay_from_environment(void)
 {
-    redrpc_relay relay = {0};
+    redrpc_local_relay relay = {0};
     char digits[6];
     const char *text = redrpc_trusted_variable("REDRPC_RELAY");
     if (!text || sscanf(text, "%64[0-9a-f]@127.0.0.1:%5[0-9]", relay.token, digits) != 2)
-        return (redrpc_relay){0};
+        return (redrpc_local_relay){0};
     relay.address = (struct sockaddr_in){.sin_family = AF_INET,
                                          .sin_addr.s_addr = htonl(INADDR_LOOPBACK),
                                          .sin_port = htons((uint16_t)strtoul(digits, NULL, 10))};
@@ -31,8 +31,8 @@ static const char *from_anywhere(const char *daemon, char *room, size_t size)
     return (size_t)used < size ? room : daemon;
 }
 
-bool redrpc_relay_introduce(const redrpc_relay *relay, redrpc_session *session, const char *daemon,
-                            const char *key_file, redrpc_error *why)
+bool redrpc_relay_introduce(const redrpc_local_relay *relay, redrpc_session *session,
+                            const char *daemon, const char *key_file, redrpc_error *why)
 {
     char address[108]; /* so that the path fits a socket's address */
     redbin_graph *graph = session->hub->scratch;

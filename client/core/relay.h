@@ -9,21 +9,21 @@
 
 #include <netinet/in.h>
 
-typedef struct redrpc_relay {
+typedef struct redrpc_local_relay {
     char token[65]; /* "" if there is no relay */
     struct sockaddr_in address;
-} redrpc_relay;
+} redrpc_local_relay;
 
-redrpc_relay redrpc_relay_from_environment(void);
+redrpc_local_relay redrpc_relay_from_environment(void);
 
-static inline bool redrpc_relay_is_used(const redrpc_relay *relay)
+static inline bool redrpc_relay_is_used(const redrpc_local_relay *relay)
 {
     return relay->token[0] != '\0';
 }
 
 /* Before the hello: tells the relay which daemon is meant, and the key's file, which may be NULL.
  */
-bool redrpc_relay_introduce(const redrpc_relay *relay, redrpc_session *session, const char *daemon,
-                            const char *key_file, redrpc_error *why);
+bool redrpc_relay_introduce(const redrpc_local_relay *relay, redrpc_session *session,
+                            const char *daemon, const char *key_file, redrpc_error *why);
 
 #endif

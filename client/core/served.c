@@ -121,14 +121,14 @@ void redrpc_served_accept(redrpc_served_calls *set, redrpc_call *call)
     }
     *self = (served_call){.event.run = run, .set = set, .call = call};
     list_init(&self->event.link);
-    call->tag = self;
+    call->target = self;
     redrpc_loop_post(set->loop, &self->event);
 }
 
 void redrpc_served_hook_due(redrpc_hub *hub, redrpc_call *call)
 {
     (void)hub;
-    served_call *self = call->tag;
+    served_call *self = call->target;
     if (!self->gone)
         redrpc_loop_post(self->set->loop, &self->event);
 }
@@ -136,7 +136,7 @@ void redrpc_served_hook_due(redrpc_hub *hub, redrpc_call *call)
 void redrpc_served_ended(redrpc_hub *hub, redrpc_call *call)
 {
     (void)hub;
-    served_call *self = call->tag;
+    served_call *self = call->target;
     if (!self)
         return;
     if (self->gone)

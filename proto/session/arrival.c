@@ -83,7 +83,7 @@ static void reuse(redrpc_call *call, redrpc_session *session, const redrpc_messa
     call->key_name = NULL;
     call->trace.text[0] = '\0';
     call->arrived = redrpc_hub_now(call->hub);
-    call->tag = call->quota = call->worker = NULL;
+    call->target = call->quota = call->worker = NULL;
     call->started = 0;
     call->arriving = true;
     call->ended = call->settled = call->streamed = false;

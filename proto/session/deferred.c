@@ -24,7 +24,7 @@ typedef struct heavy_message {
     redbin_write_options options;
     const redrpc_syntax *syntax;
     redrpc_cipher *cipher; /* a copy, since the session's may be freed meanwhile */
-    bool has_started, is_written;
+    bool has_started, is_written, is_watched;
     atomic_bool is_dropped;
     redbin_error cause;
 } heavy_message;
@@ -138,6 +138,13 @@ static void report_unwritten(redrpc_session *session, redrpc_kind kind, int32_t 
         redrpc_call_cancel(redrpc_call_find(session, id), error.code, error.message);
 }
 
+static redrpc_item_watch *watch_of(const redrpc_session *session, const heavy_message *message)
+{
+    const deferred *item = &message->deferred;
+    const redrpc_call *call = item->kind == KIND_ITEM ? redrpc_call_find(session, item->id) : NULL;
+    return call ? call->item_watch : NULL;
+}
+
 static void write_heavy(redrpc_thread_task *task)
 {
     heavy_message *message = OWNER(task, heavy_message, task);
@@ -157,14 +164,19 @@ static void finish_heavy(redrpc_thread_task *task)
     redrpc_session *session = message->session;
     if (session) {
         drop(session, &message->deferred);
-        if (!message->is_written)
+        if (!message->is_written && !message->is_watched)
             report_unwritten(session, message->deferred.kind, message->deferred.id,
                              &message->cause);
-        else if (!release(session, &message->deferred.frame))
+        else if (message->is_written && !release(session, &message->deferred.frame))
             redrpc_session_break(session, REDRPC_LOST, "out of memory");
-        else if (session->cipher)
+        else if (message->is_written && session->cipher)
             session->cipher->suite->skip(session->cipher, true);
         advance(session);
+        redrpc_item_watch *watch = message->is_watched ? watch_of(session, message) : NULL;
+        if (watch && watch->is_writing) {
+            watch->is_writing = false;
+            watch->on_written(watch, message->is_written);
+        }
         session->events->wants_attention(session);
     }
     free_heavy(message);
@@ -195,6 +207,9 @@ bool redrpc_defer_message(redrpc_session *session, redrpc_kind kind, int32_t id,
     message->syntax = session->syntax;
     redrpc_encoding_options(session->hub, session->format,
                             session->max_send - redrpc_tag_size(session), &message->options);
+    redrpc_item_watch *watch = watch_of(session, message);
+    if (watch)
+        message->is_watched = watch->is_writing = true;
     add(session, &message->deferred);
     advance(session);
     return true;

@@ -66,7 +66,7 @@ static void on_grace_over(redrpc_timer *timer)
 }
 
 /* Items prove that a handler ran. A built-in stream changes nothing, and may be asked for again. */
-static bool is_untrue(const redrpc_call *call, redrpc_code code)
+static bool wrongly_denies_running(const redrpc_call *call, redrpc_code code)
 {
     return call->streamed && redrpc_code_never_ran(code) &&
            strncasecmp(call->name.text, "rpc/", strlen("rpc/")) != 0;
@@ -84,7 +84,7 @@ void redrpc_call_abort(redrpc_call *call, redrpc_code code, const char *reason)
     if (call->settled)
         return;
     redrpc_error corrected;
-    if (is_untrue(call, code)) {
+    if (wrongly_denies_running(call, code)) {
         reason = correct(&corrected, code, reason);
         code = corrected.code;
     }
@@ -101,7 +101,7 @@ static redrpc_code send_answer(redrpc_call *call, const redrpc_answer *answer)
     redrpc_session *session = call->session;
     redrpc_call *source = answer->graph ? redrpc_answer_source(answer) : call;
     redrpc_error error;
-    if (is_untrue(call, answer->code))
+    if (wrongly_denies_running(call, answer->code))
         return send_answer(call,
                            &(redrpc_answer){.code = REDRPC_ERROR,
                                             .value = answer->value,

@@ -19,6 +19,12 @@ typedef enum redrpc_handoff {
     HANDOFF_END
 } redrpc_handoff;
 
+/* For a stream that goes on when a heavy item turns out to be unwritable. Its owner embeds it. */
+typedef struct redrpc_item_watch {
+    bool is_writing; /* another thread is writing an item, and no further one may be sent */
+    void (*on_written)(struct redrpc_item_watch *watch, bool has_succeeded);
+} redrpc_item_watch;
+
 struct redrpc_call {
     /* Kept while it is spare. */
     const redrpc_call_table *table; /* must be first */
@@ -33,8 +39,8 @@ struct redrpc_call {
     const char *key_name;
     redrpc_time arrived, deadline;
     /* For whoever dispatches it. Each starts as 0. */
-    void *tag, *quota, *worker;
-    redrpc_time started; /* when it stopped waiting for a worker or a thread */
+    void *target, *quota, *worker;
+    redrpc_time started; /* when it stopped waiting; 0 while it is in a queue */
 
     bool has_timeout; /* of its own; else its deadline is the default one */
     bool arriving;    /* within the session's `call` event, which frees it if it ends there */
@@ -54,7 +60,8 @@ struct redrpc_call {
     size_t pins, pinned_bytes;
     bool is_spent; /* it was given back while pinned */
     redbin_graph *item_graph;
-    bool item_waits; /* another thread waits for room for its item */
+    redrpc_item_watch *item_watch; /* or NULL; whoever sets it clears it before ending the call */
+    bool item_waits;               /* another thread waits for room for its item */
 
     /* From other threads, under the hub's lock. */
     redrpc_link handoff_link;

@@ -23,8 +23,28 @@ static bool asks_too_much(const redrpc_session *session, size_t divisor)
     const redrpc_limits *limits = &session->hub->limits;
     if (redrpc_session_queued(session) > limits->max_queued / 16 / divisor)
         return true;
-    return session->cast_count > 0 && (session->cast_count >= limits->max_calls / divisor ||
-                                       session->call_bytes >= limits->max_queued / divisor);
+    return session->cast_count > 0 &&
+           ((session->cast_count >= limits->max_calls / divisor && !session->casts_have_stalled) ||
+            session->call_bytes >= limits->max_queued / divisor);
+}
+
+static void on_stall_time(redrpc_timer *timer)
+{
+    redrpc_session *session = OWNER(timer, redrpc_session, stall_timer);
+    session->casts_have_stalled = session->cast_count >= session->casts_at_timer;
+    session->events->wants_attention(session);
+}
+
+/* If none of a held worker's casts ends for a second, reading on is the only way that one will. */
+static void watch_for_stall(redrpc_session *session)
+{
+    if (session->cast_count < session->hub->limits.max_calls / 2 || session->cast_count == 0) {
+        session->casts_have_stalled = false;
+    } else if (session->throttled && !session->casts_have_stalled &&
+               !list_empty(&session->requests) && !session->stall_timer.callback) {
+        session->casts_at_timer = session->cast_count;
+        redrpc_hub_after(session->hub, &session->stall_timer, SECOND, on_stall_time);
+    }
 }
 
 /* The size of the frame with this header, the header included; or 0, having broken the session. */
@@ -242,6 +262,7 @@ void redrpc_session_resume(redrpc_session *session)
         return;
     session->work = 0;
     session->throttled = session->throttled && asks_too_much(session, 2);
+    watch_for_stall(session);
     if (session->held && !session->throttled && !session->reading) {
         session->held = false;
         take_stashed(session);

@@ -114,6 +114,7 @@ void redrpc_session_end(redrpc_session *session, const char *reason)
     redrpc_reading_drop(session);
     redrpc_deferred_drop(session);
     redrpc_timer_stop(&session->hub->timers, &session->rest_timer);
+    redrpc_timer_stop(&session->hub->timers, &session->stall_timer);
 
     while (!list_empty(&session->calls)) {
         redrpc_call *call = OWNER(session->calls.next, redrpc_call, session_link);

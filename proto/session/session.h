@@ -69,6 +69,10 @@ struct redrpc_session {
     bool throttled;          /* until the peer has read its answers, or its casts have run */
     size_t work;             /* that its input has caused in this turn of the loop */
     redrpc_timer rest_timer; /* runs while the other peers have their turns */
+    /* A worker's casts may wait for its own answers, which are unread behind them. */
+    redrpc_timer stall_timer;
+    size_t casts_at_timer;
+    bool casts_have_stalled; /* so their number no longer holds it back */
 
     bool streams_wait;   /* some stream has credit but waits for the output to shrink */
     redrpc_code broken;  /* if not REDRPC_OK: nothing more is taken or added; send `out` and end */

@@ -19,7 +19,7 @@ enum {
 
 typedef struct admin {
     redrpc_inspector inspector;
-    redrpc_admin_relay *relay; /* or NULL */
+    redrpc_admin_bridge *bridge; /* or NULL */
 } admin;
 
 static admin *admin_of(const redrpc_server *server)
@@ -27,9 +27,9 @@ static admin *admin_of(const redrpc_server *server)
     return redrpc_server_state(server, &redrpc_admin_subsystem);
 }
 
-void redrpc_admin_set_relay(redrpc_server *server, redrpc_admin_relay *relay)
+void redrpc_admin_set_bridge(redrpc_server *server, redrpc_admin_bridge *bridge)
 {
-    admin_of(server)->relay = relay;
+    admin_of(server)->bridge = bridge;
 }
 
 const redbin_value *redrpc_admin_answer(redrpc_server *server, redbin_graph *graph,
@@ -151,8 +151,8 @@ static void ask(admin *self, redrpc_call *call, const char *subject, bool is_lis
     *started = (redrpc_survey){
         .call = call, .subject = subject, .question = question, .rows = redbin_new_block(graph)};
     redrpc_survey_add(started, redrpc_admin_answer(server, graph, question));
-    if (self->relay && !started->is_found)
-        self->relay->ask(self->relay, started);
+    if (self->bridge && !started->is_found)
+        self->bridge->ask(self->bridge, started);
     else
         redrpc_survey_finish(started);
 }
@@ -177,7 +177,7 @@ static void cancel(redrpc_call *call, void *self)
     ask(self, call, "cancel", false);
 }
 
-#define FOR_ADMINS .traits = {.is_open = true, .listed_for = RIGHT_ADMIN}
+#define FOR_ADMINS .traits = {.is_for_every_key = true, .listed_for = RIGHT_ADMIN}
 
 static bool start(redrpc_server *server, const void *settings, void **state, redrpc_error *error)
 {

@@ -22,12 +22,12 @@ typedef struct redrpc_survey {
  * How a later subsystem puts an operator's question to other daemons. Questions and answers are
  * plain values, which it need not understand.
  */
-typedef struct redrpc_admin_relay {
+typedef struct redrpc_admin_bridge {
     /* Adds each daemon's answer, and then finishes the survey, even if its call is cancelled. */
-    void (*ask)(struct redrpc_admin_relay *relay, redrpc_survey *survey);
-} redrpc_admin_relay;
+    void (*ask)(struct redrpc_admin_bridge *bridge, redrpc_survey *survey);
+} redrpc_admin_bridge;
 
-void redrpc_admin_set_relay(redrpc_server *server, redrpc_admin_relay *relay);
+void redrpc_admin_set_bridge(redrpc_server *server, redrpc_admin_bridge *bridge);
 
 /* Acts on another daemon's question. The answer is in `graph`; NULL if there is none to give. */
 const redbin_value *redrpc_admin_answer(redrpc_server *server, redbin_graph *graph,

@@ -54,14 +54,14 @@ static const redbin_value *describe_peer(const redrpc_inspector *self, redbin_gr
 
 static const char *state_of(const redrpc_call *call)
 {
-    const redrpc_entry *entry = call->tag;
+    const redrpc_entry *entry = call->target;
     if (call->settled)
         return "cancelled"; /* and its handler has yet to end it */
     if (call->deadline == NEVER)
         return "listening";
-    if (call->worker || (entry && entry->provider->is_local))
-        return "running";
-    return call->started ? "remote" : "waiting";
+    if (!call->started)
+        return "waiting";
+    return call->worker || (entry && entry->provider->is_local) ? "running" : "remote";
 }
 
 static const redbin_value *describe_call(const redrpc_inspector *self, redbin_graph *graph,

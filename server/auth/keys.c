@@ -112,13 +112,30 @@ static bool take_hello(void *state, redrpc_peer *peer, const redrpc_hello *hello
     return true;
 }
 
+/* The key of the new ring that has the old one's name and secret, or NULL. */
+static const redrpc_key *successor(const redrpc_key *old, const redrpc_keyring *ring)
+{
+    const redrpc_key *key = old ? redrpc_keyring_find(ring, old->name) : NULL;
+    return key && sodium_memcmp(key->secret, old->secret, SECRET_SIZE) == 0 ? key : NULL;
+}
+
+/* A call that still waits must not start once its right is gone, though its sender has left. */
+static void refuse_waiting_calls(const keys *self, const redrpc_keyring *ring)
+{
+    LIST_ROTATE (link, &self->server->hub.live_calls) {
+        redrpc_call *call = OWNER(link, redrpc_call, hub_link);
+        if (call->started || !call->quota) /* with a quota, its key is of our ring */
+            continue;
+        const redrpc_key *key = successor(redrpc_keyring_find(self->ring, call->key_name), ring);
+        if (!key || !redrpc_patterns_match(&key->rights[RIGHT_CALL], call->name.text))
+            redrpc_call_cancel(call, REDRPC_DENIED, "the key lost its right while the call waited");
+    }
+}
+
 /* Moves a peer to its key in the new ring. False if that is gone, and the peer with it. */
 static bool carry_over(const keys *self, redrpc_peer *peer, const redrpc_keyring *ring)
 {
-    const redrpc_key *old = peer->key;
-    const redrpc_key *key = redrpc_keyring_find(ring, old->name);
-    if (key && sodium_memcmp(key->secret, old->secret, SECRET_SIZE) != 0)
-        key = NULL;
+    const redrpc_key *old = peer->key, *key = successor(old, ring);
     if (!key)
         redrpc_session_break(&peer->session, REDRPC_DENIED, "the key %s was removed or changed",
                              old->name);
@@ -134,6 +151,7 @@ static bool reload(void *state, redrpc_error *error)
     if (!ring)
         return false;
 
+    refuse_waiting_calls(self, ring);
     size_t ended = 0;
     LIST_EACH (link, &server->peers) {
         redrpc_peer *peer = OWNER(link, redrpc_peer, link);

@@ -20,7 +20,7 @@ static void echo(redrpc_call *call, void *server)
 static bool is_listed_for(const redrpc_server *server, const redrpc_peer *peer,
                           const redrpc_entry *entry)
 {
-    if (!entry->traits.is_open)
+    if (!entry->traits.is_for_every_key)
         return redrpc_may(server, peer, RIGHT_CALL, entry->name);
     return entry->traits.listed_for == RIGHT_CALL ||
            redrpc_may_some(server, peer, entry->traits.listed_for, "");
@@ -76,10 +76,10 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
     (void)settings, (void)state;
     static const redrpc_builtin builtins[] = {
         {"rpc/ping", ping, .spec = "[\"Answers with the word pong\"]",
-         .traits = {.is_open = true, .is_free = true}},
+         .traits = {.is_for_every_key = true, .is_unmetered = true}},
         {"rpc/echo", echo, .doc = "Answers with its block of arguments"},
         {"rpc/methods", methods, .spec = "[\"Describes each method that the caller may call\"]",
-         .traits.is_open = true},
+         .traits.is_for_every_key = true},
         {"rpc/stats", stats, .spec = "[\"Gives the daemon's counters\"]"},
     };
     return ADD_BUILTINS(server, builtins, server, error);

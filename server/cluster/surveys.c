@@ -44,9 +44,9 @@ static void finish(redrpc_call *call, void *context)
     redrpc_survey_finish(self->survey);
 }
 
-static void ask(redrpc_admin_relay *relay, redrpc_survey *survey)
+static void ask(redrpc_admin_bridge *bridge, redrpc_survey *survey)
 {
-    redrpc_surveys *surveys = OWNER(relay, redrpc_surveys, relay);
+    redrpc_surveys *surveys = OWNER(bridge, redrpc_surveys, bridge);
     redrpc_call *call = survey->call;
     if (surveys->respondent_count == 0) {
         redrpc_survey_finish(survey);
@@ -119,8 +119,8 @@ void redrpc_respondent_close(redrpc_respondent *respondent)
 
 void redrpc_surveys_init(redrpc_surveys *surveys, redrpc_server *server)
 {
-    *surveys = (redrpc_surveys){.relay.ask = ask};
+    *surveys = (redrpc_surveys){.bridge.ask = ask};
     list_init(&surveys->respondents);
     list_init(&surveys->under_way);
-    redrpc_admin_set_relay(server, &surveys->relay);
+    redrpc_admin_set_bridge(server, &surveys->bridge);
 }

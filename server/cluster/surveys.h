@@ -6,7 +6,7 @@
 #include "server/cluster/members/member.h"
 
 typedef struct redrpc_surveys {
-    redrpc_admin_relay relay;
+    redrpc_admin_bridge bridge;
     redrpc_link respondents, under_way;
     size_t respondent_count, count;
     uint64_t last_number;
@@ -19,7 +19,7 @@ typedef struct redrpc_respondent {
     redrpc_member *member;
 } redrpc_respondent;
 
-/* Becomes the relay of the server's operator's methods. It must not move. */
+/* Becomes the bridge of the server's operator's methods. It must not move. */
 void redrpc_surveys_init(redrpc_surveys *surveys, redrpc_server *server);
 
 void redrpc_respondent_open(redrpc_respondent *respondent, redrpc_surveys *surveys,

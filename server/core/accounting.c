@@ -42,8 +42,8 @@ static void join_run(redrpc_server *server, redrpc_entry *entry, redrpc_time arr
 void redrpc_accounting_settle(redrpc_hub *hub, redrpc_call *call, const redrpc_answer *outcome)
 {
     redrpc_server *server = redrpc_server_of(hub);
-    redrpc_entry *entry = call->tag;
-    call->tag = NULL;
+    redrpc_entry *entry = call->target;
+    call->target = NULL;
     redrpc_quota_settle(call);
     server->counters.calls.by_code[outcome->code]++;
     if (entry) {

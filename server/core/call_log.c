@@ -19,7 +19,7 @@ static void write_line(redrpc_server *server, const redrpc_call *call, const red
     const char *word = redbin_get_name(outcome->code_word, NULL);
     const char *text = outcome->code == REDRPC_OK ? NULL : outcome->text;
     char waited[48] = "";
-    if (call->started)
+    if (worker || call->started > call->arrived)
         snprintf(waited, sizeof waited, ", waited %.3f ms",
                  in_milliseconds(call->started - call->arrived));
     redrpc_server_log(

@@ -14,6 +14,12 @@ static inline bool redrpc_dispatch_is_open(const redrpc_server *server, const re
     return server->phase == PHASE_SERVING || (server->phase == PHASE_DRAINING && call->id == 0);
 }
 
+static inline bool redrpc_may_dispatch_elsewhere(const redrpc_server *server,
+                                                 const redrpc_call *call)
+{
+    return server->fallback && server->fallback->can_take(server->fallback_state, call);
+}
+
 /* Gives the call to the server's fallback. False if there is none, or it cannot take the call. */
 bool redrpc_dispatch_elsewhere(redrpc_server *server, redrpc_call *call);
 /* Takes a call that nothing here serves: the fallback gets it, or it fails. */

@@ -74,7 +74,7 @@ bool redrpc_server_start(redrpc_server *server, const redrpc_subsystem *subsyste
 
 bool redrpc_server_reload_keys(redrpc_server *server, redrpc_error *error)
 {
-    if (!redrpc_server_has_keys(server) && !server->has_certificate)
+    if (!redrpc_server_has_keys(server) && !server->has_secure_listeners)
         return redrpc_error_set(error, REDRPC_ERROR, "the server has no key file");
     EACH_SUBSYSTEM (each, server, reload) {
         if (!each->hooks->reload(each->state, error))

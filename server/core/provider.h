@@ -9,9 +9,7 @@ struct redrpc_entry;
 typedef struct redrpc_provider {
     /* Takes a call that the key allows and the spec accepts, and owns it as a handler does. */
     void (*take)(void *state, redrpc_call *call);
-    /* Its methods run in this process: no worker may register them, and no other daemon call them.
-     */
-    bool is_local;
+    bool is_local; /* its methods are not offered to other daemons; true of all but the workers' */
 
     /* The rest is only for the server's fallback, which takes what no method here can. */
 

@@ -31,7 +31,7 @@ void redrpc_lines_init(redrpc_lines *shared)
     redrpc_table_init(&shared->lines);
     list_init(&shared->spare_callers);
     list_init(&shared->spare_lines);
-    shared->next_ticket = 1;
+    shared->next_order = 1;
 }
 
 void redrpc_lines_trim(redrpc_lines *shared)
@@ -73,7 +73,7 @@ static void send_to_back(redrpc_line *line)
 {
     list_remove(&line->link);
     list_append(&line->queue->lines, &line->link);
-    line->turn = line->queue->shared->next_ticket++;
+    line->turn = line->queue->shared->next_order++;
 }
 
 /* NULL when out of memory. */
@@ -129,7 +129,7 @@ bool redrpc_queue_add(redrpc_queue *queue, redrpc_place *place, uint64_t caller,
     if (!line && !(line = add_line(queue, caller)))
         return false;
     place->line = line;
-    place->ticket = at_front ? 0 : queue->shared->next_ticket++;
+    place->order = at_front ? 0 : queue->shared->next_order++;
     (at_front ? list_prepend : list_append)(&line->places, &place->link);
     line->count++;
     queue->count++;
@@ -179,7 +179,7 @@ redrpc_place *redrpc_queue_take(redrpc_queue *queue, redrpc_queue_filter *also_s
         if (line == own || !also_serves(line->queue, context))
             continue;
         send_to_back(line);
-        if (front_of(line)->ticket < oldest->ticket)
+        if (front_of(line)->order < oldest->order)
             oldest = front_of(line);
     }
     redrpc_queue_remove(oldest);

@@ -12,7 +12,7 @@
 typedef struct redrpc_lines {
     redrpc_table callers, lines;
     redrpc_link spare_callers, spare_lines;
-    uint64_t next_ticket; /* tickets order both calls and turns, across all queues */
+    uint64_t next_order; /* one count orders both calls and turns, across all queues */
 } redrpc_lines;
 
 typedef struct redrpc_queue {
@@ -26,7 +26,7 @@ typedef struct redrpc_queue {
 typedef struct redrpc_place {
     redrpc_link link;
     struct redrpc_line *line;
-    uint64_t ticket;
+    uint64_t order;
 } redrpc_place;
 
 void redrpc_lines_init(redrpc_lines *shared);
@@ -42,7 +42,7 @@ void redrpc_queue_init(redrpc_queue *queue, redrpc_lines *shared, const void *ow
 bool redrpc_queue_add(redrpc_queue *queue, redrpc_place *place, uint64_t caller, bool at_front);
 void redrpc_queue_remove(redrpc_place *place);
 
-/* Of a queue that is not empty: the place whose turn is next, and the ticket of that turn. */
+/* Of a queue that is not empty: the place whose turn is next, and the order of that turn. */
 redrpc_place *redrpc_queue_first(const redrpc_queue *queue);
 uint64_t redrpc_queue_next_turn(const redrpc_queue *queue);
 

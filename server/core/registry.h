@@ -1,4 +1,4 @@
-/* The dispatch table: every method by name, with who provides it. */
+/* The dispatch table: every method by name, with who provides it. Only for the loop's thread. */
 #ifndef SERVER_CORE_REGISTRY_H
 #define SERVER_CORE_REGISTRY_H
 
@@ -9,12 +9,12 @@
 /* How the dispatcher treats a method. All zeros is an ordinary one. */
 typedef struct redrpc_traits {
     /* Every key may call it, whatever its `call` list says. The method checks rights itself. */
-    bool is_open;
-    /* If it is open and this is not RIGHT_CALL: it is listed only for keys that have this right. */
+    bool is_for_every_key;
+    /* If so, and this is not RIGHT_CALL: it is listed only for keys that have this right. */
     redrpc_right listed_for;
-    bool is_free;     /* it keeps a connection working, and so counts against no key's limits */
-    bool is_unlisted; /* it only explains why it is not there */
-    bool is_endless;  /* a call has no deadline unless its caller gives one */
+    bool is_unmetered; /* it keeps a connection working, and so counts against no key's limits */
+    bool is_unlisted;  /* it only explains why it is not there */
+    bool is_endless;   /* a call has no deadline unless its caller gives one */
 } redrpc_traits;
 
 typedef struct redrpc_entry {
@@ -49,10 +49,14 @@ void redrpc_registry_free(redrpc_registry *registry);
 
 /* By a valid name in any letter case; or NULL. */
 redrpc_entry *redrpc_registry_find(redrpc_registry *registry, const redrpc_name *name);
-/* Adds an entry for a name that has none, with room for a state. NULL when out of memory. */
+/*
+ * Adds an entry for a name that has none, with room for a state. It takes its own reference to the
+ * spec, which is never NULL. NULL when out of memory.
+ */
 redrpc_entry *redrpc_registry_add(redrpc_registry *registry, const redrpc_name *name,
                                   const redrpc_provider *provider, size_t state_size,
                                   redrpc_traits traits, redrpc_spec *spec);
+/* No new call finds it. It and its state last until its calls have settled, or while retained. */
 void redrpc_registry_remove(redrpc_registry *registry, redrpc_entry *entry);
 
 /* The bytes of the largest spec to list, so that the list fits a frame of this size. */
@@ -62,6 +66,13 @@ const redbin_value *redrpc_entry_describe(const redrpc_entry *entry, size_t shar
                                           redbin_graph *graph);
 /* Takes a reference to the spec, and drops the one that it had. */
 void redrpc_entry_set_spec(redrpc_entry *entry, redrpc_spec *spec);
+
+/* For whoever uses its state after a call has settled, as another thread may. */
+static inline void redrpc_entry_retain(redrpc_entry *entry)
+{
+    entry->references++;
+}
+
 /* Drops a reference; the last one frees the entry. */
 void redrpc_entry_release(redrpc_entry *entry);
 

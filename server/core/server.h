@@ -48,7 +48,7 @@ struct redrpc_server {
     redrpc_link peers;
     redrpc_link attention;     /* the peers to attend to before the loop waits */
     size_t reconnecting_peers; /* that will connect again, so that a drain must keep listening */
-    bool has_certificate;      /* for TLS, so a reload has a file to read even without keys */
+    bool has_secure_listeners; /* so a reload has a certificate to read, even without keys */
     bool shares_listeners;     /* with the next daemon, for which new connections should wait */
     /* During a drain: may take a new connection for the next daemon. Or NULL. */
     bool (*divert)(int descriptor);

@@ -25,7 +25,7 @@ static void reload(redrpc_server *server)
 {
     supervisor_tell(server, DAEMON_RELOADING);
     redrpc_error error;
-    if (!redrpc_server_has_keys(server) && !server->has_certificate)
+    if (!redrpc_server_has_keys(server) && !server->has_secure_listeners)
         redrpc_server_log(server, REDRPC_LOG_INFO, "nothing to reload: the daemon has no keys");
     else if (!credential_find_keys(server->settings, &error) ||
              !redrpc_server_reload_keys(server, &error))

@@ -1,5 +1,6 @@
 #include "server/handlers/handlers.h"
 
+#include "proto/session/incoming.h"
 #include "server/handlers/thread_pool.h"
 
 #include <stdlib.h>
@@ -13,6 +14,7 @@ typedef struct local_method {
 static void run_on_loop(void *state, redrpc_call *call)
 {
     const local_method *method = state;
+    call->started = call->arrived;
     method->handler(call, method->context);
 }
 

@@ -17,14 +17,14 @@ struct redrpc_thread_pool {
     uv_work_t starter;
 };
 
-typedef struct task {
+typedef struct blocking_call {
     uv_work_t work;
     redrpc_place place;
     redrpc_thread_pool *pool;
     redrpc_handler *handler;
     void *context;
     redrpc_call *call;
-} task;
+} blocking_call;
 
 redrpc_thread_pool *redrpc_thread_pool_new(redrpc_server *server)
 {
@@ -57,33 +57,34 @@ size_t redrpc_thread_pool_load(const redrpc_thread_pool *pool)
     return pool->submitted + pool->waiting.count;
 }
 
-static void run_task(uv_work_t *work)
+static void run_handler(uv_work_t *work)
 {
-    const task *self = OWNER(work, task, work);
+    const blocking_call *self = OWNER(work, blocking_call, work);
     if (redrpc_call_cancelled(self->call))
         redrpc_fail(self->call, REDRPC_CANCELLED, "cancelled before it ran");
     else
         self->handler(self->call, self->context);
 }
 
-static void after_task(uv_work_t *work, int status);
+static void after_handler(uv_work_t *work, int status);
 
 static void submit_waiting(redrpc_thread_pool *pool)
 {
     while (pool->submitted < pool->most_submitted && pool->waiting.count > 0) {
-        task *next = OWNER(redrpc_queue_take(&pool->waiting, NULL, NULL), task, place);
+        blocking_call *next =
+            OWNER(redrpc_queue_take(&pool->waiting, NULL, NULL), blocking_call, place);
         redrpc_call_on_cancel(next->call, NULL, NULL);
         next->call->started = redrpc_hub_now(next->call->hub);
         pool->submitted++;
         pool->server->threads_busy++;
-        uv_queue_work(redrpc_server_loop(pool->server), &next->work, run_task, after_task);
+        uv_queue_work(redrpc_server_loop(pool->server), &next->work, run_handler, after_handler);
     }
 }
 
-static void after_task(uv_work_t *work, int status)
+static void after_handler(uv_work_t *work, int status)
 {
     (void)status;
-    task *done = OWNER(work, task, work);
+    blocking_call *done = OWNER(work, blocking_call, work);
     redrpc_thread_pool *pool = done->pool;
     free(done);
     pool->submitted--;
@@ -91,7 +92,7 @@ static void after_task(uv_work_t *work, int status)
     submit_waiting(pool);
 }
 
-static redrpc_call *withdraw(task *waiting)
+static redrpc_call *withdraw(blocking_call *waiting)
 {
     redrpc_call *call = waiting->call;
     redrpc_queue_remove(&waiting->place);
@@ -112,14 +113,15 @@ void redrpc_thread_pool_run(redrpc_thread_pool *pool, redrpc_handler *handler, v
     size_t load = redrpc_thread_pool_load(pool);
     if (load >= pool->server->settings->max_waiting) {
         redrpc_place *surplus = redrpc_queue_surplus(&pool->waiting, caller);
-        redrpc_fail(surplus ? withdraw(OWNER(surplus, task, place)) : call, REDRPC_BUSY,
+        redrpc_fail(surplus ? withdraw(OWNER(surplus, blocking_call, place)) : call, REDRPC_BUSY,
                     "%zu calls wait for the thread pool (max-waiting)", load);
         if (!surplus)
             return;
     }
-    task *added = malloc(sizeof *added);
+    blocking_call *added = malloc(sizeof *added);
     if (added)
-        *added = (task){.pool = pool, .handler = handler, .context = context, .call = call};
+        *added =
+            (blocking_call){.pool = pool, .handler = handler, .context = context, .call = call};
     if (!added || !redrpc_queue_add(&pool->waiting, &added->place, caller, false)) {
         free(added);
         redrpc_fail(call, REDRPC_BUSY, "out of memory");

@@ -4,7 +4,8 @@
 
 redrpc_routed_method *redrpc_overflow_method_of(redrpc_entry *entry)
 {
-    return entry->worker_count > 0 ? (redrpc_routed_method *)entry->state : NULL;
+    bool is_served = entry->provider == &redrpc_workers_provider && entry->worker_count > 0;
+    return is_served ? (redrpc_routed_method *)entry->state : NULL;
 }
 
 redrpc_routed_method *redrpc_overflow_find(redrpc_server *server, const redrpc_name *name)
@@ -16,7 +17,8 @@ redrpc_routed_method *redrpc_overflow_find(redrpc_server *server, const redrpc_n
 size_t redrpc_overflow_slots(const redrpc_entry *entry)
 {
     const redrpc_routed_method *method = (const redrpc_routed_method *)entry->state;
-    return entry->worker_count > 0 ? method->slots : 0;
+    return entry->provider == &redrpc_workers_provider && entry->worker_count > 0 ? method->slots
+                                                                                  : 0;
 }
 
 bool redrpc_overflow_has_room(redrpc_routed_method *method)

@@ -69,7 +69,7 @@ static void remove_method(redrpc_routed_method *method)
     redrpc_entry *entry = redrpc_entry_of(method);
     method->router->method_count--;
     /* Out of the table first, so that its waiting calls cannot find their way back to it. */
-    entry->references++;
+    redrpc_entry_retain(entry);
     redrpc_registry_remove(server->registry, entry);
     for (redrpc_call *call; (call = redrpc_waiting_take(method));)
         redrpc_dispatch_unserved(server, call);

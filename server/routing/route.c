@@ -37,8 +37,8 @@ static void note_time(const redrpc_route *route, const redrpc_answer *answer, re
     if (!registration)
         return;
     redrpc_time taken = now - route->started;
-    bool is_telling = (answer && answer->code == REDRPC_OK) || taken > registration->usual_time;
-    if (is_telling && !route->relay.streamed)
+    bool is_typical = (answer && answer->code == REDRPC_OK) || taken > registration->usual_time;
+    if (is_typical && !route->relay.streamed)
         redrpc_choice_note_answer(registration, taken);
     else if (!registration->is_parked)
         redrpc_registration_rank(registration);

@@ -61,6 +61,10 @@ static void register_method(redrpc_call *call, void *router)
     request asked = {0};
     redrpc_error error;
     redrpc_spec *spec;
+    if (peer->leaving) { /* only a cast gets here */
+        redrpc_call_refuse(call, REDRPC_CLOSING, "no method is registered after bye");
+        return;
+    }
     if (!read_request(call, &asked, &error) ||
         !redrpc_may_register(router, peer, &asked.name, &error) ||
         !(spec = redrpc_spec_new(asked.spec, asked.doc, &error))) {
@@ -99,10 +103,10 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
     static const redrpc_builtin builtins[] = {
         {"rpc/register", register_method,
          .doc = "Serves a method on this connection: NAME #[doc: ... spec: [...] slots: 1]",
-         .traits = {.is_open = true, .is_free = true}},
+         .traits = {.is_for_every_key = true, .is_unmetered = true}},
         {"rpc/unregister", unregister_method,
          .doc = "Stops serving a method on this connection: NAME",
-         .traits = {.is_open = true, .is_free = true}},
+         .traits = {.is_for_every_key = true, .is_unmetered = true}},
     };
     redrpc_router *router = *state = malloc(sizeof *router);
     if (!router)
@@ -123,20 +127,15 @@ static bool reload(void *state, redrpc_error *error)
     return true;
 }
 
-/* Waiting calls fail with `closing`. A cast goes to the fallback instead, if it can. */
+/* Waiting calls fail with `closing`. A cast goes to the fallback if it can, or else waits on. */
 static void drain(void *state)
 {
     redrpc_server *server = ((redrpc_router *)state)->server;
-    LIST_EACH (link, &server->registry->entries) {
-        redrpc_entry *entry = OWNER(link, redrpc_entry, link);
-        if (entry->provider != &redrpc_workers_provider)
-            continue;
-        /* By count, since the fallback may hand a cast straight back. */
-        for (size_t left = entry->waiting_count; left > 0; left--) {
-            redrpc_call *call = redrpc_waiting_take((redrpc_routed_method *)entry->state);
-            if (call && !redrpc_dispatch_elsewhere(server, call))
-                redrpc_call_refuse(call, REDRPC_CLOSING, "the daemon is shutting down");
-        }
+    LIST_ROTATE (link, &server->hub.live_calls) {
+        redrpc_call *call = OWNER(link, redrpc_call, hub_link);
+        bool stays = call->id == 0 && !redrpc_may_dispatch_elsewhere(server, call);
+        if (!stays && redrpc_waiting_remove(call) && !redrpc_dispatch_elsewhere(server, call))
+            redrpc_call_refuse(call, REDRPC_CLOSING, "the daemon is shutting down");
     }
 }
 

@@ -43,13 +43,13 @@ static const redrpc_setting rows[] = {
     {0},
 };
 
-#define READS                                     \
-    {                                             \
-        .is_open = true, .listed_for = RIGHT_READ \
+#define READS                                              \
+    {                                                      \
+        .is_for_every_key = true, .listed_for = RIGHT_READ \
     }
-#define WRITES                                     \
-    {                                              \
-        .is_open = true, .listed_for = RIGHT_WRITE \
+#define WRITES                                              \
+    {                                                       \
+        .is_for_every_key = true, .listed_for = RIGHT_WRITE \
     }
 
 static const redrpc_builtin methods[] = {
@@ -68,7 +68,7 @@ static const redrpc_builtin methods[] = {
     {"rpc/store/history", redrpc_serve_history, .traits = READS,
      .doc = "Gives a stored value's changes, newest first: NAME #[limit: N]"},
     {"rpc/store/watch", redrpc_serve_watch,
-     .traits = {.is_open = true, .listed_for = RIGHT_READ, .is_endless = true},
+     .traits = {.is_for_every_key = true, .listed_for = RIGHT_READ, .is_endless = true},
      .doc = "Streams stored values and their changes: PATTERN #[since: R path: [...]]"},
 };
 
@@ -84,7 +84,7 @@ static bool add_absent_methods(redrpc_server *server, redrpc_error *error)
     redrpc_builtin absent[sizeof methods / sizeof *methods];
     for (size_t i = 0; i < sizeof absent / sizeof *absent; i++)
         absent[i] = (redrpc_builtin){methods[i].name, explain_absence,
-                                     .traits = {.is_open = true, .is_unlisted = true}};
+                                     .traits = {.is_for_every_key = true, .is_unlisted = true}};
     return ADD_BUILTINS(server, absent, NULL, error);
 }
 

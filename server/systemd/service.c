@@ -29,7 +29,7 @@ bool systemd_listen(redrpc_server *server, redrpc_error *error)
 
     server->shares_listeners = true;
     handover_enable(server);
-    if (server->settings->listen.count > 0 && !server->has_certificate)
+    if (server->settings->listen.count > 0 && !server->has_secure_listeners)
         redrpc_server_log(server, REDRPC_LOG_WARNING,
                           "\"listen\" is not used: set ListenStream= in the socket unit");
     for (int i = 0; i < count; i++)

@@ -52,7 +52,7 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
         return redrpc_out_of_memory(error);
     *self = (certificate){.server = server,
                           .files = {given->certificate, given->key, given->client_ca}};
-    server->has_certificate = true;
+    server->has_secure_listeners = true;
     return load(self, error);
 }
 

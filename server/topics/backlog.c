@@ -39,6 +39,11 @@ bool redrpc_backlog_push(redrpc_topics *topics, redrpc_backlog *backlog,
     return true;
 }
 
+void redrpc_backlog_miss_first(redrpc_backlog *backlog, uint64_t count)
+{
+    *(backlog->count ? &entry_at(backlog, 0)->missed : &backlog->missed) += count;
+}
+
 void redrpc_backlog_pop(redrpc_topics *topics, redrpc_backlog *backlog, bool was_sent)
 {
     redrpc_backlog_entry popped = *redrpc_backlog_first(backlog);
@@ -47,7 +52,7 @@ void redrpc_backlog_pop(redrpc_topics *topics, redrpc_backlog *backlog, bool was
     backlog->bytes -= popped.message->size;
     redrpc_message_release(popped.message);
     if (!was_sent)
-        *(backlog->count ? &entry_at(backlog, 0)->missed : &backlog->missed) += popped.missed + 1;
+        redrpc_backlog_miss_first(backlog, popped.missed + 1);
 
     if (backlog->count == 0)
         resize(topics, backlog, 0);

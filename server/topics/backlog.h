@@ -21,6 +21,9 @@ typedef struct redrpc_backlog {
 bool redrpc_backlog_push(redrpc_topics *topics, redrpc_backlog *backlog,
                          redrpc_topic_message *message);
 
+/* Widens the gap before its first message, or before the next if it is empty. */
+void redrpc_backlog_miss_first(redrpc_backlog *backlog, uint64_t count);
+
 /* These are for a backlog that is not empty. */
 
 static inline const redrpc_backlog_entry *redrpc_backlog_first(const redrpc_backlog *backlog)

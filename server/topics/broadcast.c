@@ -15,8 +15,8 @@ static bool broadcast(redrpc_topics *topics, const redrpc_broadcast *message, si
     if (!redrpc_deliver(topics, message, count, error))
         return false;
     topics->broadcasts++;
-    if (topics->relay)
-        topics->relay->broadcast(topics->relay, message);
+    if (topics->bridge)
+        topics->bridge->broadcast(topics->bridge, message);
     return true;
 }
 
@@ -45,15 +45,15 @@ void redrpc_broadcast_call(redrpc_call *call, void *context)
 }
 
 /* Writing it checks the value, and makes the copy that the loop needs. */
-static bool write_post(const redrpc_topics *topics, const redrpc_name *topic,
-                       const redbin_value *value, redbin_buffer *post, redrpc_error *error)
+static bool write_queued(const redrpc_topics *topics, const redrpc_name *topic,
+                         const redbin_value *value, redbin_buffer *entry, redrpc_error *error)
 {
     const redrpc_hub *hub = &topics->server->hub;
     redbin_write_options options = {0};
     redrpc_encoding_options(hub, REDBIN_FORMAT_DEFAULT, hub->limits.max_frame, &options);
     redbin_error cause = {.status = REDBIN_NO_MEMORY, .message = "out of memory"};
-    if (redbin_buffer_append(post, topic, sizeof *topic) &&
-        redrpc_encode(&value, 1, &options, NULL, 0, post, &cause))
+    if (redbin_buffer_append(entry, topic, sizeof *topic) &&
+        redrpc_encode(&value, 1, &options, NULL, 0, entry, &cause))
         return true;
     return redrpc_error_set(error,
                             cause.status == REDBIN_HOLDS_CODE   ? REDRPC_DENIED
@@ -64,21 +64,21 @@ static bool write_post(const redrpc_topics *topics, const redrpc_name *topic,
                             cause.status == REDBIN_NO_MEMORY ? "out of memory" : cause.message);
 }
 
-static bool leave_post(redrpc_topics *topics, const redbin_buffer *post, redrpc_error *error)
+static bool enqueue(redrpc_topics *topics, const redbin_buffer *entry, redrpc_error *error)
 {
     size_t limit = topics->server->hub.limits.max_queued;
     pthread_mutex_lock(&topics->lock);
-    bool is_left = (topics->takes_posts ||
-                    redrpc_error_set(error, REDRPC_CLOSING, "the server has stopped")) &&
-                   (topics->posted.size < limit ||
-                    redrpc_error_set(error, REDRPC_BUSY,
-                                     "%zu bytes wait to be broadcast (max-queued)", limit)) &&
-                   (redbin_buffer_append(&topics->posted, post->data, post->size) ||
-                    redrpc_error_set(error, REDRPC_BUSY, "out of memory"));
-    if (is_left && !atomic_exchange(&topics->has_posts, true))
+    bool is_queued = (topics->is_queue_open ||
+                      redrpc_error_set(error, REDRPC_CLOSING, "the server has stopped")) &&
+                     (topics->queued.size < limit ||
+                      redrpc_error_set(error, REDRPC_BUSY,
+                                       "%zu bytes wait to be broadcast (max-queued)", limit)) &&
+                     (redbin_buffer_append(&topics->queued, entry->data, entry->size) ||
+                      redrpc_error_set(error, REDRPC_BUSY, "out of memory"));
+    if (is_queued && !atomic_exchange(&topics->has_queued, true))
         redrpc_server_wake(topics->server);
     pthread_mutex_unlock(&topics->lock);
-    return is_left;
+    return is_queued;
 }
 
 bool redrpc_broadcast_own(redrpc_topics *topics, const char *topic, const redbin_value *value,
@@ -90,15 +90,15 @@ bool redrpc_broadcast_own(redrpc_topics *topics, const char *topic, const redbin
         fault = "the name is too long in lower case";
     if (fault)
         return redrpc_error_set(error, REDRPC_BAD_ARGS, "cannot broadcast: %s", fault);
-    redbin_buffer post = {0};
-    bool is_left = check_topic(&folded, error) &&
-                   write_post(topics, &folded, value, &post, error) &&
-                   leave_post(topics, &post, error);
-    redbin_buffer_free(&post);
-    return is_left;
+    redbin_buffer entry = {0};
+    bool is_queued = check_topic(&folded, error) &&
+                     write_queued(topics, &folded, value, &entry, error) &&
+                     enqueue(topics, &entry, error);
+    redbin_buffer_free(&entry);
+    return is_queued;
 }
 
-static void broadcast_post(redrpc_topics *topics, const redrpc_name *topic, const uint8_t *frame)
+static void broadcast_frame(redrpc_topics *topics, const redrpc_name *topic, const uint8_t *frame)
 {
     redrpc_hub *hub = &topics->server->hub;
     redrpc_call *holder = redrpc_call_take(hub);
@@ -115,24 +115,24 @@ static void broadcast_post(redrpc_topics *topics, const redrpc_name *topic, cons
         redrpc_call_give_back(holder);
 }
 
-void redrpc_broadcast_posted(redrpc_topics *topics)
+void redrpc_broadcast_queued(redrpc_topics *topics)
 {
-    if (!atomic_load_explicit(&topics->has_posts, memory_order_relaxed))
+    if (!atomic_load_explicit(&topics->has_queued, memory_order_relaxed))
         return;
     pthread_mutex_lock(&topics->lock);
-    redbin_buffer posts = topics->posted;
-    topics->posted = (redbin_buffer){0};
-    topics->has_posts = false;
+    redbin_buffer queued = topics->queued;
+    topics->queued = (redbin_buffer){0};
+    topics->has_queued = false;
     pthread_mutex_unlock(&topics->lock);
 
-    for (size_t at = 0; at < posts.size;) {
+    for (size_t at = 0; at < queued.size;) {
         redrpc_name topic;
-        memcpy(&topic, posts.data + at, sizeof topic);
-        const uint8_t *frame = posts.data + at + sizeof topic;
-        broadcast_post(topics, &topic, frame);
+        memcpy(&topic, queued.data + at, sizeof topic);
+        const uint8_t *frame = queued.data + at + sizeof topic;
+        broadcast_frame(topics, &topic, frame);
         at += sizeof topic + FRAME_HEADER_SIZE + redrpc_frame_length(frame);
     }
-    redbin_buffer_free(&posts);
+    redbin_buffer_free(&queued);
 }
 
 void redrpc_broadcast_event(redrpc_topics *topics, const char *topic, const char *method)

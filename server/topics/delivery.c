@@ -36,7 +36,7 @@ static bool send_directly(delivery *self, redrpc_subscription *only)
         !redrpc_session_send_from(call->session, KIND_ITEM, call->id, &self->item, 1,
                                   self->broadcast->source, NULL))
         return false;
-    redrpc_subscription_count_item(only);
+    redrpc_subscription_count_item(only, 0);
     return true;
 }
 

@@ -11,8 +11,8 @@ typedef struct redrpc_encoding {
     redbin_format format;
     int32_t id;       /* that is in it now */
     bool knows_shift; /* which is learnt when a second id is written */
-    size_t shift;     /* from a byte of a stamp to the same byte here; it may wrap */
-    redrpc_stamp stamp;
+    size_t shift;     /* from a byte of a sample to the same byte here; it may wrap */
+    redrpc_id_sample sample;
     size_t size;
     uint8_t payload[];
 } encoding;
@@ -24,7 +24,7 @@ typedef struct reader {
     int32_t id;
 } reader;
 
-/* Appends a frame. Without an item, its payload is the reader's stamp. */
+/* Appends a frame. Without an item, its payload is the reader's sample. */
 static bool encode(redrpc_hub *hub, reader to, const redbin_value *item, redbin_buffer *frame,
                    redbin_error *cause)
 {
@@ -39,19 +39,19 @@ static bool encode(redrpc_hub *hub, reader to, const redbin_value *item, redbin_
     return is_written;
 }
 
-static bool make_stamp(redrpc_hub *hub, reader to, redrpc_stamp *stamp)
+static bool make_sample(redrpc_hub *hub, reader to, redrpc_id_sample *sample)
 {
-    if (stamp->format == to.format)
+    if (sample->format == to.format)
         return true;
     redbin_buffer frame = {0};
     redbin_error cause;
     /* A carrier with a syntax of its own has only one id. */
     bool is_made = !to.syntax && encode(hub, to, NULL, &frame, &cause) &&
-                   frame.size - FRAME_HEADER_SIZE <= MOST_STAMP_BYTES;
+                   frame.size - FRAME_HEADER_SIZE <= MOST_SAMPLE_BYTES;
     if (is_made) {
-        stamp->format = to.format;
-        stamp->size = frame.size - FRAME_HEADER_SIZE;
-        memcpy(stamp->bytes, frame.data + FRAME_HEADER_SIZE, stamp->size);
+        sample->format = to.format;
+        sample->size = frame.size - FRAME_HEADER_SIZE;
+        memcpy(sample->bytes, frame.data + FRAME_HEADER_SIZE, sample->size);
     }
     redbin_buffer_free(&frame);
     return is_made;
@@ -77,7 +77,7 @@ static encoding *new_encoding(redrpc_hub *hub, reader to, const redbin_value *it
             made->format = to.format;
             made->id = to.id;
             made->knows_shift = false;
-            made->stamp.format = REDBIN_FORMAT_AUTO;
+            made->sample.format = REDBIN_FORMAT_AUTO;
             made->size = size;
             memcpy(made->payload, frame.data + FRAME_HEADER_SIZE, size);
         }
@@ -168,11 +168,11 @@ static size_t first_difference(const uint8_t *a, const uint8_t *b, size_t size)
 
 /* Keeps a new encoding, unless it only shows where the id is in one that the message has. */
 static encoding *keep(redrpc_topic_message *message, encoding *made, encoding *alike,
-                      const redrpc_stamp *stamp)
+                      const redrpc_id_sample *sample)
 {
     if (alike && alike->size == made->size) {
         alike->shift = first_difference(alike->payload, made->payload, made->size) -
-                       first_difference(alike->stamp.bytes, stamp->bytes, stamp->size);
+                       first_difference(alike->sample.bytes, sample->bytes, sample->size);
         alike->knows_shift = true;
         free(made);
         return alike;
@@ -183,16 +183,17 @@ static encoding *keep(redrpc_topic_message *message, encoding *made, encoding *a
     return made;
 }
 
-static void put_id(encoding *into, int32_t id, const redrpc_stamp *stamp)
+static void put_id(encoding *into, int32_t id, const redrpc_id_sample *sample)
 {
-    for (size_t i = 0; i < stamp->size; i++)
-        if (into->stamp.bytes[i] != stamp->bytes[i])
-            into->payload[i + into->shift] = into->stamp.bytes[i] = stamp->bytes[i];
+    for (size_t i = 0; i < sample->size; i++)
+        if (into->sample.bytes[i] != sample->bytes[i])
+            into->payload[i + into->shift] = into->sample.bytes[i] = sample->bytes[i];
     into->id = id;
 }
 
 /* An encoding that is now for this reader; NULL if there can be none. */
-static const encoding *encoding_for(redrpc_topic_message *message, reader to, redrpc_stamp *stamp)
+static const encoding *encoding_for(redrpc_topic_message *message, reader to,
+                                    redrpc_id_sample *sample)
 {
     redrpc_hub *hub = &message->topics->server->hub;
     encoding *alike = NULL;
@@ -201,9 +202,9 @@ static const encoding *encoding_for(redrpc_topic_message *message, reader to, re
             continue;
         if (each->id == to.id)
             return each;
-        if (make_stamp(hub, to, stamp) &&
-            make_stamp(hub, (reader){to.format, .id = each->id}, &each->stamp) &&
-            each->stamp.size == stamp->size)
+        if (make_sample(hub, to, sample) &&
+            make_sample(hub, (reader){to.format, .id = each->id}, &each->sample) &&
+            each->sample.size == sample->size)
             alike = each;
     }
     if (!alike || !alike->knows_shift) {
@@ -213,10 +214,10 @@ static const encoding *encoding_for(redrpc_topic_message *message, reader to, re
         encoding *made = item ? new_encoding(hub, to, item, &cause) : NULL;
         if (holder)
             redrpc_call_give_back(holder);
-        if (!made || keep(message, made, alike, stamp) != alike)
+        if (!made || keep(message, made, alike, sample) != alike)
             return made;
     }
-    put_id(alike, to.id, stamp);
+    put_id(alike, to.id, sample);
     return alike;
 }
 
@@ -240,7 +241,7 @@ static bool send_with_missed(const redrpc_topic_message *message, redrpc_call *c
     return is_sent;
 }
 
-bool redrpc_message_send(redrpc_topic_message *message, redrpc_call *call, redrpc_stamp *stamp,
+bool redrpc_message_send(redrpc_topic_message *message, redrpc_call *call, redrpc_id_sample *sample,
                          uint64_t missed)
 {
     redrpc_session *session = call->session;
@@ -250,7 +251,7 @@ bool redrpc_message_send(redrpc_topic_message *message, redrpc_call *call, redrp
         return redrpc_session_send_from(session, KIND_ITEM, call->id, &message->item, 1,
                                         message->source, NULL);
     const encoding *ready =
-        encoding_for(message, (reader){session->format, session->syntax, call->id}, stamp);
+        encoding_for(message, (reader){session->format, session->syntax, call->id}, sample);
     return ready &&
            redrpc_session_send_encoded(session, KIND_ITEM, call->id, ready->payload, ready->size);
 }

@@ -24,15 +24,15 @@ typedef struct redrpc_topic_message {
 } redrpc_topic_message;
 
 enum {
-    MOST_STAMP_BYTES = 96
+    MOST_SAMPLE_BYTES = 96
 };
 
 /* `[item ID]` as a subscriber would get it. Where two of them differ, so do their frames. */
-typedef struct redrpc_stamp {
+typedef struct redrpc_id_sample {
     redbin_format format; /* REDBIN_FORMAT_AUTO until it is made */
     size_t size;
-    uint8_t bytes[MOST_STAMP_BYTES];
-} redrpc_stamp;
+    uint8_t bytes[MOST_SAMPLE_BYTES];
+} redrpc_id_sample;
 
 /*
  * With one reference. `item` is in the graph of `source`, unless that is NULL. `first` is a
@@ -46,10 +46,10 @@ void redrpc_message_finish(redrpc_topic_message *message);
 void redrpc_message_release(redrpc_topic_message *message);
 
 /*
- * Writes it as an item of the call, with `missed` if that is not 0. The stamp is the call's own,
+ * Writes it as an item of the call, with `missed` if that is not 0. The sample is the call's own,
  * and starts as all zeros. False if it cannot be written in the caller's form.
  */
-bool redrpc_message_send(redrpc_topic_message *message, redrpc_call *call, redrpc_stamp *stamp,
+bool redrpc_message_send(redrpc_topic_message *message, redrpc_call *call, redrpc_id_sample *sample,
                          uint64_t missed);
 
 #endif

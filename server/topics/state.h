@@ -2,7 +2,7 @@
 #ifndef SERVER_TOPICS_STATE_H
 #define SERVER_TOPICS_STATE_H
 
-#include "server/topics/relay.h"
+#include "server/topics/bridge.h"
 
 typedef struct redrpc_topics_settings {
     size_t max_subscriptions;
@@ -12,12 +12,12 @@ typedef struct redrpc_topics_settings {
 typedef struct redrpc_topics {
     redrpc_server *server;
     const redrpc_topics_settings *settings;
-    redrpc_topic_relay *relay; /* or NULL */
-    redbin_graph *graph;       /* for one item at a time; its user resets it */
+    redrpc_topic_bridge *bridge; /* or NULL */
+    redbin_graph *graph;         /* for one item at a time; its user resets it */
 
     redrpc_pattern_index patterns;
     size_t subscription_count;
-    redrpc_link unready; /* subscriptions, by their tickets */
+    redrpc_link unready; /* subscriptions, by their sync numbers */
     redrpc_link behind;  /* subscriptions that have a backlog */
 
     redrpc_link messages; /* that are referred to, oldest first */
@@ -26,9 +26,9 @@ typedef struct redrpc_topics {
 
     /* What this process has broadcast: for each, a redrpc_name and a frame of `[VALUE]`. */
     pthread_mutex_t lock;
-    redbin_buffer posted; /* under the lock, as is the next */
-    bool takes_posts;
-    atomic_bool has_posts;
+    redbin_buffer queued; /* under the lock, as is the next */
+    bool is_queue_open;
+    atomic_bool has_queued;
 
     uint64_t broadcasts, deliveries, missed;
 } redrpc_topics;

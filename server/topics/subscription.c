@@ -30,18 +30,29 @@ static void flush(redrpc_call *call, void *context)
         else
             redrpc_session_break(call->session, REDRPC_LOST, "out of memory");
     }
-    while (self->stage == SUBSCRIPTION_READY && backlog->count > 0 &&
-           redrpc_call_usable_credit(call) > 0) {
+    while (backlog->count > 0 && redrpc_subscription_has_room(self)) {
         const redrpc_backlog_entry *first = redrpc_backlog_first(backlog);
-        if (!redrpc_message_send(first->message, call, &self->stamp, first->missed)) {
+        if (!redrpc_message_send(first->message, call, &self->sample, first->missed)) {
             drop_oldest(self);
             continue;
         }
-        redrpc_subscription_count_item(self);
+        redrpc_subscription_count_item(self, first->missed);
         redrpc_backlog_pop(self->topics, backlog, true);
         if (backlog->count == 0)
             list_remove(&self->link);
     }
+}
+
+static void on_written(redrpc_item_watch *watch, bool has_succeeded)
+{
+    redrpc_subscription *self = OWNER(watch, redrpc_subscription, watch);
+    if (!has_succeeded) {
+        self->call->credit++;
+        self->topics->deliveries--;
+        self->topics->missed++;
+        redrpc_backlog_miss_first(&self->backlog, self->last_missed + 1);
+    }
+    flush(self->call, self);
 }
 
 void redrpc_subscription_miss(redrpc_subscription *self, uint64_t count)
@@ -53,8 +64,8 @@ void redrpc_subscription_miss(redrpc_subscription *self, uint64_t count)
 void redrpc_subscription_give(redrpc_subscription *self, redrpc_topic_message *message)
 {
     if (redrpc_subscription_keeps_up(self)) {
-        if (redrpc_message_send(message, self->call, &self->stamp, 0))
-            redrpc_subscription_count_item(self);
+        if (redrpc_message_send(message, self->call, &self->sample, 0))
+            redrpc_subscription_count_item(self, 0);
         else
             redrpc_subscription_miss(self, 1);
         return;
@@ -111,16 +122,17 @@ void redrpc_subscription_end(redrpc_subscription *self, redrpc_code code, const 
 {
     redrpc_topics *topics = self->topics;
     const redrpc_pattern_group *group = self->member.group;
-    if (group->count == 1 && topics->relay) {
+    if (group->count == 1 && topics->bridge) {
         redrpc_pattern pattern = {.start.size = group->start_size, .is_open = group->is_open};
         memcpy(pattern.start.text, group->text, group->start_size);
-        topics->relay->pattern_changed(topics->relay, &pattern, false);
+        topics->bridge->pattern_changed(topics->bridge, &pattern, false);
     }
     redrpc_index_remove(&topics->patterns, &self->member);
     while (self->backlog.count > 0)
         redrpc_backlog_pop(topics, &self->backlog, false);
     list_remove(&self->link);
     topics->subscription_count--;
+    self->call->item_watch = NULL;
     redrpc_call_refuse(self->call, code, reason);
 }
 
@@ -135,19 +147,21 @@ void redrpc_subscription_start(redrpc_topics *topics, redrpc_call *call,
 {
     redrpc_subscription *self = redbin_graph_alloc(call->graph, sizeof *self);
     if (self)
-        *self = (redrpc_subscription){.call = call, .topics = topics};
+        *self =
+            (redrpc_subscription){.call = call, .topics = topics, .watch.on_written = on_written};
     if (!self || !redrpc_index_add(&topics->patterns, &self->member, pattern)) {
         redrpc_call_refuse(call, REDRPC_BUSY, "out of memory");
         return;
     }
     topics->subscription_count++;
+    call->item_watch = &self->watch;
     list_append(&topics->unready, &self->link);
     redrpc_call_on_cancel(call, on_cancel, self);
     redrpc_call_on_room(call, flush, self);
 
-    redrpc_topic_relay *relay = topics->relay;
-    if (relay && self->member.group->count == 1)
-        relay->pattern_changed(relay, pattern, true);
-    if (!relay || (self->ticket = relay->synchronise(relay)) == 0)
+    redrpc_topic_bridge *bridge = topics->bridge;
+    if (bridge && self->member.group->count == 1)
+        bridge->pattern_changed(bridge, pattern, true);
+    if (!bridge || (self->sync_number = bridge->synchronise(bridge)) == 0)
         redrpc_subscription_make_ready(self);
 }

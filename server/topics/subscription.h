@@ -18,8 +18,10 @@ typedef struct redrpc_subscription {
     redrpc_subscription_stage stage;
     redrpc_backlog backlog;
     redrpc_link link; /* among the unready ones, or those that are behind */
-    uint64_t ticket;
-    redrpc_stamp stamp;
+    uint64_t sync_number;
+    redrpc_id_sample sample;
+    redrpc_item_watch watch;
+    uint64_t last_missed; /* that its last item told of */
 } redrpc_subscription;
 
 /* Takes the call. */
@@ -29,16 +31,24 @@ void redrpc_subscription_make_ready(redrpc_subscription *subscription);
 void redrpc_subscription_end(redrpc_subscription *subscription, redrpc_code code,
                              const char *reason);
 
+static inline bool redrpc_subscription_has_room(const redrpc_subscription *subscription)
+{
+    return subscription->stage == SUBSCRIPTION_READY && !subscription->watch.is_writing &&
+           redrpc_call_usable_credit(subscription->call) > 0;
+}
+
 /* Whether its caller could be sent the next message at once, and as it is. */
 static inline bool redrpc_subscription_keeps_up(const redrpc_subscription *subscription)
 {
-    return subscription->stage == SUBSCRIPTION_READY && subscription->backlog.count == 0 &&
-           subscription->backlog.missed == 0 && redrpc_call_usable_credit(subscription->call) > 0;
+    return subscription->backlog.count == 0 && subscription->backlog.missed == 0 &&
+           redrpc_subscription_has_room(subscription);
 }
 
 /* Counts an item that was written for it. */
-static inline void redrpc_subscription_count_item(redrpc_subscription *subscription)
+static inline void redrpc_subscription_count_item(redrpc_subscription *subscription,
+                                                  uint64_t missed)
 {
+    subscription->last_missed = missed;
     subscription->call->credit--;
     subscription->topics->deliveries++;
 }

@@ -60,10 +60,10 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
     static const redrpc_builtin builtins[] = {
         {"rpc/broadcast", redrpc_broadcast_call,
          .spec = "[\"Sends a value to the subscribers of a topic\" topic value]",
-         .traits = {.is_open = true, .listed_for = RIGHT_BROADCAST}},
+         .traits = {.is_for_every_key = true, .listed_for = RIGHT_BROADCAST}},
         {"rpc/subscribe", subscribe,
          .spec = "[\"Streams the messages of the topics that match\" pattern]",
-         .traits = {.is_open = true, .listed_for = RIGHT_SUBSCRIBE, .is_endless = true}},
+         .traits = {.is_for_every_key = true, .listed_for = RIGHT_SUBSCRIBE, .is_endless = true}},
     };
     redrpc_topics *topics = *state = malloc(sizeof *topics);
     if (!topics)
@@ -72,7 +72,7 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
                               .settings = settings,
                               .graph = redbin_graph_new(),
                               .lock = PTHREAD_MUTEX_INITIALIZER,
-                              .takes_posts = true};
+                              .is_queue_open = true};
     redrpc_index_init(&topics->patterns);
     list_init(&topics->unready);
     list_init(&topics->behind);
@@ -121,7 +121,7 @@ static bool reload(void *topics, redrpc_error *error)
 
 static void begin_turn(void *topics)
 {
-    redrpc_broadcast_posted(topics);
+    redrpc_broadcast_queued(topics);
 }
 
 static void end_as_closing(redrpc_subscription *subscription)
@@ -131,7 +131,7 @@ static void end_as_closing(redrpc_subscription *subscription)
 
 static void drain(void *topics)
 {
-    redrpc_broadcast_posted(topics);
+    redrpc_broadcast_queued(topics);
     redrpc_broadcast_event(topics, "rpc/events/drain", NULL);
     visit_all(topics, end_as_closing);
 }
@@ -140,7 +140,7 @@ static void stop(void *state)
 {
     redrpc_topics *topics = state;
     pthread_mutex_lock(&topics->lock);
-    topics->takes_posts = false;
+    topics->is_queue_open = false;
     pthread_mutex_unlock(&topics->lock);
 }
 
@@ -149,7 +149,7 @@ static void free_topics(void *state)
     redrpc_topics *topics = state;
     redrpc_index_close(&topics->patterns);
     redbin_graph_free(topics->graph);
-    redbin_buffer_free(&topics->posted);
+    redbin_buffer_free(&topics->queued);
     pthread_mutex_destroy(&topics->lock);
     free(topics);
 }

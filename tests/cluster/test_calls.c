@@ -225,7 +225,7 @@ START_TEST(what_nats_brings_is_validated)
     expect_refusal(stranger, &corpus_find(RED_0_6_6, "call-function")->payload,
                    "[fail 7 denied *code*");
     expect_refusal(stranger, &corpus_find(RED_0_6_6, "call-add")->payload,
-                   "[fail 2 denied *not served over NATS*");
+                   "[fail 2 denied *not served to other daemons*");
     wire_expect_quiet(worker);
     wire_close(stranger);
 }

@@ -1,5 +1,6 @@
 /* What peers that have not proved a key can cost the daemon, and what they cannot do to others. */
 #include "tests/server/keyed.h"
+#include "tests/support/clock.h"
 #include "tests/support/daemon.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
@@ -54,12 +55,13 @@ static redbin_buffer large_call(keyed *peer, size_t padding)
 
 START_TEST(the_deadline_ends_only_the_unproven)
 {
-    server = daemon_start(COMMAND(KEYS, "--handshake-time", "1500ms"));
+    server = clocked_daemon_start(COMMAND(KEYS, "--handshake-time", "5min", "--frame-time", "1h"));
     keyed proven = keyed_connect(server.address, HMAC, "web", SECRET("b2"));
     keyed greeted = greet(CHACHA);
     wire *silent = wire_connect(server.address), *slow = wire_connect(server.address);
     wire_send_bytes(slow, "\0\0\1", 3);
 
+    daemon_skip_minutes(&server, 6);
     keyed_expect(&greeted, "[fail 0 timeout *handshake-time*");
     wire *ended[] = {silent, slow, greeted.wire};
     for (int i = 0; i < 3; i++) {

@@ -153,6 +153,32 @@ START_TEST(the_connections_of_one_key_share_a_turn)
 }
 END_TEST
 
+START_TEST(what_waits_does_not_start_once_its_right_is_gone)
+{
+    key_path = scratch_file("keys", KEY("a", "a1") KEY("b", "b2") KEY("c", "c3"));
+    server = daemon_start(COMMAND("--keys", key_path));
+    keyed worker = keyed_connect(server.address, HMAC, "a", SECRET("a1"));
+    keyed removed = keyed_connect(server.address, HMAC, "b", SECRET("b2"));
+    keyed narrowed = keyed_connect(server.address, HMAC, "c", SECRET("c3"));
+    keyed_say(&worker, "[cast 0 rpc/register [m]]");
+    keyed_expect_quiet(&worker);
+    keyed_say(&narrowed, "[call 1 m [running]]");
+    int32_t id = message_id(keyed_expect(&worker, "[call *running*"));
+    keyed_say(&narrowed, "[call 2 m []]");
+    keyed_say(&removed, "[cast 0 m []]");
+    keyed_expect_quiet(&narrowed), keyed_expect_quiet(&removed);
+    keyed_close(&removed);
+
+    reload(KEY("a", "a1") "[key c]\nsecret = " SECRET("c3") "\ncall = other\n", "keys: 2");
+    keyed_expect(&narrowed, "[fail 2 denied *while the call waited*");
+    keyed_say(&worker, "[reply %d done]", id);
+    keyed_expect(&narrowed, "[reply 1 done]");
+    keyed_expect_quiet(&worker);
+    keyed_close(&worker), keyed_close(&narrowed);
+    daemon_stop(&server);
+}
+END_TEST
+
 START_TEST(max_calls_holds_for_a_key_and_is_reloaded)
 {
     key_path = scratch_file("keys", KEY("a", "a1") "Max_Calls = 2\n");
@@ -250,6 +276,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_full_queue_refuses_whoever_holds_most_of_it);
     tcase_add_test(tests, a_slow_worker_gets_few_calls_until_it_is_quick_again);
     tcase_add_test(tests, the_connections_of_one_key_share_a_turn);
+    tcase_add_test(tests, what_waits_does_not_start_once_its_right_is_gone);
     tcase_add_test(tests, max_calls_holds_for_a_key_and_is_reloaded);
     tcase_add_test(tests, a_rate_allows_a_burst_and_says_when_to_go_on);
     tcase_add_test(tests, a_registration_comes_back_with_its_right);

@@ -364,11 +364,34 @@ START_TEST(a_busy_worker_is_never_pinged)
     tear_down();
 }
 
+START_TEST(a_worker_is_not_stalled_by_its_own_casts)
+{
+    start_with(COMMAND("--max-calls", "4", "--call-timeout", "1h"), "");
+    for (int i = 0; i < 10; i++)
+        wire_say(worker, "[cast 0 geo/area [%d]]", i);
+    for (int i = 0; i < 10; i++)
+        wire_say(worker, "[reply %d 0]", message_id(wire_expect(worker, "[call * [%d] *", i)));
+    tear_down();
+}
+
+START_TEST(nobody_registers_after_its_bye)
+{
+    int id = pass_call(1, "");
+    wire_say(worker, "[bye 0 {}]");
+    wire_say(worker, "[cast 0 rpc/register [geo/area]]");
+    wire_say(worker, "[call 5 rpc/ping []]");
+    wire_expect(worker, "[fail 5 closing *");
+    wire_say(caller, "[call 2 geo/area []]");
+    wire_expect(caller, "[fail 2 no-method *");
+    wire_say(worker, "[reply %d 0]", id);
+}
+
 START_TEST(a_drain_finishes_running_calls_and_refuses_the_rest)
 {
     start_with(NULL, "");
     int id = pass_call(1, "");
     wire_say(caller, "[call 2 geo/area []]");
+    wire_say(caller, "[cast 0 geo/area [accepted]]");
     wire_expect_quiet(caller);
     kill(server.process.pid, SIGTERM);
     wire_expect(caller, "[fail 2 closing *");
@@ -378,6 +401,7 @@ START_TEST(a_drain_finishes_running_calls_and_refuses_the_rest)
     wire_expect(caller, "[fail 3 closing *");
     wire_say(worker, "[reply %d 5]", id);
     wire_expect(caller, "[reply 1 5]");
+    wire_say(worker, "[reply %d 0]", message_id(wire_expect(worker, "[call * [accepted] *")));
     wire_expect_end(caller);
     wire_expect_end(worker);
     outcome end = process_finish(&server.process, 0);
@@ -408,6 +432,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_window_reaches_the_worker_and_binds_it);
     tcase_add_test(tests, a_cast_outlasts_its_sender_and_may_stream);
     tcase_add_test(tests, a_worker_may_call_while_it_serves);
+    tcase_add_test(tests, nobody_registers_after_its_bye);
 
     tests = suite_case(suite, "flags");
     tcase_add_test(tests, the_least_busy_worker_gets_the_call);
@@ -416,6 +441,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, the_slot_comes_back_after_the_grace_time);
     tcase_add_test(tests, an_idle_worker_that_ignores_pings_is_dropped);
     tcase_add_test(tests, a_busy_worker_is_never_pinged);
+    tcase_add_test(tests, a_worker_is_not_stalled_by_its_own_casts);
     tcase_add_test(tests, a_drain_finishes_running_calls_and_refuses_the_rest);
     return suite;
 }

@@ -198,13 +198,16 @@ START_TEST(all_backlogs_together_are_bounded)
 }
 END_TEST
 
+/* With `_i` the message is heavy, so its failure shows only after the next has been broadcast. */
 START_TEST(what_a_form_cannot_hold_counts_as_missed)
 {
+    static const uint8_t padding[1 << 20];
     start(NULL);
     wire *red = subscriber("t", 9), *other = subscriber_as(REDBIN_FORMAT_PRESERVES, 1, "t", 9);
     redbin_graph *graph = redbin_graph_new();
     const redbin_value *cycle = redbin_new_block(graph);
     redbin_append(graph, cycle, cycle);
+    redbin_append(graph, cycle, redbin_pack(graph, "y", padding, _i ? sizeof padding : 0));
     wire_send(sender, redbin_pack(graph, "[w i s [s v]]", "cast", 0, "rpc/broadcast", "t", cycle));
     broadcast("t 2", 2);
 
@@ -215,6 +218,28 @@ START_TEST(what_a_form_cannot_hold_counts_as_missed)
     ck_assert_int_eq(redbin_get_integer(redbin_get(item, "value")), 2);
     redbin_graph_free(graph);
     wire_close(red), wire_close(other);
+    stop();
+}
+END_TEST
+
+START_TEST(subscriptions_leave_memory_for_calls)
+{
+    static const uint8_t padding[100000];
+    start(COMMAND("--max-queued-total", "2MiB"));
+    wire *greedy = wire_connect(server.address);
+    redbin_graph *graph = redbin_graph_new();
+    int32_t id = 0;
+    do {
+        ck_assert_int_lt(++id, 20);
+        wire_send(greedy, redbin_pack(graph, "[w i s [s] #[pad: y]]", "call", id, "rpc/subscribe",
+                                      "t", padding, sizeof padding));
+    } while (redbin_is_named(redbin_at(wire_receive(greedy), 0), "item"));
+    wire_say(greedy, "[call 99 rpc/subscribe [t]]");
+    wire_expect(greedy, "[fail 99 busy *max-queued-total*");
+    wire_say(sender, "[call 1 math/add [2 3]]");
+    wire_expect(sender, "[reply 1 5]");
+    redbin_graph_free(graph);
+    wire_close(greedy);
     stop();
 }
 END_TEST
@@ -303,7 +328,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, each_subscriber_gets_its_own_form_and_id, 0, 2);
     tcase_add_loop_test(tests, a_slow_subscriber_is_told_what_it_missed_and_slows_nobody, 0, 2);
     tcase_add_test(tests, all_backlogs_together_are_bounded);
-    tcase_add_test(tests, what_a_form_cannot_hold_counts_as_missed);
+    tcase_add_loop_test(tests, what_a_form_cannot_hold_counts_as_missed, 0, 2);
+    tcase_add_test(tests, subscriptions_leave_memory_for_calls);
     tcase_add_test(tests, only_its_caller_gives_a_subscription_a_deadline);
     tcase_add_test(tests, the_daemon_tells_of_workers_and_of_its_drain);
     tcase_add_test(tests, a_key_has_only_the_topics_of_its_lists);

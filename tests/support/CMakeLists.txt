@@ -1,6 +1,6 @@
 add_library(test_support STATIC)
 target_sources(test_support PRIVATE corpus.c)
-target_sources(test_support PRIVATE daemon.c wire.c)
+target_sources(test_support PRIVATE clock.c daemon.c wire.c)
 target_sources(test_support PRIVATE files.c)
 target_sources(test_support PRIVATE graphs.c)
 target_sources(test_support PRIVATE payloads.c)
@@ -11,6 +11,12 @@ target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                            BUILD_DIR="${PROJECT_BINARY_DIR}")
 target_link_libraries(test_support PUBLIC redbin_static PkgConfig::CHECK Threads::Threads)
+
+add_library(test_clock MODULE clock_preload.c)
+target_compile_options(test_clock PRIVATE -fno-sanitize=all)
+target_link_options(test_clock PRIVATE -fno-sanitize=all)
+target_link_libraries(test_clock PRIVATE ${CMAKE_DL_LIBS})
+add_dependencies(test_support test_clock)
 
 add_library(test_main OBJECT main.c)
 target_link_libraries(test_main PUBLIC test_support)

@@ -181,7 +181,7 @@ static void read_recall(redrpc_member_caller *caller)
         return;
     LIST_EACH (link, &caller->peer->peer.session.calls) {
         redrpc_call *call = OWNER(link, redrpc_call, session_link);
-        if (call->tag == entry && call->id != 0 && redrpc_overflow_withdraw(call)) {
+        if (call->target == entry && call->id != 0 && redrpc_overflow_withdraw(call)) {
             redrpc_members_call_return(call);
             add_want(caller, entry);
         }

@@ -10,30 +10,30 @@ static redrpc_server *server_of(const redrpc_exchange *exchange)
     return exchange->roster->bus->server;
 }
 
-static void on_pattern_changed(redrpc_topic_relay *relay, const redrpc_pattern *pattern,
+static void on_pattern_changed(redrpc_topic_bridge *bridge, const redrpc_pattern *pattern,
                                bool is_wanted)
 {
-    redrpc_exchange *exchange = OWNER(relay, redrpc_exchange, relay);
+    redrpc_exchange *exchange = OWNER(bridge, redrpc_exchange, bridge);
     LIST_EACH (link, &exchange->partners)
         redrpc_member_write(OWNER(link, redrpc_partner, link)->listener.member,
                             is_wanted ? RECORD_SUBSCRIBE : RECORD_UNSUBSCRIBE, pattern->start.text,
                             pattern->start.size, "*", pattern->is_open);
 }
 
-/* One ticket serves all the subscriptions of a turn. */
-static uint64_t take_ticket(redrpc_exchange *exchange)
+/* One sync number serves all the subscriptions of a turn. */
+static uint64_t next_sync(redrpc_exchange *exchange)
 {
-    exchange->ticket += !exchange->is_ticket_unsent;
-    exchange->is_ticket_unsent = true;
-    return exchange->ticket;
+    exchange->last_sync += !exchange->is_sync_unsent;
+    exchange->is_sync_unsent = true;
+    return exchange->last_sync;
 }
 
 /* Even for a pattern that the members have, since their answers also follow all that was missed. */
-static uint64_t synchronise(redrpc_topic_relay *relay)
+static uint64_t synchronise(redrpc_topic_bridge *bridge)
 {
-    redrpc_exchange *exchange = OWNER(relay, redrpc_exchange, relay);
+    redrpc_exchange *exchange = OWNER(bridge, redrpc_exchange, bridge);
     bool is_alone = !exchange->roster->is_forming && list_empty(&exchange->partners);
-    return is_alone && exchange->ready_ticket == exchange->ticket ? 0 : take_ticket(exchange);
+    return is_alone && exchange->ready_sync == exchange->last_sync ? 0 : next_sync(exchange);
 }
 
 static void forget_recent(redrpc_exchange *exchange)
@@ -63,9 +63,9 @@ static void send_to(redrpc_partner *partner, const redrpc_broadcast *message)
         redrpc_member_break(partner->listener.member, "out of memory");
 }
 
-static void on_broadcast(redrpc_topic_relay *relay, const redrpc_broadcast *message)
+static void on_broadcast(redrpc_topic_bridge *bridge, const redrpc_broadcast *message)
 {
-    redrpc_exchange *exchange = OWNER(relay, redrpc_exchange, relay);
+    redrpc_exchange *exchange = OWNER(bridge, redrpc_exchange, bridge);
     exchange->broadcasts++;
     exchange->draft.size = 0;
     size_t cursor = 0;
@@ -106,25 +106,25 @@ static void catch_up(redrpc_partner *partner)
     }
 }
 
-static void read_sync(redrpc_partner *partner, uint64_t ticket)
+static void read_sync(redrpc_partner *partner, uint64_t sync_number)
 {
     if (!partner->is_known)
         catch_up(partner);
     uint8_t record[RECORD_HEADER_SIZE + 8] = {RECORD_SYNCED};
-    redrpc_bytes_put(redrpc_bytes_put(record + 1, 8, 4), ticket, 8);
+    redrpc_bytes_put(redrpc_bytes_put(record + 1, 8, 4), sync_number, 8);
     redrpc_listener_send(&partner->listener, record, sizeof record);
 }
 
 static void advance_ready(redrpc_exchange *exchange)
 {
-    uint64_t ticket = exchange->ticket - exchange->is_ticket_unsent;
+    uint64_t sync_number = exchange->last_sync - exchange->is_sync_unsent;
     LIST_EACH (link, &exchange->partners)
-        if (OWNER(link, redrpc_partner, link)->confirmed < ticket)
-            ticket = OWNER(link, redrpc_partner, link)->confirmed;
-    if (exchange->roster->is_forming || ticket <= exchange->ready_ticket)
+        if (OWNER(link, redrpc_partner, link)->confirmed < sync_number)
+            sync_number = OWNER(link, redrpc_partner, link)->confirmed;
+    if (exchange->roster->is_forming || sync_number <= exchange->ready_sync)
         return;
-    exchange->ready_ticket = ticket;
-    redrpc_topics_ready(server_of(exchange), ticket);
+    exchange->ready_sync = sync_number;
+    redrpc_topics_ready(server_of(exchange), sync_number);
 }
 
 static void read_missed(redrpc_server *server, redrpc_record *record)
@@ -163,7 +163,7 @@ void redrpc_partner_open(redrpc_partner *partner, redrpc_exchange *exchange, red
     LIST_EACH (link, &redrpc_topics_patterns(server_of(exchange))->groups)
         redrpc_member_write_text(member, RECORD_SUBSCRIBE,
                                  OWNER(link, redrpc_pattern_group, link)->text);
-    take_ticket(exchange);
+    next_sync(exchange);
 }
 
 void redrpc_partner_close(redrpc_partner *partner, bool said_bye)
@@ -179,12 +179,12 @@ void redrpc_exchange_attend(redrpc_exchange *exchange)
 {
     LIST_EACH (link, &exchange->partners) {
         redrpc_listener *listener = &OWNER(link, redrpc_partner, link)->listener;
-        if (exchange->is_ticket_unsent)
-            redrpc_member_write_number(listener->member, RECORD_SYNC, exchange->ticket);
+        if (exchange->is_sync_unsent)
+            redrpc_member_write_number(listener->member, RECORD_SYNC, exchange->last_sync);
         redrpc_listener_flush(listener);
     }
-    exchange->is_ticket_unsent = false;
-    if (exchange->ready_ticket < exchange->ticket)
+    exchange->is_sync_unsent = false;
+    if (exchange->ready_sync < exchange->last_sync)
         advance_ready(exchange);
     if (!exchange->roster->is_forming && exchange->recent.size > 0)
         forget_recent(exchange);
@@ -210,18 +210,18 @@ void redrpc_exchange_stop(redrpc_exchange *exchange)
 
 void redrpc_exchange_init(redrpc_exchange *exchange, const redrpc_roster *roster)
 {
-    *exchange = (redrpc_exchange){.relay = {.pattern_changed = on_pattern_changed,
-                                            .synchronise = synchronise,
-                                            .broadcast = on_broadcast},
+    *exchange = (redrpc_exchange){.bridge = {.pattern_changed = on_pattern_changed,
+                                             .synchronise = synchronise,
+                                             .broadcast = on_broadcast},
                                   .roster = roster};
     list_init(&exchange->partners);
     redrpc_index_init(&exchange->patterns);
-    redrpc_topics_set_relay(server_of(exchange), &exchange->relay);
+    redrpc_topics_set_bridge(server_of(exchange), &exchange->bridge);
 }
 
 void redrpc_exchange_close(redrpc_exchange *exchange)
 {
-    redrpc_topics_set_relay(server_of(exchange), NULL);
+    redrpc_topics_set_bridge(server_of(exchange), NULL);
     redrpc_index_close(&exchange->patterns);
     redbin_buffer_free(&exchange->draft);
     redbin_buffer_free(&exchange->recent);

@@ -9,14 +9,14 @@
 #include "server/cluster/topics/listener.h"
 
 typedef struct redrpc_exchange {
-    redrpc_topic_relay relay;
+    redrpc_topic_bridge bridge;
     const redrpc_roster *roster;
     redrpc_link partners;
     redrpc_pattern_index patterns; /* theirs */
 
-    uint64_t ticket,
-        ready_ticket; /* the last one that was given out, and that all have confirmed */
-    bool is_ticket_unsent;
+    uint64_t last_sync;  /* the last sync number that was given out */
+    uint64_t ready_sync; /* and the last that all have confirmed */
+    bool is_sync_unsent;
 
     uint64_t broadcasts;
     redbin_buffer draft;
@@ -31,11 +31,11 @@ typedef struct redrpc_partner {
     redrpc_exchange *exchange;
     redrpc_link link;
     bool is_known;           /* it has told us all the patterns that it had when we met */
-    uint64_t confirmed;      /* the last of our tickets that it has */
+    uint64_t confirmed;      /* the last of our sync numbers that it has */
     uint64_t last_broadcast; /* that it was sent, so that two patterns do not bring it twice */
 } redrpc_partner;
 
-/* Becomes the relay of the server's topics. It must not move. */
+/* Becomes the bridge of the server's topics. It must not move. */
 void redrpc_exchange_init(redrpc_exchange *exchange, const redrpc_roster *roster);
 void redrpc_exchange_close(redrpc_exchange *exchange);
 

@@ -3,7 +3,7 @@
 #define SERVER_CLUSTER_TOPICS_RECORD_H
 
 #include "server/cluster/members/member.h"
-#include "server/topics/relay.h"
+#include "server/topics/bridge.h"
 
 /*
  * Appends a whole RECORD_BROADCAST. A value that cannot be written, or is over `limit` bytes, is

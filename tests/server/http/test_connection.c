@@ -1,5 +1,6 @@
 /* HTTP itself and POST /rpc, against a real daemon. */
 #include "tests/server/http/web.h"
+#include "tests/support/clock.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
 
@@ -18,7 +19,7 @@ static wire *client;
 
 static void start(const char *const *flags)
 {
-    server = daemon_start(flags);
+    server = clocked_daemon_start(flags);
     client = wire_connect(server.address);
 }
 
@@ -250,29 +251,38 @@ START_TEST(refuses_a_large_body_before_it_comes)
 
 START_TEST(bounds_the_time_of_a_request_and_of_a_silence)
 {
-    start(COMMAND("--frame-time", "100ms", "--session-idle", "100ms"));
+    start(COMMAND("--frame-time", "5min", "--session-idle", "10min", "--call-timeout", "1h"));
     web_send(client, "GET /hea");
+    daemon_skip_minutes(&server, 6);
     web_expect(client, 408, "*frame-time*");
     wire_expect_end(client);
     reconnect();
     web_send(client, POST_RPC "Content-Length: 9\r\n\r\nRED");
+    daemon_skip_minutes(&server, 6);
     web_expect_message(client, 408, "[fail 0 *frame-time*");
     reconnect();
-    expect_rpc("[call 1 demo/sleep [250]]", "[reply 1 *");
+    redbin_buffer frame = {0};
+    frame_append_text(&frame, REDBIN_FORMAT_DEFAULT, "[call 1 demo/sleep [900000]]");
+    web_post(client, "/rpc", AS_REDBIN, frame.data + 4, frame.size - 4);
+    redbin_buffer_free(&frame);
+    daemon_skip_minutes(&server, 16);
+    web_expect_message(client, 200, "[reply 1 *");
+    daemon_skip_minutes(&server, 11);
     wire_expect_end(client);
     stop();
 }
 
 START_TEST(drops_a_client_that_never_reads)
 {
-    start(COMMAND("--frame-time", "200ms"));
+    start(COMMAND("--frame-time", "5min"));
     setsockopt(client->socket, SOL_SOCKET, SO_RCVBUF, &(int){4096}, sizeof(int));
     redbin_buffer many = {0};
     for (int i = 0; i < 1900; i++)
         redbin_buffer_printf(&many, "GET /metrics HTTP/1.0\r\nConnection: keep-alive\r\n\r\n");
     wire_send_bytes(client, many.data, many.size);
     ck_assert(wire_ready(client, 30000));
-    web_await_metric(&server, "redrpc_connections 1");
+    while (daemon_stat(&server, "connections") > 1) /* once the system's buffers are full */
+        daemon_skip_minutes(&server, 6);
     web_await_metric(&server, "redrpc_buffered_bytes 0");
     redbin_buffer_free(&many);
     stop();

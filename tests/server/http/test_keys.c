@@ -1,5 +1,6 @@
 /* HTTP on a daemon with keys. The client's side is written here from the protocol alone. */
 #include "tests/server/http/web.h"
+#include "tests/support/clock.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
 
@@ -11,7 +12,7 @@
 
 #define ONES "1111111111111111111111111111111111111111111111111111111111111111"
 #define HELLO "[hello 0 #[key: {web} suite: hmac-sha256 nonce: #{" ONES "}]]"
-#define START(...) (server = daemon_start(COMMAND("--keys", key_file(), __VA_ARGS__)))
+#define START(...) (server = clocked_daemon_start(COMMAND("--keys", key_file(), __VA_ARGS__)))
 
 enum {
     TAG_SIZE = crypto_auth_hmacsha256_BYTES,
@@ -255,10 +256,11 @@ START_TEST(the_request_that_proves_a_key_may_be_large_once)
 
 START_TEST(a_wrong_secret_is_told_so_and_soon_forgotten)
 {
-    START("--metrics", "--handshake-time", "1s");
+    START("--metrics", "--handshake-time", "5min");
     keyed stranger = shake_hands(SECRET_BYTE + 1);
     post(&stranger, stranger.web.path, "[call 1 rpc/ping []]");
     web_expect(stranger.web.client, 403, "*secret is wrong*");
+    daemon_skip_minutes(&server, 6);
     web_await_metric(&server, "redrpc_http_sessions 0");
     web_await_metric(&server, "redrpc_calls_total 0");
     wire_expect_end(stranger.web.client);

@@ -1,5 +1,6 @@
 /* Sessions over HTTP, on a daemon without keys. */
 #include "tests/server/http/web.h"
+#include "tests/support/clock.h"
 #include "tests/support/suite.h"
 
 #include <signal.h>
@@ -12,7 +13,7 @@ static web_session session;
 
 static void start(const char *const *flags)
 {
-    server = daemon_start(flags);
+    server = clocked_daemon_start(flags);
     session = web_session_open(&server);
 }
 
@@ -166,8 +167,13 @@ START_TEST(a_caller_may_drop_or_replace_its_waiting_request)
 
 START_TEST(an_idle_session_expires_but_not_a_waiting_one)
 {
-    start(COMMAND("--session-idle", "1s"));
-    web_exchange(&session, "[call 1 demo/sleep [1200]]", "[reply 1 *");
+    start(COMMAND("--session-idle", "10min", "--session-wait", "1h", "--call-timeout", "1h"));
+    web_post_frames(session.client, session.path, "[call 1 demo/sleep [900000]]");
+    daemon_skip_minutes(&server, 16);
+    web_expect_frames(session.client, 200, "[reply 1 *");
+    daemon_skip_minutes(&server, 9);
+    web_await_metric(&server, "redrpc_http_sessions 1");
+    daemon_skip_minutes(&server, 2);
     web_await_metric(&server, "redrpc_http_sessions 0");
     expect_gone();
     stop();
@@ -175,13 +181,15 @@ START_TEST(an_idle_session_expires_but_not_a_waiting_one)
 
 START_TEST(a_busy_worker_does_not_expire_and_may_answer_late)
 {
-    start(COMMAND("--session-idle", "1s", "--cancel-grace", "1ms"));
+    start(COMMAND("--session-idle", "10min", "--cancel-grace", "1ms"));
     become_worker();
     wire *caller = wire_connect(server.address);
-    wire_say(caller, "[call 1 job/run [] #[timeout: 0:00:02.1]]");
+    wire_say(caller, "[call 1 job/run [] #[timeout: 0:21:00]]");
     web_exchange(&session, "", "[call 1 job/run *");
+    for (int i = 0; i < 2; i++)
+        daemon_skip_minutes(&server, 11);
     wire_expect(caller, "[fail 1 timeout *");
-    sleep_ms(100);
+    daemon_skip_minutes(&server, 1);
     reconnect();
     web_exchange(&session, "[reply 1 late] [call 2 rpc/ping []]", "[cancel 1] [reply 2 pong]");
     wire_close(caller);
@@ -190,7 +198,7 @@ START_TEST(a_busy_worker_does_not_expire_and_may_answer_late)
 
 START_TEST(a_worker_between_requests_is_given_no_call)
 {
-    start(COMMAND("--session-idle", "1s"));
+    start(COMMAND("--session-idle", "10min", "--ping-timeout", "10h"));
     become_worker();
     wire *caller = wire_connect(server.address),
          *other = wire_worker(server.address, "job/run", "");
@@ -210,6 +218,7 @@ START_TEST(a_worker_between_requests_is_given_no_call)
     wire_expect(caller, "[reply 1 polled]");
 
     wire_say(caller, "[call 1 job/run [] #[timeout: 1:00:00]]");
+    daemon_skip_minutes(&server, 11);
     wire_expect(caller, "[fail 1 no-method *job/run*");
     wire_close(caller);
     stop();

@@ -1,6 +1,7 @@
 /* What ordinary HTTP clients need: tokens, CORS, events, traces, and a description of the methods.
  */
 #include "tests/server/http/web.h"
+#include "tests/support/clock.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
 
@@ -21,7 +22,7 @@ static wire *client;
 
 static void start(const char *const *flags)
 {
-    server = daemon_start(flags);
+    server = clocked_daemon_start(flags);
     client = wire_connect(server.address);
 }
 
@@ -91,7 +92,8 @@ START_TEST(a_token_has_the_rights_of_its_key_until_either_ends)
     call("math/add", "", "");
     web_expect(client, 403, "*bearer token*");
 
-    call("rpc/subscribe", bearer(0x11, 3), "[\"t\"]");
+    call("rpc/subscribe", bearer(0x11, 600), "[\"t\"]");
+    daemon_skip_minutes(&server, 11);
     web_expect(client, 200, "{\"item\":{\"ready\":true}}\n*denied*the token has expired*");
     file_write(path, "[key other]\nsecret = " ONES, strlen("[key other]\nsecret = " ONES));
     kill(server.process.pid, SIGHUP);
@@ -211,11 +213,12 @@ END_TEST
 
 START_TEST(a_busy_caller_finds_its_answer_after_the_idle_time)
 {
-    start(COMMAND("--session-idle", "300ms"));
+    start(COMMAND("--session-idle", "10min", "--call-timeout", "1h"));
     web_session session = web_session_open(&server);
-    web_post_frames(session.client, session.poll, "[call 1 demo/sleep [700]]");
+    web_post_frames(session.client, session.poll, "[call 1 demo/sleep [900000]]");
     web_expect(session.client, 200, "");
-    sleep_ms(1500);
+    for (int i = 0; i < 4; i++)
+        daemon_skip_minutes(&server, 11);
     reconnect();
     web_post_frames(client, session.path, "");
     web_expect_frames(client, 200, "[reply 1 *");

@@ -1,4 +1,4 @@
-#include "server/topics/relay.h"
+#include "server/topics/bridge.h"
 
 #include "server/topics/delivery.h"
 #include "server/topics/subscription.h"
@@ -9,9 +9,9 @@ static redrpc_topics *topics_of(const redrpc_server *server)
     return redrpc_server_state(server, &redrpc_topics_subsystem);
 }
 
-void redrpc_topics_set_relay(redrpc_server *server, redrpc_topic_relay *relay)
+void redrpc_topics_set_bridge(redrpc_server *server, redrpc_topic_bridge *bridge)
 {
-    topics_of(server)->relay = relay;
+    topics_of(server)->bridge = bridge;
 }
 
 const redrpc_pattern_index *redrpc_topics_patterns(const redrpc_server *server)
@@ -19,11 +19,11 @@ const redrpc_pattern_index *redrpc_topics_patterns(const redrpc_server *server)
     return &topics_of(server)->patterns;
 }
 
-void redrpc_topics_ready(redrpc_server *server, uint64_t ticket)
+void redrpc_topics_ready(redrpc_server *server, uint64_t sync_number)
 {
     LIST_EACH (link, &topics_of(server)->unready) {
         redrpc_subscription *oldest = OWNER(link, redrpc_subscription, link);
-        if (oldest->ticket > ticket)
+        if (oldest->sync_number > sync_number)
             break;
         redrpc_subscription_make_ready(oldest);
     }
