@@ -4,7 +4,7 @@ function(redrpc_add_objects name)
     add_library(${name}_objects OBJECT)
     target_include_directories(${name}_objects PUBLIC ${PROJECT_SOURCE_DIR}
                                ${CMAKE_CURRENT_SOURCE_DIR}/include)
-    redrpc_offer_lto(${name}_objects)
+    cmake_language(EVAL CODE "cmake_language(DEFER CALL redrpc_offer_lto ${name}_objects)")
 endfunction()
 
 # The archive redrpc_common holds codec/platform and codec/config, which every part may use. It is

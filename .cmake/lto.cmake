@@ -1,12 +1,11 @@
 # Link-time optimisation of the daemon alone. The libraries' objects hold GCC's bytecode beside
 # their machine code, and a target without the property LINKS_WITH_LTO uses the machine code.
 
-# Not with REDRPC_WERROR, since a developer's build is linked often and is read by clang-tidy.
 string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
 set(suits_lto OFF)
 if(PROJECT_IS_TOP_LEVEL AND CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_OBJCOPY
    AND CMAKE_C_COMPILER_VERSION VERSION_GREATER_EQUAL 10
-   AND CMAKE_C_FLAGS_${build_type} MATCHES "-O[23]" AND NOT REDRPC_SANITIZE AND NOT REDRPC_WERROR)
+   AND CMAKE_C_FLAGS_${build_type} MATCHES "-O[23]" AND NOT REDRPC_SANITIZE)
     set(suits_lto ON)
 endif()
 option(REDRPC_LTO "Optimise redrpcd at link time; needs GCC" ${suits_lto})
@@ -15,9 +14,20 @@ if(REDRPC_LTO)
     add_link_options($<IF:$<BOOL:$<TARGET_PROPERTY:LINKS_WITH_LTO>>,-flto=auto,-fno-lto>)
 endif()
 
+# Only the way of a call and of a message gains from it, and the rest would double the link's time.
+string(JOIN "|" REDRPC_HOT_SOURCES
+       "codec/(base|graph|redbin)" "proto/(session|util)"
+       "server/(builtins|core|handlers|patterns|routing|topics|transport)")
+
+# Once all of its sources are known.
 function(redrpc_offer_lto objects)
-    if(REDRPC_LTO)
-        target_compile_options(${objects} PRIVATE -flto -ffat-lto-objects)
+    get_target_property(sources ${objects} SOURCES)
+    get_target_property(folder ${objects} SOURCE_DIR)
+    list(TRANSFORM sources PREPEND ${folder}/ REGEX "^[^/]")
+    list(FILTER sources INCLUDE REGEX "/(${REDRPC_HOT_SOURCES})/")
+    if(REDRPC_LTO AND sources)
+        set_property(SOURCE ${sources} TARGET_DIRECTORY ${objects}
+                     APPEND PROPERTY COMPILE_OPTIONS -flto -ffat-lto-objects)
     endif()
 endfunction()
 

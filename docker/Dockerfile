@@ -9,7 +9,8 @@ RUN ./run setup ca-certificates && command -v cmake
 FROM toolchain AS build
 LABEL redrpc.stage=build
 COPY . .
-RUN cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DREDRPC_BUILD_TESTS=OFF \
+ARG BUILD_TYPE=Release
+RUN cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=${BUILD_TYPE} -DREDRPC_BUILD_TESTS=OFF \
     && cmake --build build \
     && cmake --install build --strip \
     && docker/gather.sh /image /libraries \

@@ -7,6 +7,7 @@ x-build: &build
   network: ${REDRPC_BUILD_NETWORK:-default}
   args:
     BASE: ${REDRPC_BASE:-debian:12-slim}
+    BUILD_TYPE: ${REDRPC_BUILD_TYPE:-Release}
 
 x-confined: &confined
   read_only: true

@@ -3,6 +3,9 @@ pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
 # The product's programs are in bin/; the suites and their helpers stay apart from them.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
+# They build in half the time, and spend theirs in the product.
+add_compile_options(-O0)
+
 add_subdirectory(support)
 
 # redrpc_add_test(NAME "LABELS" COMMAND...). One labelled `slow` exists only under `ctest -C slow`.
@@ -51,8 +54,8 @@ add_subdirectory(faults)
 add_subdirectory(fuzz)
 if(REDRPC_HAS_CLUSTER)
     add_subdirectory(cluster)
-add_subdirectory(store)
 endif()
+add_subdirectory(store)
 add_subdirectory(bench)
 add_subdirectory(system)
 add_subdirectory(docs)

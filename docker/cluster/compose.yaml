@@ -13,6 +13,7 @@ x-build: &build
   network: ${REDRPC_BUILD_NETWORK:-default}
   args:
     BASE: ${REDRPC_BASE:-debian:12-slim}
+    BUILD_TYPE: ${REDRPC_BUILD_TYPE:-Release}
 
 x-nats: &nats
   <<: *confined

@@ -1,4 +1,5 @@
 pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
+add_compile_options(-O2)
 
 add_executable(bench chart.c child.c client.c codec.c growth.c json.c latency.c load.c main.c report.c roles.c
                heavy.c neighbours.c topics.c

@@ -51,7 +51,8 @@ def blocks_of(page: Path) -> list[Block]:
 
 
 def is_whole(command: str) -> bool:
-    check = subprocess.run(["bash", "-n"], input=command + "\n", capture_output=True, text=True)
+    check = subprocess.run(["bash", "-n"], input=command + "\n", capture_output=True, text=True,
+                           check=False)
     return not command.endswith("\\") and not check.stderr
 
 

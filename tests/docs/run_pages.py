@@ -152,7 +152,7 @@ def main(build: str, places: list[Path]) -> int:
     if not pages:
         print("SKIPPED: there is no console block")
         return SKIPPED
-    if subprocess.run([*ISOLATE, "true"], capture_output=True).returncode != 0:
+    if subprocess.run([*ISOLATE, "true"], capture_output=True, check=False).returncode != 0:
         print("SKIPPED: unshare may not make namespaces here")
         return SKIPPED
 
@@ -163,7 +163,8 @@ def main(build: str, places: list[Path]) -> int:
         if os.access(os.environ.get("RED", ""), os.X_OK):
             (prefix / "bin/red").symlink_to(os.path.abspath(os.environ["RED"]))
         inside = [*ISOLATE, sys.executable, __file__, "--inside", prefix]
-        return int(any([subprocess.run([*inside, page]).returncode for page in pages]))
+        statuses = [subprocess.run([*inside, page], check=False).returncode for page in pages]
+        return int(any(statuses))
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def compiles(entry: dict[str, str]) -> bool:
     flags = shlex.split(entry["command"])[1:]
     command = [zig, "cc", "-target", target, "-isystem", headers, *flags,
                "-Wno-unused-command-line-argument"]
-    return subprocess.run(command, cwd=entry["directory"]).returncode == 0
+    return subprocess.run(command, cwd=entry["directory"], check=False).returncode == 0
 
 
 entries = json.loads(Path(build, "compile_commands.json").read_text())

@@ -67,10 +67,12 @@ use_compose() {
 
     # The host's network, since a mirror that the host reaches may be closed to a bridge.
     export REDRPC_TAG=test REDRPC_BUILD_NETWORK=${REDRPC_BUILD_NETWORK:-host}
+    export REDRPC_BUILD_TYPE=${REDRPC_BUILD_TYPE:-None} # without optimisation, in a quarter of the time
     local stage
     for stage in toolchain:redrpc-toolchain sdk:redrpc-sdk tools:redrpc-tools daemon:redrpc; do
         quietly docker build --file "$SOURCE_DIR/docker/Dockerfile" --force-rm \
             --network "$REDRPC_BUILD_NETWORK" --build-arg "BASE=$REDRPC_BASE" \
+            --build-arg "BUILD_TYPE=$REDRPC_BUILD_TYPE" \
             --target "${stage%:*}" --tag "${stage#*:}:$REDRPC_TAG" "$SOURCE_DIR"
     done
     docker image prune --force --filter label=redrpc.stage=build --filter until=24h &>/dev/null ||

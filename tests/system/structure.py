@@ -74,7 +74,7 @@ def circles(sources: Sources, unit_of: Callable[[str], str]) -> Iterator[str]:
 def folder_circles(sources: Sources) -> Iterator[str]:
     """At each depth, a folder counts together with all that is below it."""
     for depth in range(1, max(path.count("/") for path in sources) + 1):
-        yield from circles(sources, lambda path: "/".join(path.split("/")[:-1][:depth]))
+        yield from circles(sources, lambda path, n=depth: "/".join(path.split("/")[:-1][:n]))
 
 
 def file_circles(sources: Sources) -> Iterator[str]:

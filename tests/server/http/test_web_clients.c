@@ -242,23 +242,54 @@ START_TEST(openapi_describes_what_the_caller_may_use)
 }
 END_TEST
 
-START_TEST(a_public_validator_accepts_the_description)
+/* The Python that `./run test` prepares, if it has this module; or NULL, having said so. */
+static const char *python_with(const char *module)
 {
     const char *python = getenv("PRESERVES_PYTHON");
-    outcome result = process_run(
-        COMMAND(python ? python : "false", "-c", "import openapi_spec_validator"), NULL);
+    char import[64];
+    snprintf(import, sizeof import, "import %s", module);
+    outcome result = process_run(COMMAND(python ? python : "false", "-c", import), NULL);
     int status = result.status;
     outcome_free(&result);
-    if (status != 0) {
-        puts("SKIPPED: the Python package openapi-spec-validator is not installed");
+    if (status != 0)
+        printf("SKIPPED: the Python module %s is not installed\n", module);
+    return status == 0 ? python : NULL;
+}
+
+START_TEST(a_span_of_opentelemetry_reaches_the_worker)
+{
+    const char *python = python_with("opentelemetry.sdk");
+    if (!python)
         return;
+    start(NULL);
+    wire *worker = wire_worker(server.address, "m", "");
+    process caller = process_start(
+        COMMAND(python, SOURCE_DIR "/tests/server/http/opentelemetry_client.py", server.address),
+        NULL, 0);
+    for (int i = 0; i < 2; i++) {
+        const redbin_value *call = wire_expect(worker, "[call *trace: *");
+        wire_say(worker, "[reply %d {%s}]", message_id(call),
+                 redbin_get_text(worker->graph, redbin_get(redbin_at(call, 4), "trace"), NULL));
     }
+    outcome result = process_finish(&caller, 0);
+    ck_assert_msg(result.status == 0, "%.1900s", result.err);
+    outcome_free(&result);
+    wire_close(worker);
+    stop();
+}
+END_TEST
+
+START_TEST(a_public_validator_accepts_the_description)
+{
+    const char *python = python_with("openapi_spec_validator");
+    if (!python)
+        return;
     start(NULL);
     wire *worker = wire_worker(server.address, "\"odd {name}/\xC3\xA9?\"",
                                "#[spec: [{<b>} text [any-string!] {doc} any /part n [number!] "
                                "return: [block!] /local x]]");
     const char *path = scratch_file("openapi.json", web_get(&server, "/openapi.json")->body);
-    result = process_run(COMMAND(python, "-m", "openapi_spec_validator", path), NULL);
+    outcome result = process_run(COMMAND(python, "-m", "openapi_spec_validator", path), NULL);
     ck_assert_msg(result.status == 0, "%.900s%.900s", result.out, result.err);
     outcome_free(&result);
     wire_close(worker);
@@ -278,6 +309,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_large_body_and_answer_pass_whole);
     tcase_add_test(tests, a_busy_caller_finds_its_answer_after_the_idle_time);
     tcase_add_test(tests, openapi_describes_what_the_caller_may_use);
+    tcase_add_test(tests, a_span_of_opentelemetry_reaches_the_worker);
     tcase_add_test(tests, a_public_validator_accepts_the_description);
     return suite;
 }
