@@ -27,8 +27,8 @@ function parse(/** @type {string} */ json) {
 
 /** @param {string} path @param {RequestInit} options */
 async function request(path, options) {
-  const headers = { ...options.headers };
-  if (token.get()) headers.Authorization = `Bearer ${token.get()}`;
+  const headers = new Headers(options.headers);
+  if (token.get()) headers.set("Authorization", `Bearer ${token.get()}`);
   const response = await fetch(`../${path}`, { ...options, headers }).catch(() => {
     throw new Failure({ code: "lost", message: "the daemon does not answer" });
   });
@@ -45,8 +45,9 @@ async function request(path, options) {
 /** @param {Response} response */
 async function* linesOf(response) {
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = "", piece; !(piece = await reader.read().catch(() => ({ done: true }))).done; ) {
-    const lines = piece.value.split("\n");
+  const read = () => reader.read().then(({ value }) => value, () => undefined);
+  for (let rest = "", piece; (piece = await read()) !== undefined; ) {
+    const lines = piece.split("\n");
     lines[0] = rest + lines[0];
     rest = lines.pop();
     yield* lines;

@@ -3,7 +3,18 @@
 /** @typedef {Node | string | number | false | null | undefined} Child */
 
 /**
- * @param {string} tag with any classes after dots: "p.quiet"
+ * @template {string} Tag
+ * @typedef {HTMLElementTagNameMap[(Tag extends `${infer Name}.${string}` ? Name : Tag) & keyof HTMLElementTagNameMap]} Made
+ */
+
+/** What is to be shown of some children. */
+function shown(/** @type {Child[]} */ children) {
+  return children.filter((child) => child || child === 0).map((child) => (child instanceof Node ? child : String(child)));
+}
+
+/**
+ * @template {string} Tag
+ * @param {Tag} tag with any classes after dots: "p.quiet"
  * @param {Object | Child} [first] the element's properties, or its first child
  * @param {...Child} children
  */
@@ -13,8 +24,8 @@ export function make(tag, first, ...children) {
   element.classList.add(...classes);
   if (first?.constructor === Object) Object.assign(element, first);
   else children.unshift(first);
-  element.append(...children.filter((child) => child || child === 0));
-  return element;
+  element.append(...shown(children));
+  return /** @type {Made<Tag>} */ (element);
 }
 
 /** @param {string[]} titles @param {Child[][]} rows @param {string} whenEmpty */
@@ -61,7 +72,7 @@ export function refresh(/** @type {Element} */ container, /** @type {Child[]} */
   const selection = getSelection();
   const isSelected = !selection.isCollapsed && container.contains(selection.anchorNode);
   if (!isSelected && !container.contains(document.activeElement))
-    container.replaceChildren(...content.filter(Boolean));
+    container.replaceChildren(...shown(content));
 }
 
 /** Runs `work` now, and again after each pause while the page is seen, until the signal. */

@@ -10,6 +10,7 @@ const MOST_ITEMS = 1000;
 /** The arguments and refinements of a function spec. @returns {Parameter[]} */
 function parametersOf(/** @type {any[]} */ spec) {
   const parameters = [];
+  /** @type {Partial<Parameter>} */
   let last = {}; // what a type or a doc string belongs to
   for (const item of spec) {
     const word = textOf(item);

@@ -23,13 +23,13 @@ function show(view) {
   shown.abort();
   shown = new AbortController();
   document.querySelector("main").replaceChildren(...view(shown.signal));
-  document.querySelector("#sign-out").hidden = !token.get();
+  document.getElementById("sign-out").hidden = !token.get();
   document.querySelector("nav").inert = !isAdmitted;
 }
 
 function showChosenView() {
   const name = VIEWS.has(location.hash.slice(1)) ? location.hash.slice(1) : "overview";
-  for (const link of document.querySelectorAll("nav a"))
+  for (const link of document.querySelector("nav").querySelectorAll("a"))
     link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
   if (isAdmitted) show(VIEWS.get(name));
 }
@@ -75,8 +75,8 @@ async function watchHealth() {
 }
 
 addEventListener("hashchange", showChosenView);
-tokenEvents.addEventListener("refused", (event) => token.get() && askForToken(event.detail));
-document.querySelector("#sign-out").onclick = () => {
+tokenEvents.addEventListener("refused", (/** @type {CustomEvent} */ event) => token.get() && askForToken(event.detail));
+document.getElementById("sign-out").onclick = () => {
   token.forget();
   location.reload();
 };

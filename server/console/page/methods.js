@@ -27,7 +27,7 @@ export function methods(signal) {
     formInUse.abort();
     formInUse = new AbortController();
     detail.replaceChildren(...callForm(name, entry, AbortSignal.any([signal, formInUse.signal])));
-    detail.querySelector("input, button").focus();
+    (detail.querySelector("input") ?? detail.querySelector("button")).focus();
   }
 
   function row([name, entry]) {

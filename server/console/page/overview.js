@@ -70,7 +70,7 @@ async function listCalls(/** @type {AbortSignal} */ signal) {
   const { total, calls } = await call("rpc/calls", [], { signal });
   const others = calls.filter((each) => each.method !== "rpc/calls");
   const rows = others
-    .sort((a, b) => (a.state === "listening") - (b.state === "listening"))
+    .sort((a, b) => Number(a.state === "listening") - Number(b.state === "listening"))
     .slice(0, MOST_ROWS)
     .map(({ method, state, age, left, caller, worker }) => [
       make("code", method),
@@ -92,7 +92,7 @@ async function listCalls(/** @type {AbortSignal} */ signal) {
 export function overview(signal) {
   const plots = make("div.plots", ...PLOTS.map((shape) => plot(shape, samples)));
   const calls = make("div");
-  for (const [container, fill] of [[plots, drawPlots], [calls, listCalls]])
+  for (const { container, fill } of [{ container: plots, fill: drawPlots }, { container: calls, fill: listCalls }])
     repeat(signal, 1000, () => fill(signal).then(
       (content) => refresh(container, ...content),
       (error) => error.code !== "lost" && refresh(container, failure(error))));

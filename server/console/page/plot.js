@@ -23,7 +23,7 @@ function roundUp(/** @type {number} */ number) {
  * @param {{time: number}[]} samples oldest first; one that lacks a key leaves a gap in its curve
  */
 export function plot({ title, least, format, curves }, samples) {
-  const last = samples.at(-1) ?? {};
+  const last = samples.at(-1) ?? { time: 0 };
   const values = samples.flatMap((sample) => curves.map(({ key }) => sample[key] ?? 0));
   const top = roundUp(Math.max(least, ...values));
 
