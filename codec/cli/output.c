@@ -1,6 +1,7 @@
 #include "codec/cli/output.h"
 
 #include "codec/platform/file.h"
+#include "codec/platform/write.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -21,13 +22,7 @@ static int write_all(int descriptor, const redbin_buffer *bytes, bool is_text)
 {
     if (!is_text && isatty(descriptor))
         return IS_TERMINAL;
-    for (size_t written = 0; written < bytes->size;) {
-        ssize_t size = write(descriptor, bytes->data + written, bytes->size - written);
-        if (size < 0 && errno != EINTR)
-            return errno;
-        written += size < 0 ? 0 : (size_t)size;
-    }
-    return 0;
+    return redrpc_write_all(descriptor, bytes->data, bytes->size) ? 0 : errno;
 }
 
 /* The open descriptor that a path such as /dev/fd/1 names, or -1. */

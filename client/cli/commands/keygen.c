@@ -2,6 +2,7 @@
 #include "client/cli/tool/output.h"
 #include "client/cli/tool/tool.h"
 #include "codec/platform/file.h"
+#include "codec/platform/write.h"
 #include "proto/auth/keyring.h"
 #include "proto/auth/secret_file.h"
 
@@ -25,18 +26,6 @@ typedef struct new_key {
 } new_key;
 
 /* Not through stdio, whose buffers would keep the secret. */
-static bool write_all(int file, const char *text, size_t size)
-{
-    while (size > 0) {
-        ssize_t count = write(file, text, size);
-        if (count < 0)
-            return false;
-        text += count;
-        size -= (size_t)count;
-    }
-    return true;
-}
-
 static bool write_key(int file, const new_key *key)
 {
     struct {
@@ -48,8 +37,8 @@ static bool write_key(int file, const new_key *key)
     randombytes_buf(secret->bytes, sizeof secret->bytes);
     sodium_bin2hex(secret->digits, sizeof secret->digits, secret->bytes, sizeof secret->bytes);
     bool written = dprintf(file, "[key %s]\nsecret = ", key->name) > 0 &&
-                   write_all(file, secret->digits, sizeof secret->digits - 1) &&
-                   write_all(file, "\n", 1);
+                   redrpc_write_all(file, secret->digits, sizeof secret->digits - 1) &&
+                   redrpc_write_all(file, "\n", 1);
     for (redrpc_right right = 0; right < RIGHT_COUNT && written; right++)
         written = !key->rights[right] ||
                   dprintf(file, "%s = %s\n", redrpc_right_name(right), key->rights[right]) > 0;
@@ -103,7 +92,7 @@ static bool copy_keys(int draft, const char *path, const struct stat *status, co
     if (!text)
         return complain("%s", error.message);
     bool copied =
-        (write_all(draft, text, size) && write_all(draft, "\n", 1) &&
+        (redrpc_write_all(draft, text, size) && redrpc_write_all(draft, "\n", 1) &&
          (status->st_uid == geteuid() || fchown(draft, status->st_uid, status->st_gid) == 0)) ||
         cannot_write(path);
     sodium_free(text);
@@ -196,7 +185,7 @@ static bool add_to_redirection(const char *path, const new_key *key)
     bool has_keys = lseek(STDOUT_FILENO, 0, SEEK_END) > 0;
     if (has_keys && !check_file(path, key->name, false))
         return false;
-    if (has_keys && !write_all(STDOUT_FILENO, "\n", 1))
+    if (has_keys && !redrpc_write_all(STDOUT_FILENO, "\n", 1))
         return cannot_write(path);
     return print_key(key) && tell_written(key, path);
 }

@@ -1,6 +1,7 @@
 #include "client/cli/store/files.h"
 
 #include "codec/platform/file.h"
+#include "codec/platform/write.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,13 +12,7 @@
 
 int store_write_all(int descriptor, const redbin_buffer *bytes)
 {
-    for (size_t written = 0; written < bytes->size;) {
-        ssize_t size = write(descriptor, bytes->data + written, bytes->size - written);
-        if (size < 0 && errno != EINTR)
-            return errno;
-        written += size < 0 ? 0 : (size_t)size;
-    }
-    return 0;
+    return redrpc_write_all(descriptor, bytes->data, bytes->size) ? 0 : errno;
 }
 
 static int write_and_close(int descriptor, const redbin_buffer *bytes)
