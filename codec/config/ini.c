@@ -68,6 +68,19 @@ static bool is_finished(const char *rest)
     return !*rest || *rest == ';' || *rest == '#';
 }
 
+/* They look like spaces, so they must part the items of a list as spaces do. */
+static char *mend_no_break_spaces(char *text)
+{
+    char *to = text;
+    for (const char *from = text; *from; to++) {
+        bool is_space = starts_with(from, NO_BREAK_SPACE);
+        *to = (char)(is_space ? ' ' : *from);
+        from += is_space ? strlen(NO_BREAK_SPACE) : 1;
+    }
+    *to = '\0';
+    return text;
+}
+
 /* Drops the blanks around the text, and a comment that follows a blank. */
 static char *trim(char *text)
 {
@@ -75,7 +88,7 @@ static char *trim(char *text)
     for (char *next = start; *end && (next == end || !is_finished(next)); next = skip_blanks(end))
         end = next + 1;
     *end = '\0';
-    return end < start ? end : start;
+    return end < start ? end : mend_no_break_spaces(start);
 }
 
 static const char *take_value(redrpc_ini_entry *entry, char *text)

@@ -55,11 +55,19 @@ static bool make_utf8(redbin_buffer *content, bool may_be_1252, redbin_error *er
     return true;
 }
 
-/* Whether the text starts with this, but for white space, and letter case if that is `loose`. */
-static bool starts_with(const redbin_buffer *text, const char *start, bool loose)
+/* Where the text goes on after its byte order mark and any of these characters. */
+static size_t skip(const redbin_buffer *text, const char *set)
 {
-    for (size_t at = redbin_utf8_mark_size(text->data, text->size); *start && at < text->size;
-         at++) {
+    size_t at = redbin_utf8_mark_size(text->data, text->size);
+    while (at < text->size && text->data[at] && strchr(set, text->data[at]))
+        at++;
+    return at;
+}
+
+/* Whether this stands there, but for white space, and letter case if that is `loose`. */
+static bool has_at(const redbin_buffer *text, size_t at, const char *start, bool loose)
+{
+    for (; *start && at < text->size; at++) {
         uint32_t c = text->data[at];
         if (c > ' ' && (loose ? redbin_fold_case(c) : c) != (uint8_t)*start++)
             return false;
@@ -68,13 +76,14 @@ static bool starts_with(const redbin_buffer *text, const char *start, bool loose
 }
 
 /* The digits become a binary! of Red text, which is read as any other. */
-static bool decode_digits(redbin_buffer *content, const char *opener, redbin_error *error)
+static bool decode_digits(redbin_buffer *content, size_t first, const char *opener,
+                          redbin_error *error)
 {
     redbin_buffer text = {0};
-    size_t mark = redbin_utf8_mark_size(content->data, content->size), start = strlen(opener);
+    size_t start = strlen(opener);
     redbin_graph *graph = redbin_graph_new();
     bool ok = graph && redbin_buffer_append(&text, opener, start) &&
-              redbin_buffer_append(&text, content->data + mark, content->size - mark) &&
+              redbin_buffer_append(&text, content->data + first, content->size - first) &&
               redbin_buffer_append(&text, "}", start > 0);
     const redbin_read_options options = {.format = REDBIN_FORMAT_RED, .one_root = true};
     redbin_error cause = {.status = REDBIN_NO_MEMORY};
@@ -95,17 +104,66 @@ static bool decode_digits(redbin_buffer *content, const char *opener, redbin_err
     return bytes;
 }
 
+/* Base64 for URLs has two other digits, and may lack its padding. */
+static bool make_base64_plain(redbin_buffer *content, size_t first, redbin_error *error)
+{
+    size_t digits = 0;
+    for (uint8_t *at = content->data + first; at < content->data + content->size; at++) {
+        *at = *at == '-' ? '+' : *at == '_' ? '/' : *at;
+        digits += *at > ' ';
+    }
+    return digits % 4 < 2 || redbin_buffer_append(content, "==", 4 - digits % 4) ||
+           redbin_fail_no_memory(error);
+}
+
 /* A binary! in Red text is a value of its own, unless Redbin is asked for. */
 static bool unwrap_redbin(redbin_buffer *content, bool is_expected, redbin_error *error)
 {
-    if (starts_with(content, REDBIN_MAGIC_BASE64, false))
-        return decode_digits(content, "64#{", error);
-    if (starts_with(content, REDBIN_MAGIC_HEX "0", true))
-        return decode_digits(content, "#{", error);
-    if (is_expected && (starts_with(content, "64#{" REDBIN_MAGIC_BASE64, false) ||
-                        starts_with(content, "#{" REDBIN_MAGIC_HEX, true)))
-        return decode_digits(content, "", error);
+    size_t first = skip(content, ""), prefix = skip(content, " \t\r\n0\\");
+    if (has_at(content, first, REDBIN_MAGIC_BASE64, false))
+        return make_base64_plain(content, first, error) &&
+               decode_digits(content, first, "64#{", error);
+    if (has_at(content, first, REDBIN_MAGIC_HEX "0", true))
+        return decode_digits(content, first, "#{", error);
+    if (prefix > first && has_at(content, prefix, "x" REDBIN_MAGIC_HEX "0", true)) /* 0x or \x */
+        return decode_digits(content, prefix + 1, "#{", error);
+    if (has_at(content, skip(content, "0:"), REDBIN_MAGIC_HEX "0", true))
+        return redbin_fail(error, REDBIN_MALFORMED,
+                           "this is a hex dump of Redbin; leave only its bytes, without the "
+                           "offsets and the text beside them");
+    if (is_expected && (has_at(content, first, "64#{" REDBIN_MAGIC_BASE64, false) ||
+                        has_at(content, first, "#{" REDBIN_MAGIC_HEX, true)))
+        return decode_digits(content, first, "", error);
     return true;
+}
+
+/* Input in no format is taken for Red text, whose reader would only name some odd byte of these. */
+static bool refuse_foreign_bytes(const redbin_buffer *content, redbin_error *error)
+{
+    static const char *const packers[][2] = {{"\x1F\x8B\x08", "gzip"},
+                                             {"PK\x03\x04", "zip"},
+                                             {"\x28\xB5\x2F\xFD", "zstd"},
+                                             {"\xFD\x37zXZ", "xz"}};
+    const uint8_t *data = content->data;
+    for (size_t i = 0; i < sizeof packers / sizeof *packers; i++) {
+        size_t size = strlen(packers[i][0]);
+        if (content->size >= size && memcmp(data, packers[i][0], size) == 0)
+            return redbin_fail(error, REDBIN_MALFORMED, "this is packed with %s; unpack it first",
+                               packers[i][1]);
+    }
+    bool alternates =
+        content->size >= 4 && !data[0] != !data[1] && !data[0] == !data[2] && !data[1] == !data[3];
+    return !alternates ||
+           redbin_fail(error, REDBIN_MALFORMED,
+                       "this looks like UTF-16 without a byte order mark; save it as UTF-8");
+}
+
+/* To Red the backticks are words, so the value would silently become a part of a block. */
+static bool is_markdown(const redbin_buffer *text)
+{
+    size_t at = skip(text, " \t\r\n");
+    return text->size - at > 3 && memcmp(text->data + at, "```", 3) == 0 &&
+           memmem(text->data + at, text->size - at, "\n```", 4);
 }
 
 static bool is_cut_short_redbin(const redbin_buffer *content)
@@ -118,6 +176,9 @@ static bool is_cut_short_redbin(const redbin_buffer *content)
 static bool guess_text(const redbin_buffer *content, redbin_format named, redbin_format *format,
                        redbin_error *error)
 {
+    if (is_markdown(content))
+        return redbin_fail(error, REDBIN_MALFORMED,
+                           "this is Markdown; remove the lines of backticks");
     if (named)
         *format = named;
     else if (is_cut_short_redbin(content))
@@ -141,7 +202,7 @@ bool redbin_file_prepare(redbin_buffer *content, const char *name, redbin_format
     }
     redbin_format found = redbin_format_detect(content->data, content->size);
     if (is_text(given) || (is_text(found) && (!given || is_redbin(given)))) {
-        if (!make_utf8(content, !is_redbin(expected), error) ||
+        if (!refuse_foreign_bytes(content, error) || !make_utf8(content, !is_redbin(expected), error) ||
             (!is_text(expected) && !unwrap_redbin(content, is_redbin(expected), error)))
             return false;
         found = redbin_format_detect(content->data, content->size);

@@ -38,6 +38,8 @@ static const char *const files[][2] = {
     {"a = x ; c\nb = y\t# c\nc = p;q#r\nd = ; c\ne =", "1(a|x)2(b|y)3(c|p;q#r)4(d|)5(e|)"},
     {"a = \" x ; y \" ; c\nb='it\"s'\nc = it's", "1(a| x ; y )2(b|it\"s)3(c|it's)"},
     {"a\xC2\xA0=\xC2\xA0x\xC2\xA0\nb = \xE2\x80\x9Cy\xE2\x80\x9D", "1(a|x)2(b|y)"},
+    {"[key\xC2\xA0k]\nmax\xC2\xA0size = x,\xC2\xA0y\xC2\xA0z\nb = 'x\xC2\xA0y'",
+     "1[key k]2(max-size|x, y z)3(b|x\xC2\xA0y)"},
     {"listen = [::1]:80\n[a:b=c]\n[]", "1(listen|[::1]:80)2[a:b=c]3[]"},
     {"\n0123secret", "f:2: expected NAME = VALUE"},
     {"= secret", "f:1: expected NAME = VALUE"},
