@@ -24,6 +24,7 @@ static const char codes[][4] = {
 };
 
 _Static_assert(sizeof codes / sizeof *codes == STANDARD_CURRENCIES, "Red has so many");
+_Static_assert(REDBIN_CURRENCY_LIST_SIZE == 4 * MAX_CUSTOM_CURRENCIES + 1, "and takes so many");
 
 #define SEPARATORS " \t,"
 
@@ -74,6 +75,16 @@ unsigned redbin_custom_number(const char *list, const char *code)
             return number;
     }
     return 0;
+}
+
+unsigned redbin_custom_number_or_add(char *list, const char *code)
+{
+    size_t size = strlen(list);
+    if (!redbin_custom_number(list, code) && size + CURRENCY_CODE_SIZE < REDBIN_CURRENCY_LIST_SIZE) {
+        list[size] = ' ';
+        memcpy(list + size + 1, code, CURRENCY_CODE_SIZE);
+    }
+    return redbin_custom_number(list, code);
 }
 
 bool redbin_custom_code(const char *list, unsigned number, char code[CURRENCY_CODE_SIZE])

@@ -18,7 +18,7 @@ typedef struct scanner {
     redbin_buffer scratch;        /* empty between literals */
     size_t skipped_pixels;
     const char *currencies; /* the option */
-    char header_currencies[CURRENCY_LIST_SIZE];
+    char header_currencies[REDBIN_CURRENCY_LIST_SIZE];
     bool has_line_feeds; /* or else a CR alone ends a line, in a string too */
     bool in_path;        /* where / and : end a number or a word */
     bool failed;

@@ -129,6 +129,26 @@ START_TEST(redbin_numbers_a_custom_currency_by_the_option)
     redbin_buffer_free(&bytes);
 }
 
+START_TEST(a_growing_list_gains_the_currencies_that_are_written)
+{
+    const redbin_value *prices = load("Red [Currencies: [ZZQ ZZR]] [ZZR$5 EUR$5 ZZQ$5 ZZR$1]");
+    char list[REDBIN_CURRENCY_LIST_SIZE] = "";
+    const redbin_write_options writing = {.growing_currencies = list};
+    redbin_buffer bytes = {0};
+    ck_assert(redbin_write(prices, &writing, &bytes, NULL));
+    ck_assert_str_eq(list, " ZZR ZZQ");
+    const redbin_read_options reading = {.currencies = list};
+    ck_assert(redbin_equal(redbin_read(test_graph, bytes.data, bytes.size, &reading, NULL), prices));
+
+    for (int count = 3; count <= 86; count++) {
+        const char code[] = {'Q', (char)('B' + count / 26), (char)('A' + count % 26), '\0'};
+        const redbin_value *price = redbin_new_money_in(test_graph, (redbin_money){0}, code);
+        ck_assert_int_eq(redbin_write(price, &writing, &bytes, &error), count <= 85);
+    }
+    ck_assert_str_eq(error.message, "Red takes at most 85 custom currencies, at root");
+    redbin_buffer_free(&bytes);
+}
+
 START_TEST(other_formats_carry_the_code)
 {
     const redbin_value *price = redbin_new_money_in(test_graph, (redbin_money){.units = 5}, "zzq");
@@ -193,6 +213,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, reads_text_as_red_does, 0, COUNT(texts));
     tcase_add_loop_test(tests, a_refusal_says_why, 0, COUNT(refusals));
     tcase_add_loop_test(tests, redbin_numbers_a_custom_currency_by_the_option, 0, 3);
+    tcase_add_test(tests, a_growing_list_gains_the_currencies_that_are_written);
     tcase_add_loop_test(tests, other_formats_carry_the_code, REDBIN_FORMAT_RED, REDBIN_FORMAT_RON);
     tcase_add_test(tests, a_list_of_currencies_is_checked);
     tcase_add_test(tests, says_why_a_string_does_not_fit);

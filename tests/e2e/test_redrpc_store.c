@@ -134,6 +134,27 @@ START_TEST(a_store_moves_to_another_daemon)
                   "*imported 2501 values\n*imported 2501 values\n");
 }
 
+static void restart_with_currencies(const char *list)
+{
+    daemon_stop(&server);
+    server = tool_daemon_start(COMMAND("--store", scratch_path("money.db"), "--currencies", list));
+    setenv("REDRPC_CURRENCIES", list, 1);
+}
+
+START_TEST(custom_money_keeps_its_currency_whatever_the_setting_becomes)
+{
+    restart_with_currencies("ZZQ, ZZR");
+    expect_script("put a '#[n: ZZR$5 t: " LONG "]'; s patch a '[[add [n] ZZR$2] [set [m] ZZQ$1]]'; "
+                  "put b 'ZZQ$3'; s put b 'ZZQ$3'; s put b 'ZZR$3'; s export f",
+                  0, "2\n3\n4\n", "*exported 2 values*");
+    restart_with_currencies("ZZR, ZZQ");
+    expect_script("s get a --path n; s get a --path m; s get b --revision 3; s history b --limit 1",
+                  0, "ZZR$7\nZZQ$1\nZZQ$3\nrevision 4*ZZQ$3 -> ZZR$3\n", "");
+    restart_with_currencies("ZZQ");
+    expect_script("s get a --path m; s patch a '[[add [m] ZZQ$1]]'; s list | wc -l; s get b", 1,
+                  "ZZQ$1\n5\n3\n", "*ZZR*`currencies`*");
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("redrpc store");
@@ -143,5 +164,6 @@ Suite *test_suite(void)
                         sizeof sessions / sizeof *sessions);
     tcase_add_test(tests, a_watch_prints_each_change_until_it_is_interrupted);
     tcase_add_test(tests, a_store_moves_to_another_daemon);
+    tcase_add_test(tests, custom_money_keeps_its_currency_whatever_the_setting_becomes);
     return suite;
 }

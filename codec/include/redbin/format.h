@@ -29,7 +29,8 @@ typedef enum redbin_dialect {
 enum {
     REDBIN_DEFAULT_MAX_DEPTH = 1024,
     REDBIN_DEFAULT_MAX_SIZE = 1 << 30,
-    REDBIN_FREE_REPEATS = 1 << 16
+    REDBIN_FREE_REPEATS = 1 << 16,
+    REDBIN_CURRENCY_LIST_SIZE = 4 * 85 + 1
 };
 
 /* Start from all zeros, which gives the defaults; so does a NULL pointer to options. */
@@ -63,7 +64,12 @@ typedef struct redbin_write_options {
      */
     uint64_t max_growth;
     const char *currencies; /* as for reading; only Redbin needs it */
-    uint64_t reserved[6];
+    /*
+     * If not NULL, this list is used in place of that one, and gains each currency that it lacks.
+     * It has room for REDBIN_CURRENCY_LIST_SIZE bytes. Keep it with the output, to read that by.
+     */
+    char *growing_currencies;
+    uint64_t reserved[5];
 } redbin_write_options;
 
 /* A static name as the command line spells it, or NULL; and the reverse, or REDBIN_FORMAT_AUTO. */

@@ -69,8 +69,13 @@ REDBIN_INLINE uint8_t *put_date(uint8_t *at, uint32_t header, const redbin_value
 
 static REDBIN_COLD uint8_t custom_number(writer *w, const char *code)
 {
-    unsigned number = redbin_custom_number(w->options->currencies, code);
-    if (!number)
+    char *growing = w->options->growing_currencies;
+    unsigned number = growing ? redbin_custom_number_or_add(growing, code)
+                              : redbin_custom_number(w->options->currencies, code);
+    if (!number && growing)
+        redbin_writer_fail(w, REDBIN_UNSUPPORTED, "Red takes at most %d custom currencies",
+                           MAX_CUSTOM_CURRENCIES);
+    else if (!number)
         redbin_writer_fail(w, REDBIN_UNSUPPORTED,
                            "%s is not one of Red's own currencies, so Redbin has a number for it "
                            "only if it is listed in `currencies`",

@@ -1,6 +1,7 @@
 #include "server/store/engine/values.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     ANY_DEPTH = 1 << 30,
@@ -8,6 +9,21 @@ enum {
     GRAPH_OVERHEAD = 4096,
     FREE_GARBAGE = 64 << 10
 };
+
+/*
+ * Redbin has only a number for a custom currency. So a value that holds any starts with their codes,
+ * each after a space, and a NUL. No change of the daemon's setting can then change what is stored.
+ */
+static bool put_currencies_first(redbin_buffer *bytes, const char *currencies)
+{
+    size_t size = strlen(currencies) + 1;
+    if (!redbin_buffer_reserve(bytes, size))
+        return false;
+    memmove(bytes->data + size, bytes->data, bytes->size);
+    memcpy(bytes->data, currencies, size);
+    bytes->size += size;
+    return true;
+}
 
 const redbin_value *redrpc_values_decode(redbin_graph *graph, const void *data, size_t size,
                                          bool borrow)
@@ -17,24 +33,33 @@ const redbin_value *redrpc_values_decode(redbin_graph *graph, const void *data, 
                                    .max_size = SIZE_MAX / 2,
                                    .borrow_input = borrow,
                                    .one_root = true};
-    return redbin_read(graph, data, size - SEAL_SIZE, &options, NULL);
+    const char *start = data, *end = start + size - SEAL_SIZE;
+    const char *list_end = *start == ' ' ? memchr(start, '\0', size - SEAL_SIZE) : NULL;
+    if (list_end) {
+        options.currencies = start;
+        start = list_end + 1;
+    }
+    return redbin_read(graph, start, (size_t)(end - start), &options, NULL);
 }
 
 bool redrpc_values_encode(const redbin_value *value, size_t max_size, size_t max_depth,
                           redbin_buffer *out, redbin_error *error)
 {
+    char currencies[REDBIN_CURRENCY_LIST_SIZE];
+    currencies[0] = '\0';
     /* What Red cannot load would end the watch of every Red program. */
     redbin_write_options options = {.format = REDBIN_FORMAT_DEFAULT,
                                     .max_size = max_size,
                                     .max_depth = max_depth,
-                                    .for_red = true};
+                                    .for_red = true,
+                                    .growing_currencies = currencies};
     /* A line break before a value belongs to the block in which it stood. */
     redbin_graph *copies = NULL;
     if (redbin_starts_line(value))
         value = redbin_with_line(copies = redbin_graph_new(), value, false);
     out->size = 0;
     *error = (redbin_error){.status = REDBIN_NO_MEMORY, .message = "out of memory"};
-    bool written = value && redbin_write(value, &options, out, error) && redrpc_seal(out);
+    bool written = value && redbin_write(value, &options, out, error) && (!*currencies || put_currencies_first(out, currencies)) && redrpc_seal(out);
     redbin_graph_free(copies);
     return written;
 }
