@@ -216,7 +216,7 @@ static const redbin_value *load_red(reader *r, const frame *closed, const redbin
     options.one_root = true;
     redbin_error cause;
     const redbin_value *value =
-        redbin_text_read(s->graph, s->scratch.data, s->scratch.size, &options, &cause);
+        redbin_text_read_embedded(s->graph, s->scratch.data, s->scratch.size, &options, &cause);
     if (!value)
         return redbin_json_fail(s, r->last_string, cause.status, "%s of the Red text in \"$red\"",
                                 cause.message);

@@ -340,8 +340,8 @@ static void parse_past_notes(parser *p)
         *error = whole;
 }
 
-const redbin_value *redbin_text_read(redbin_graph *graph, const uint8_t *data, size_t size,
-                                     const redbin_read_options *options, redbin_error *error)
+static const redbin_value *read_text(redbin_graph *graph, const uint8_t *data, size_t size,
+                                     const redbin_read_options *options, bool is_embedded, redbin_error *error)
 {
     const char *text = (const char *)data;
     parser p = {
@@ -354,6 +354,7 @@ const redbin_value *redbin_text_read(redbin_graph *graph, const uint8_t *data, s
         .max_depth = options->max_depth,
         .max_size = options->max_size,
         .former_size = redbin_graph_size(graph),
+        .has_header = is_embedded, /* so that none is looked for */
     };
     p.s.has_line_feeds = memchr(text, '\n', size);
     check_encoding(&p.s);
@@ -371,4 +372,16 @@ const redbin_value *redbin_text_read(redbin_graph *graph, const uint8_t *data, s
         return root;
     redbin_fail_no_memory(error);
     return NULL;
+}
+
+const redbin_value *redbin_text_read(redbin_graph *graph, const uint8_t *data, size_t size,
+                                     const redbin_read_options *options, redbin_error *error)
+{
+    return read_text(graph, data, size, options, false, error);
+}
+
+const redbin_value *redbin_text_read_embedded(redbin_graph *graph, const uint8_t *data, size_t size,
+                                     const redbin_read_options *options, redbin_error *error)
+{
+    return read_text(graph, data, size, options, true, error);
 }

@@ -71,6 +71,8 @@ static const struct file {
     {"-", .content = BYTES("```\n1\n```"), "[``` 1 ```]", REDBIN_FORMAT_RED},
     {"a.jsonl", .content = BYTES("1\r\n\r\n\"a\\n\"\r\n"), "[1 \"a^/\"]"},
     {"-", .content = BYTES("1\n{\"$red\":\"3x4\"}\n"), "[1 3x4]"},
+    {"-", .content = BYTES("{\"$red\":\"Red [Currencies: [ZZQ]] ZZQ$5\"}"), "!no such currency"},
+    {"-", .content = BYTES("{\"$red\":\"1\\nRed [] 2\"}"), "!expected one value"},
     {"-", .content = BYTES("true\nnull\n"), "[#(true) #(none)]"},
     {"-", .content = BYTES("[1, 2, // two\n 3]"), "!no comments"},
     {"-", .content = BYTES("[1, 2, NaN]"), "!no NaN"},
