@@ -91,6 +91,18 @@ START_TEST(a_run_of_the_program_answers_the_call)
 }
 END_TEST
 
+#define TRACE "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"
+
+START_TEST(a_program_gets_the_trace_of_its_call_and_no_other)
+{
+    setenv("TRACEPARENT", TRACE, 1);
+    process worker = worker_start(TOOL("serve", "t/run", "--text", SHELL("echo ${TRACEPARENT-no}")));
+    expect_run(TOOL("call", "t/run"), 0, "\"" TRACE "\"\n", "");
+    setenv("TRACEPARENT", "no trace", 1);
+    expect_run(TOOL("call", "t/run"), 0, "\"no\"\n", "");
+    worker_stop(&worker);
+}
+
 START_TEST(what_cannot_be_served_is_said_at_once)
 {
     expect_run(TOOL("serve", "t/a", "--", "no-such-program"), 2, "",
@@ -211,5 +223,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, no_descendant_outlives_a_kill);
     tcase_add_test(tests, sigterm_lets_a_run_finish);
     tcase_add_test(tests, a_worker_outlasts_its_daemon);
+    tcase_add_test(tests, a_program_gets_the_trace_of_its_call_and_no_other);
     return suite;
 }

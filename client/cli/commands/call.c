@@ -3,6 +3,7 @@
 #include "client/cli/tool/output.h"
 
 #include <poll.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 enum {
@@ -79,6 +80,7 @@ static bool attempt(progress *call, const redbin_value *args, double timeout)
     redrpc_client_request request = {.method = self->operands[0],
                                      .args = args,
                                      .timeout = timeout,
+                                     .trace = getenv("TRACEPARENT"),
                                      .borrow_args = true,
                                      .window = WINDOW,
                                      .on_item = print_item,
@@ -147,7 +149,7 @@ const tool_command call_command = {
         "Each VALUE is one value in Red text; true, false and none mean those values. @FILE is\n"
         "the value in a file of any format that redbin reads, and @- the one on stdin. With\n"
         "--json a VALUE is JSON, or else Red text. A stream's items are printed as they come,\n"
-        "one to a line. Ctrl-C cancels the call.\n"
+        "one to a line. Ctrl-C cancels the call. The variable TRACEPARENT gives it a trace.\n"
         "\n"
         "Examples:\n"
         "  redrpc call math/add 2 3\n"

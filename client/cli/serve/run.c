@@ -63,6 +63,7 @@ static bool launch(program_run *self)
     const spawn_variable variables[] = {{"REDRPC_METHOD", redrpc_call_method(call)},
                                         {"REDRPC_CALLER", redrpc_call_key_name(call)},
                                         {"REDRPC_TIME_LEFT", time_left},
+                                        {"TRACEPARENT", redrpc_call_trace(call)},
                                         {0}};
     if (child_start(&self->child, self->options->command, variables))
         return true;
