@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #define CLOSED_BY_PEER "it was closed by the other end"
+#define CLOSED_UNANSWERED CLOSED_BY_PEER "; if that port has TLS, write tls:// before the address"
 
 enum {
     READS_PER_TURN = 16,
@@ -128,7 +129,9 @@ void redrpc_channel_read(redrpc_channel *channel, uint8_t buffer[READ_SIZE], boo
         if (size < 0 && errno == EAGAIN)
             return;
         if (size <= 0) {
-            redrpc_channel_fail(channel, REDRPC_LOST, size == 0 ? CLOSED_BY_PEER : strerror(errno));
+            bool may_lack_tls = !channel->tls && channel->session.frames_received == 0;
+            const char *closed = may_lack_tls ? CLOSED_UNANSWERED : CLOSED_BY_PEER;
+            redrpc_channel_fail(channel, REDRPC_LOST, size == 0 ? closed : strerror(errno));
             return;
         }
         channel->last_heard = redrpc_loop_now(channel->loop);

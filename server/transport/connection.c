@@ -81,6 +81,13 @@ static void speak_in_frames(redrpc_timer *first_byte_timer)
     redrpc_peer_wake(&self->peer);
 }
 
+/* A TLS handshake starts as if it were a frame of some 350 MiB. */
+static bool is_tls_hello(const redrpc_session *session, const uint8_t *data, size_t size)
+{
+    return size >= FRAME_HEADER_SIZE && data[0] == 0x16 && data[1] == 3 &&
+           redrpc_frame_length(data) > session->max_receive;
+}
+
 /* Returns whether the first bytes are frames; if not, the socket has a new owner. */
 static bool choose_protocol(connection *self, const uint8_t *data, size_t size)
 {
@@ -97,6 +104,9 @@ static bool choose_protocol(connection *self, const uint8_t *data, size_t size)
         redrpc_peer_close(&self->peer, "it goes on in another protocol");
         return false;
     }
+    if (is_tls_hello(&self->peer.session, data, size))
+        redrpc_session_break(&self->peer.session, REDRPC_BAD_MESSAGE,
+                             "the other end speaks TLS, and this listener has no tls://");
     speak_in_frames(&self->first_byte_timer);
     return true;
 }

@@ -133,7 +133,7 @@ START_TEST(neither_end_falls_back_to_a_plain_connection)
 {
     start("good", NULL, NULL);
     expect_no_client(OPTIONS(.address = server.address), "denied: *certificate is refused*");
-    expect_no_client(OPTIONS(.address = host_and_port()), "lost: *");
+    expect_no_client(OPTIONS(.address = host_and_port()), "lost: *write tls:// before*");
     free(process_await(&server.process, "does not speak TLS"));
     expect_no_client(OPTIONS(.address = host_and_port(), .tls_ca = pem("ca", "pem")),
                      "error: TLS files need an address with tls://");
@@ -148,6 +148,7 @@ START_TEST(neither_end_falls_back_to_a_plain_connection)
     snprintf(secure, sizeof secure, "tls://%s", server.address);
     expect_no_client(OPTIONS(.address = secure, .tls_ca = pem("ca", "pem")),
                      "lost: *not speak TLS");
+    free(process_await(&server.process, "this listener has no tls://"));
     daemon_stop(&server);
 }
 END_TEST
