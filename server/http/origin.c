@@ -2,10 +2,17 @@
 
 #include <strings.h>
 
+/* People may add what a browser leaves out: the scheme's usual port, and a slash. */
 static bool is_same_origin(const char *listed, const char *origin)
 {
     size_t size = strlen(origin);
-    return strncasecmp(listed, origin, size) == 0 && (!listed[size] || !strcmp(listed + size, "/"));
+    if (strncasecmp(listed, origin, size) != 0)
+        return false;
+    const char *rest = listed + size;
+    const char *port = strncasecmp(origin, "https:", strlen("https:")) == 0 ? ":443" : ":80";
+    if (strncmp(rest, port, strlen(port)) == 0)
+        rest += strlen(port);
+    return !*rest || strcmp(rest, "/") == 0;
 }
 
 /* A foreign name may be a page's own, pointed here. Then only a key keeps that page out. */
@@ -34,7 +41,7 @@ void redrpc_http_answer_preflight(redrpc_http_connection *connection)
         .status = HTTP_STATUS_NO_CONTENT,
         .headers = "Access-Control-Allow-Methods: GET, POST\r\n"
                    "Access-Control-Allow-Headers: Authorization, Content-Type, Accept, "
-                   "traceparent, tracestate\r\n"
+                   "traceparent, tracestate, baggage\r\n"
                    "Access-Control-Max-Age: 600\r\n"};
     redrpc_http_respond(connection, &response);
 }

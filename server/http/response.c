@@ -11,6 +11,7 @@ static const char *reason_phrase(llhttp_status_t status)
     } phrases[] = {{200, "OK"},
                    {201, "Created"},
                    {204, "No Content"},
+                   {307, "Temporary Redirect"},
                    {400, "Bad Request"},
                    {401, "Unauthorized"},
                    {403, "Forbidden"},

@@ -119,13 +119,32 @@ static const redbin_value *describe_arguments(redbin_graph *graph, const redbin_
     return count > 0 ? redbin_set(graph, schema, "prefixItems", items) : schema;
 }
 
+/* By the types and doc that follow `return:`, if the spec has that. */
+static const redbin_value *describe_result(redbin_graph *graph, const redbin_value *spec)
+{
+    size_t at = 0;
+    while (redbin_at(spec, at) && redbin_type_of(redbin_at(spec, at)) != REDBIN_SET_WORD)
+        at++;
+    const redbin_value *block = redbin_at(spec, at + 1), *doc = redbin_at(spec, at + 2);
+    const redbin_value *types =
+        redbin_type_of(block) == REDBIN_BLOCK ? json_types(graph, block, false) : NULL;
+    if (!types)
+        return pair(graph, "$ref", redbin_new_string(graph, "#/components/responses/result"));
+    if (redbin_type_of(doc) != REDBIN_STRING)
+        doc = redbin_new_string(graph, "The result");
+    const redbin_value *content =
+        pair(graph, "application/json", redbin_pack(graph, "#[schema: #[type: v]]", types));
+    return redbin_pack(graph, "#[description: v content: v]", doc,
+                       put(graph, content, "application/x-ndjson", redbin_new_map(graph)));
+}
+
 static const redbin_value *describe_method(redbin_graph *graph, const redbin_value *name,
                                            const redbin_value *method)
 {
-    const redbin_value *schema = describe_arguments(graph, redbin_get(method, "spec"));
-    const redbin_value *result = redbin_new_string(graph, "#/components/responses/result");
+    const redbin_value *spec = redbin_get(method, "spec");
+    const redbin_value *schema = describe_arguments(graph, spec);
     const redbin_value *failure = redbin_new_string(graph, "#/components/responses/failure");
-    const redbin_value *responses = put(graph, pair(graph, "200", pair(graph, "$ref", result)),
+    const redbin_value *responses = put(graph, pair(graph, "200", describe_result(graph, spec)),
                                         "default", pair(graph, "$ref", failure));
     const redbin_value *operation = redbin_pack(
         graph, "#[operationId: v requestBody: #[required: b content: v] responses: v]", name, true,

@@ -134,10 +134,11 @@ END_TEST
 
 START_TEST(only_named_origins_get_in)
 {
-    start(COMMAND("--allow-origin", "https://App.example.com/"));
+    start(COMMAND("--allow-origin", _i ? "https://app.example.com:443" : "https://App.example.com/",
+                  "--allow-origin", "https://app.example:4430"));
     web_send(client,
              "OPTIONS /call/math/add HTTP/1.1\r\n" HOST "Origin: https://app.example.com\r\n\r\n");
-    ck_assert(text_matches("*Allow-Origin: https://app.example.com\r\nVary: Origin*Authorization*",
+    ck_assert(text_matches("*Allow-Origin: https://app.example.com\r\nVary: Origin*Authorization*baggage*",
                            web_expect(client, 204, "")->head));
     call("no/such", "Origin: https://app.example.com\r\n", "[]");
     ck_assert(strstr(web_expect(client, 404, "*")->head, "Access-Control-Allow-Origin"));
@@ -242,6 +243,19 @@ START_TEST(openapi_describes_what_the_caller_may_use)
 }
 END_TEST
 
+START_TEST(openapi_describes_a_result_by_the_spec)
+{
+    start(NULL);
+    wire *worker = wire_worker(server.address, "m", "#[spec: [return: [string! none!] {A name}]]");
+    web_send(client, "GET /openapi.json HTTP/1.1\r\n" HOST "\r\n");
+    web_expect(client, 200,
+               "*\"/call/m\":*\"200\":{\"description\":\"A name\",\"content\":{\"application/json\":"
+               "{\"schema\":{\"type\":[\"null\",\"string\"]}}*");
+    wire_close(worker);
+    stop();
+}
+END_TEST
+
 /* The Python that `./run test` prepares, if it has this module; or NULL, having said so. */
 static const char *python_with(const char *module)
 {
@@ -303,12 +317,13 @@ Suite *test_suite(void)
     TCase *tests = suite_case(suite, "web clients");
     tcase_add_test(tests, a_token_has_the_rights_of_its_key_until_either_ends);
     tcase_add_test(tests, a_limit_of_the_key_is_status_429);
-    tcase_add_test(tests, only_named_origins_get_in);
+    tcase_add_loop_test(tests, only_named_origins_get_in, 0, 2);
     tcase_add_loop_test(tests, a_subscription_streams_and_is_never_silent_for_long, 0, 2);
     tcase_add_test(tests, answers_are_dated_and_requests_may_follow_a_line_end);
     tcase_add_test(tests, a_large_body_and_answer_pass_whole);
     tcase_add_test(tests, a_busy_caller_finds_its_answer_after_the_idle_time);
     tcase_add_test(tests, openapi_describes_what_the_caller_may_use);
+    tcase_add_test(tests, openapi_describes_a_result_by_the_spec);
     tcase_add_test(tests, a_span_of_opentelemetry_reaches_the_worker);
     tcase_add_test(tests, a_public_validator_accepts_the_description);
     return suite;
