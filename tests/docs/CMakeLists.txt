@@ -1,3 +1,5 @@
+redrpc_add_test(docs/links system ${CMAKE_CURRENT_SOURCE_DIR}/links.py)
+
 # A sanitized build is not what users install.
 if(NOT REDRPC_INSTALL OR REDRPC_SANITIZE)
     return()
