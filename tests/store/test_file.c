@@ -61,6 +61,18 @@ START_TEST(what_is_not_our_store_is_left_alone)
     expect_no_start("/dev/null", "not a file");
     expect_no_start(scratch_path("no/such/folder.db"), "No such file");
     expect_no_start("mysql://user:secret@host/db", "mysql:// is not supported");
+    expect_no_start("sqlite:shop.db", "sqlite: is not supported");
+    expect_no_start("host=db password=secret", "host= is not supported");
+}
+END_TEST
+
+START_TEST(no_spelling_of_memory_makes_a_file)
+{
+    const char *spelling = _i ? ":memory:" : "Memory";
+    ck_assert_int_eq(chdir(scratch_path(".")), 0);
+    test_daemon daemon = daemon_start(COMMAND("--store", spelling));
+    ck_assert_int_ne(access(spelling, F_OK), 0);
+    daemon_stop(&daemon);
 }
 END_TEST
 
@@ -298,6 +310,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("store files");
     TCase *tests = store_case(suite, "files");
     tcase_add_test(tests, what_is_not_our_store_is_left_alone);
+    tcase_add_loop_test(tests, no_spelling_of_memory_makes_a_file, 0, 2);
     tcase_add_loop_test(tests, a_newer_format_is_left_alone, 0, 2);
     tcase_add_test(tests, a_damaged_file_is_left_alone);
     tcase_add_test(tests, a_changed_bit_is_never_served);

@@ -2,6 +2,7 @@
 #include "server/store/database/database.h"
 
 #include <string.h>
+#include <strings.h>
 
 static bool is_postgresql(const char *location)
 {
@@ -9,19 +10,40 @@ static bool is_postgresql(const char *location)
            strstr(location, "postgres://") == location;
 }
 
+/* Other programs name a database so. Taken for a file's name, it would make an empty store. */
+static bool is_connection_string(const char *location)
+{
+    static const char *const starts[] = {"sqlite:", "sqlite3:", "file:",    "postgres:", "postgresql:",
+                                         "host=",   "dbname=",  "service=", "user=",     "password="};
+    for (size_t i = 0; i < sizeof starts / sizeof *starts; i++)
+        if (strncasecmp(location, starts[i], strlen(starts[i])) == 0)
+            return !strstr(location, "://");
+    return false;
+}
+
+bool redrpc_database_is_memory(const char *location)
+{
+    return strcasecmp(location, "memory") == 0 || strcmp(location, ":memory:") == 0;
+}
+
 bool redrpc_database_is_file(const char *location)
 {
-    return strcmp(location, "memory") != 0 && !strstr(location, "://");
+    return !redrpc_database_is_memory(location) && !is_connection_string(location) &&
+           !strstr(location, "://");
 }
 
 bool redrpc_database_check(const char *location, redrpc_error *error)
 {
     const char *scheme_end = strstr(location, "://");
-    if (scheme_end && !is_postgresql(location))
+    if (scheme_end ? !is_postgresql(location) : is_connection_string(location)) {
+        /* Only the start is shown, since the rest may hold a password. */
+        size_t shown = scheme_end ? (size_t)(scheme_end - location) + strlen("://")
+                                  : strcspn(location, ":=") + 1;
         return redrpc_error_set(error, REDRPC_BAD_ARGS,
-                                "store: %.*s:// is not supported; give a file, memory or a "
+                                "store: %.*s is not supported; give a file, memory or a "
                                 "postgresql:// URL",
-                                (int)(scheme_end - location), location);
+                                (int)shown, location);
+    }
     if (scheme_end && !REDRPC_POSTGRESQL)
         return redrpc_error_set(error, REDRPC_ERROR,
                                 "store: this daemon was built without PostgreSQL");

@@ -57,6 +57,7 @@ struct redrpc_database {
     redrpc_error failure;
 };
 
+bool redrpc_database_is_memory(const char *location);
 /* Whether a location is the path of a file. */
 bool redrpc_database_is_file(const char *location);
 /* Whether this build has a driver for it. Nothing is opened. */

@@ -161,7 +161,7 @@ redrpc_database *redrpc_sqlite_open(const redrpc_database_options *options, redr
                                                   .commit = commit,
                                                   .rollback = rollback,
                                                   .close = close_database};
-    const char *path = strcmp(options->location, "memory") == 0 ? NULL : options->location;
+    const char *path = redrpc_database_is_memory(options->location) ? NULL : options->location;
     redrpc_error cause = {.message = "out of memory"};
     sqlite_database *sqlite = calloc(1, sizeof *sqlite);
     if (sqlite && (sqlite->handle = redrpc_sqlite_open_file(path, options->cache_bytes, &cause))) {
