@@ -75,7 +75,7 @@ END_TEST
 START_TEST(a_bad_line_is_named_and_nothing_after_it_is_sent)
 {
     process subscriber = subscriber_start(TOOL("subscribe", "a", "--count", "2"));
-    expect_outcome(process_run(TOOL("broadcast", "a"), "@a.red\n\n1 2\n3\n"), 1, "",
+    expect_outcome(process_run(TOOL("broadcast", "a"), "@a.red\n ; a comment\n1 2\n3\n"), 1, "",
                    "redrpc: line 3 of the input is not one value: *");
     expect_outcome(process_run(TOOL("--json", "broadcast", "a"), "word\n"), 1, "", "*line 1 *");
     expect_run(TOOL("broadcast", "a", "last"), 0, "1\n", "");

@@ -45,12 +45,13 @@ static int read_line(line_reader *reader)
     return ferror(stdin) ? errno : 0;
 }
 
-static bool is_blank(const redbin_buffer *text)
+/* In Red text a line may also be only a comment. */
+static bool is_blank(const redbin_buffer *text, bool json)
 {
     size_t at = starts_with(text, UTF8_MARK) ? strlen(UTF8_MARK) : 0;
     while (at < text->size && text->data[at] && strchr(" \t\r\n", text->data[at]))
         at++;
-    return at == text->size;
+    return at == text->size || (!json && text->data[at] == ';');
 }
 
 /* Leaves `value` alone if the line is blank. */
@@ -63,7 +64,7 @@ static bool parse_line(line_reader *reader, redbin_graph *graph, const redbin_va
                                    .currencies = reader->currencies};
     if (line->size > 0 && !redbin_file_prepare(line, NULL, &options.format, error))
         return false;
-    if (is_blank(line))
+    if (is_blank(line, reader->json))
         return true;
     *value = notation_resolve(graph, redbin_read(graph, line->data, line->size, &options, error));
     return *value != NULL;
