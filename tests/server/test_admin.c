@@ -8,6 +8,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #define TRACE "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"
 
@@ -193,6 +195,60 @@ START_TEST(a_registration_takes_under_half_a_kibibyte)
 }
 END_TEST
 
+/* Fewer under a sanitizer, which is slow; and fewer where descriptors are few. */
+static size_t size_of_crowd(void)
+{
+    const rlim_t wanted = MEMORY_IS_MEASURABLE ? 16000 : 1100, spare = 200;
+    struct rlimit files;
+    getrlimit(RLIMIT_NOFILE, &files);
+    files.rlim_cur = files.rlim_max < wanted + spare ? files.rlim_max : wanted + spare;
+    ck_assert_int_eq(setrlimit(RLIMIT_NOFILE, &files), 0);
+    size_t count = files.rlim_cur - spare;
+    if (count < wanted)
+        printf("SKIPPED: descriptors allow a crowd of only %zu\n", count);
+    return count;
+}
+
+/* Requires at most `limit` rows, and as many as there are. Returns the total. */
+static size_t ask_for_rows(const char *subject, const char *arguments, size_t limit)
+{
+    wire_say(admin, "[call 1 rpc/%s [%s]]", subject, arguments);
+    const redbin_value *list = redbin_at(wire_receive(admin), 2);
+    size_t total = (size_t)redbin_get_integer(redbin_get(list, "total"));
+    ck_assert_ptr_nonnull(redbin_get(list, subject));
+    ck_assert_uint_eq(redbin_length(redbin_get(list, subject)), total < limit ? total : limit);
+    return total;
+}
+
+START_TEST(the_lists_of_a_full_daemon_are_bounded_and_can_be_had_whole)
+{
+    size_t count = size_of_crowd();
+    char address[256];
+    snprintf(address, sizeof address, "unix:%s", scratch_path("socket"));
+    server = daemon_start(COMMAND("--listen", address, "--call-timeout", "1h"));
+    redbin_buffer call = {0};
+    frame_append_text(&call, REDBIN_FORMAT_DEFAULT, "[call 1 demo/sleep [600000]]");
+    int *crowd = calloc(count, sizeof *crowd);
+    for (size_t i = 0; i < count; i++) {
+        crowd[i] = socket_connect(address);
+        ck_assert_int_eq(write(crowd[i], call.data, call.size), call.size);
+    }
+    admin = wire_connect(address);
+    while (ask_for_rows("calls", "", 1000) < count)
+        continue;
+    ck_assert_uint_eq(ask_for_rows("calls", "#[limit: 20000]", 20000), count);
+    ck_assert_uint_eq(ask_for_rows("peers", "", 1000), count + 1);
+    ck_assert_uint_eq(ask_for_rows("peers", "#[limit: 20000]", 20000), count + 1);
+
+    for (size_t i = 0; i < count; i++)
+        close(crowd[i]);
+    free(crowd);
+    redbin_buffer_free(&call);
+    wire_close(admin);
+    daemon_stop(&server);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("admin");
@@ -204,5 +260,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, slow_call_logs_only_the_slow);
     tcase_add_test(tests, a_newcomer_displaces_a_connection_that_never_spoke);
     tcase_add_loop_test(tests, a_registration_takes_under_half_a_kibibyte, 0, 2);
+    tcase_add_test(tests, the_lists_of_a_full_daemon_are_bounded_and_can_be_had_whole);
     return suite;
 }
