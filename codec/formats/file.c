@@ -202,7 +202,8 @@ bool redbin_file_prepare(redbin_buffer *content, const char *name, redbin_format
     }
     redbin_format found = redbin_format_detect(content->data, content->size);
     if (is_text(given) || (is_text(found) && (!given || is_redbin(given)))) {
-        if (!refuse_foreign_bytes(content, error) || !make_utf8(content, !is_redbin(expected), error) ||
+        if (!refuse_foreign_bytes(content, error) ||
+            !make_utf8(content, !is_redbin(expected), error) ||
             (!is_text(expected) && !unwrap_redbin(content, is_redbin(expected), error)))
             return false;
         found = redbin_format_detect(content->data, content->size);

@@ -1,8 +1,6 @@
 /* The currencies of money!, in the order by which Red numbers them from 1. */
 #include "codec/graph/currency.h"
 
-#include <redbin/format.h>
-
 #include "codec/base/fail.h"
 #include "codec/graph/key.h"
 
@@ -80,7 +78,8 @@ unsigned redbin_custom_number(const char *list, const char *code)
 unsigned redbin_custom_number_or_add(char *list, const char *code)
 {
     size_t size = strlen(list);
-    if (!redbin_custom_number(list, code) && size + CURRENCY_CODE_SIZE < REDBIN_CURRENCY_LIST_SIZE) {
+    if (!redbin_custom_number(list, code) &&
+        size + CURRENCY_CODE_SIZE < REDBIN_CURRENCY_LIST_SIZE) {
         list[size] = ' ';
         memcpy(list + size + 1, code, CURRENCY_CODE_SIZE);
     }

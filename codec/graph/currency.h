@@ -7,6 +7,8 @@
 
 #include "codec/graph/cell.h"
 
+#include <redbin/format.h>
+
 enum {
     STANDARD_CURRENCIES = 170,
     MAX_CUSTOM_CURRENCIES = UINT8_MAX - STANDARD_CURRENCIES,

@@ -341,7 +341,8 @@ static void parse_past_notes(parser *p)
 }
 
 static const redbin_value *read_text(redbin_graph *graph, const uint8_t *data, size_t size,
-                                     const redbin_read_options *options, bool is_embedded, redbin_error *error)
+                                     const redbin_read_options *options, bool is_embedded,
+                                     redbin_error *error)
 {
     const char *text = (const char *)data;
     parser p = {
@@ -381,7 +382,8 @@ const redbin_value *redbin_text_read(redbin_graph *graph, const uint8_t *data, s
 }
 
 const redbin_value *redbin_text_read_embedded(redbin_graph *graph, const uint8_t *data, size_t size,
-                                     const redbin_read_options *options, redbin_error *error)
+                                              const redbin_read_options *options,
+                                              redbin_error *error)
 {
     return read_text(graph, data, size, options, true, error);
 }

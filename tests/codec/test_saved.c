@@ -138,7 +138,8 @@ START_TEST(a_growing_list_gains_the_currencies_that_are_written)
     ck_assert(redbin_write(prices, &writing, &bytes, NULL));
     ck_assert_str_eq(list, " ZZR ZZQ");
     const redbin_read_options reading = {.currencies = list};
-    ck_assert(redbin_equal(redbin_read(test_graph, bytes.data, bytes.size, &reading, NULL), prices));
+    ck_assert(
+        redbin_equal(redbin_read(test_graph, bytes.data, bytes.size, &reading, NULL), prices));
 
     for (int count = 3; count <= 86; count++) {
         const char code[] = {'Q', (char)('B' + count / 26), (char)('A' + count % 26), '\0'};

@@ -96,7 +96,8 @@ END_TEST
 START_TEST(a_program_gets_the_trace_of_its_call_and_no_other)
 {
     setenv("TRACEPARENT", TRACE, 1);
-    process worker = worker_start(TOOL("serve", "t/run", "--text", SHELL("echo ${TRACEPARENT-no}")));
+    process worker =
+        worker_start(TOOL("serve", "t/run", "--text", SHELL("echo ${TRACEPARENT-no}")));
     expect_run(TOOL("call", "t/run"), 0, "\"" TRACE "\"\n", "");
     setenv("TRACEPARENT", "no trace", 1);
     expect_run(TOOL("call", "t/run"), 0, "\"no\"\n", "");

@@ -13,8 +13,9 @@ static bool is_postgresql(const char *location)
 /* Other programs name a database so. Taken for a file's name, it would make an empty store. */
 static bool is_connection_string(const char *location)
 {
-    static const char *const starts[] = {"sqlite:", "sqlite3:", "file:",    "postgres:", "postgresql:",
-                                         "host=",   "dbname=",  "service=", "user=",     "password="};
+    static const char *const starts[] = {
+        "sqlite:", "sqlite3:", "file:",    "postgres:", "postgresql:",
+        "host=",   "dbname=",  "service=", "user=",     "password="};
     for (size_t i = 0; i < sizeof starts / sizeof *starts; i++)
         if (strncasecmp(location, starts[i], strlen(starts[i])) == 0)
             return !strstr(location, "://");

@@ -11,8 +11,9 @@ enum {
 };
 
 /*
- * Redbin has only a number for a custom currency. So a value that holds any starts with their codes,
- * each after a space, and a NUL. No change of the daemon's setting can then change what is stored.
+ * Redbin has only a number for a custom currency. So a value that holds any starts with their
+ * codes, each after a space, and a NUL. No change of the daemon's setting can then change what is
+ * stored.
  */
 static bool put_currencies_first(redbin_buffer *bytes, const char *currencies)
 {
@@ -59,7 +60,8 @@ bool redrpc_values_encode(const redbin_value *value, size_t max_size, size_t max
         value = redbin_with_line(copies = redbin_graph_new(), value, false);
     out->size = 0;
     *error = (redbin_error){.status = REDBIN_NO_MEMORY, .message = "out of memory"};
-    bool written = value && redbin_write(value, &options, out, error) && (!*currencies || put_currencies_first(out, currencies)) && redrpc_seal(out);
+    bool written = value && redbin_write(value, &options, out, error) &&
+                   (!*currencies || put_currencies_first(out, currencies)) && redrpc_seal(out);
     redbin_graph_free(copies);
     return written;
 }

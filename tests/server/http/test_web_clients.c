@@ -138,8 +138,9 @@ START_TEST(only_named_origins_get_in)
                   "--allow-origin", "https://app.example:4430"));
     web_send(client,
              "OPTIONS /call/math/add HTTP/1.1\r\n" HOST "Origin: https://app.example.com\r\n\r\n");
-    ck_assert(text_matches("*Allow-Origin: https://app.example.com\r\nVary: Origin*Authorization*baggage*",
-                           web_expect(client, 204, "")->head));
+    ck_assert(text_matches(
+        "*Allow-Origin: https://app.example.com\r\nVary: Origin*Authorization*baggage*",
+        web_expect(client, 204, "")->head));
     call("no/such", "Origin: https://app.example.com\r\n", "[]");
     ck_assert(strstr(web_expect(client, 404, "*")->head, "Access-Control-Allow-Origin"));
 
@@ -248,9 +249,10 @@ START_TEST(openapi_describes_a_result_by_the_spec)
     start(NULL);
     wire *worker = wire_worker(server.address, "m", "#[spec: [return: [string! none!] {A name}]]");
     web_send(client, "GET /openapi.json HTTP/1.1\r\n" HOST "\r\n");
-    web_expect(client, 200,
-               "*\"/call/m\":*\"200\":{\"description\":\"A name\",\"content\":{\"application/json\":"
-               "{\"schema\":{\"type\":[\"null\",\"string\"]}}*");
+    web_expect(
+        client, 200,
+        "*\"/call/m\":*\"200\":{\"description\":\"A name\",\"content\":{\"application/json\":"
+        "{\"schema\":{\"type\":[\"null\",\"string\"]}}*");
     wire_close(worker);
     stop();
 }
