@@ -125,7 +125,7 @@ static bool unwrap_redbin(redbin_buffer *content, bool is_expected, redbin_error
                decode_digits(content, first, "64#{", error);
     if (has_at(content, first, REDBIN_MAGIC_HEX "0", true))
         return decode_digits(content, first, "#{", error);
-    if (prefix > first && has_at(content, prefix, "x" REDBIN_MAGIC_HEX "0", true)) /* 0x or \x */
+    if (prefix > first && has_at(content, prefix, "X" REDBIN_MAGIC_HEX "0", true)) /* 0x or \x */
         return decode_digits(content, prefix + 1, "#{", error);
     if (has_at(content, skip(content, "0:"), REDBIN_MAGIC_HEX "0", true))
         return redbin_fail(error, REDBIN_MALFORMED,

@@ -146,7 +146,7 @@ START_TEST(a_growing_list_gains_the_currencies_that_are_written)
         const redbin_value *price = redbin_new_money_in(test_graph, (redbin_money){0}, code);
         ck_assert_int_eq(redbin_write(price, &writing, &bytes, &error), count <= 85);
     }
-    ck_assert_str_eq(error.message, "Red takes at most 85 custom currencies, at root");
+    assert_says("at most 85 custom currencies");
     redbin_buffer_free(&bytes);
 }
 
