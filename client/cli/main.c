@@ -72,6 +72,7 @@ int main(int argc, char **argv)
     tool self = {.commands = commands};
     tool_status status = tool_parse(&self, argv + (argc > 0)) ? run(&self) : STATUS_TROUBLE;
     tool_disconnect(&self);
+    tool_free_options(&self);
     errno = EIO;
     if (fflush(stdout) != 0 || ferror(stdout)) {
         complain("cannot write the output: %s", strerror(errno));

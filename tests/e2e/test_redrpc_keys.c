@@ -211,6 +211,9 @@ START_TEST(keygen_writes_every_list)
     expect_run(TOOL("keygen", "a", "--write", "w/*", "--read", "r/*", "--subscribe", "s/*",
                     "--broadcast", "b/*", "--out", "-"),
                0, "*call = *\nbroadcast = b/*\nsubscribe = s/*\nread = r/*\nwrite = w/*\n", "");
+    expect_run(TOOL("keygen", "a", "--call", "a/*", "--read", "r", "--call", "b", "--call", "c",
+                    "--out", "-"),
+               0, "*call = a/* b c\nread = r\n", "");
     expect_run(TOOL("keygen", "a", "--read", "x\nwrite = *"), 2, "", "*--read: *");
 }
 END_TEST

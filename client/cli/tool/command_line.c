@@ -85,12 +85,28 @@ static bool take_command(tool *self, const char *name)
     return complain("there is no %s %s\nSee: redrpc --help", kind, name);
 }
 
-static void take_option(tool *self, redrpc_argument found)
+/* Of two values the later holds, but a list is added to, as in a key file. */
+static bool take_option(tool *self, redrpc_argument found)
 {
     size_t slot = 0;
     while (self->given[slot].option && self->given[slot].option != found.option)
         slot++;
+    const char *earlier = self->given[slot].value;
+    const char *kind = found.option->value_name;
+    if (earlier && kind && strcmp(kind, "LIST") == 0) {
+        redbin_buffer *list = &self->lists[slot];
+        if (!redbin_buffer_printf(list, "%s %s", list->size ? "" : earlier, found.value))
+            return complain("out of memory");
+        found.value = (const char *)list->data;
+    }
     self->given[slot] = (redrpc_argument){found.option, found.value ? found.value : ""};
+    return true;
+}
+
+void tool_free_options(tool *self)
+{
+    for (size_t slot = 0; slot < MAX_OPTIONS; slot++)
+        redbin_buffer_free(&self->lists[slot]);
 }
 
 /* The operands move to the front of the words, over those that have been read. */
@@ -102,14 +118,16 @@ bool tool_parse(tool *self, char **arguments)
                                 .style = DASH_OPERAND,
                                 .command = "redrpc"};
     for (redrpc_argument found; redrpc_command_line_next(&line, &found);) {
-        if (found.option)
-            take_option(self, found);
-        else if (self->command)
+        if (found.option) {
+            if (!take_option(self, found))
+                return false;
+        } else if (self->command) {
             self->operands[self->operand_count++] = line.words[-1];
-        else if (take_command(self, found.value))
+        } else if (take_command(self, found.value)) {
             line.tables[0] = self->command->options;
-        else
+        } else {
             return false;
+        }
     }
     self->operands[self->operand_count] = NULL;
     return !line.failed || complain("%s", line.error.message);

@@ -32,6 +32,7 @@ struct tool {
     char **operands; /* NULL-ended */
     size_t operand_count;
     redrpc_argument given[MAX_OPTIONS];
+    redbin_buffer lists[MAX_OPTIONS]; /* the values in `given` of repeated lists */
     bool json;
     redbin_format file_format;            /* of an @FILE, if the user has named it */
     redrpc_client_options client_options; /* a command may change them before it connects */
@@ -42,6 +43,8 @@ struct tool {
 
 /* Fills in the command, which stays NULL if there is none, and its options and operands. */
 bool tool_parse(tool *self, char **arguments);
+/* Frees what that has kept, also after a failure. */
+void tool_free_options(tool *self);
 const tool_command *tool_command_named(const tool *self, const char *name);
 /* Of one command, or with NULL of the whole tool. */
 void tool_print_help(const tool *self, const tool_command *command);
