@@ -136,9 +136,10 @@ static void refuse_waiting_calls(const keys *self, const redrpc_keyring *ring)
 static bool carry_over(const keys *self, redrpc_peer *peer, const redrpc_keyring *ring)
 {
     const redrpc_key *old = peer->key, *key = successor(old, ring);
+    /* To a lone request this is the outcome of its call, which may have run. */
+    redrpc_code code = peer->carrier->single_message ? REDRPC_LOST : REDRPC_DENIED;
     if (!key)
-        redrpc_session_break(&peer->session, REDRPC_DENIED, "the key %s was removed or changed",
-                             old->name);
+        redrpc_session_break(&peer->session, code, "the key %s was removed or changed", old->name);
     set_key(self, peer, key);
     return key != NULL;
 }

@@ -108,6 +108,31 @@ START_TEST(a_token_has_the_rights_of_its_key_until_either_ends)
 }
 END_TEST
 
+START_TEST(a_running_call_whose_key_goes_is_lost_and_not_denied)
+{
+    const char *path = scratch_file("keys", KEY "call = demo/*\n");
+    start(COMMAND("--keys", path));
+    char headers[512];
+    snprintf(headers, sizeof headers, AS_REDBIN "%s", bearer(0x11, 600));
+    redbin_buffer frame = {0};
+    frame_append_text(&frame, REDBIN_FORMAT_DEFAULT, "[call 1 demo/sleep [600000]]");
+    wire *in_redbin = wire_connect(server.address), *scraper = wire_connect(server.address);
+    web_post(in_redbin, "/rpc", headers, frame.data + 4, frame.size - 4);
+    call("demo/sleep", bearer(0x11, 600), "[600000]");
+    do
+        web_send(scraper, "GET /metrics HTTP/1.1\r\n" HOST "%s\r\n", bearer(0x11, 600));
+    while (!strstr(web_expect(scraper, 200, "*")->body, "key_calls_in_flight{key=\"web\"} 2"));
+
+    file_write(path, "[key other]\nsecret = " ONES, strlen("[key other]\nsecret = " ONES));
+    kill(server.process.pid, SIGHUP);
+    web_expect(client, 502, "*\"lost\"*removed or changed*");
+    web_expect_message(in_redbin, 200, "[fail 0 lost *");
+    redbin_buffer_free(&frame);
+    wire_close(in_redbin), wire_close(scraper);
+    stop();
+}
+END_TEST
+
 START_TEST(a_limit_of_the_key_is_status_429)
 {
     start(COMMAND("--keys", scratch_file("keys", KEY "max-calls = 1\n")));
@@ -318,6 +343,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("web clients");
     TCase *tests = suite_case(suite, "web clients");
     tcase_add_test(tests, a_token_has_the_rights_of_its_key_until_either_ends);
+    tcase_add_test(tests, a_running_call_whose_key_goes_is_lost_and_not_denied);
     tcase_add_test(tests, a_limit_of_the_key_is_status_429);
     tcase_add_loop_test(tests, only_named_origins_get_in, 0, 2);
     tcase_add_loop_test(tests, a_subscription_streams_and_is_never_silent_for_long, 0, 2);
