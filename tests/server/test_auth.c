@@ -162,6 +162,7 @@ START_TEST(a_wrong_secret_and_an_unknown_name_look_alike)
     keyed unknown = keyed_greet(server.address, suite, "wex", SECRET("b2"));
     ck_assert_uint_eq(wrong.wire->payload.size, unknown.wire->payload.size);
     ck_assert_uint_eq(expect_unreadable_refusal(wrong), expect_unreadable_refusal(unknown));
+    free(process_await(&server.process, "key wex): the key's secret is wrong"));
     expect_unreadable_refusal(keyed_greet(server.address, suite, "wex", SECRET("00")));
     expect_unreadable_refusal(keyed_greet(server.address, suite, "admin", SECRET("b2")));
 

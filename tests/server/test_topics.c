@@ -119,6 +119,12 @@ START_TEST(bad_requests_are_refused_by_name)
         wire_say(sender, "[call 1 %s]", refusals[i][0]);
         wire_expect(sender, "[fail 1 %s", refusals[i][1]);
     }
+    redbin_graph *graph = redbin_graph_new();
+    wire_send(sender, redbin_pack(graph, "[w i s [w v]]", "call", 1, "rpc/broadcast", "a",
+                                  redbin_load(graph, "func [] []", NULL)));
+    wire_expect(sender, "[fail 1 denied *code*");
+    redbin_graph_free(graph);
+    wire_expect_quiet(only);
     wire_close(only);
     stop();
 }

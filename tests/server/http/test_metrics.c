@@ -1,7 +1,9 @@
 /* What GET /metrics shows. */
 #include "tests/server/http/web.h"
+#include "tests/support/clock.h"
 #include "tests/support/suite.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 START_TEST(counts_calls_failures_latency_and_queues)
@@ -47,6 +49,37 @@ START_TEST(counts_calls_failures_latency_and_queues)
     daemon_stop(&server);
 }
 
+START_TEST(counts_the_time_waited_and_the_messages_of_topics)
+{
+    test_daemon server = clocked_daemon_start(COMMAND("--call-timeout", "1h", "--ping", "1h"));
+    wire *caller = wire_connect(server.address), *worker = wire_worker(server.address, "a/b", "");
+    wire_say(caller, "[call 1 a/b []]");
+    wire_say(caller, "[call 2 a/b []]");
+    wire_expect_quiet(caller);
+    daemon_skip_minutes(&server, 10);
+    for (int id = 1; id <= 2; id++) {
+        wire_say(worker, "[reply %d 0]", message_id(wire_receive(worker)));
+        wire_expect(caller, "[reply %d 0]", id);
+    }
+    static const char series[] = "redrpc_method_wait_seconds_total{method=\"a/b\"} ";
+    const char *line = strstr(web_get(&server, "/metrics")->body, series);
+    ck_assert_ptr_nonnull(line);
+    double seconds = strtod(line + strlen(series), NULL);
+    ck_assert_msg(seconds >= 600 && seconds < 1200, "one call waited, and all took %g s", seconds);
+
+    wire_say(caller, "[call 3 rpc/subscribe [t]]");
+    wire_expect(caller, "[item 3 *ready*");
+    wire_say(worker, "[cast 0 rpc/broadcast [t 1]]");
+    wire_say(worker, "[cast 0 rpc/broadcast [other 1]]");
+    web_await_metric(&server, "redrpc_broadcasts_total 2");
+    web_await_metric(&server, "redrpc_deliveries_total 1");
+    web_await_metric(&server, "redrpc_subscriptions 1");
+    web_await_metric(&server, "redrpc_missed_total 0");
+    wire_close(caller);
+    wire_close(worker);
+    daemon_stop(&server);
+}
+
 START_TEST(labels_are_escaped_and_bounded)
 {
     test_daemon server = daemon_start(COMMAND("--metrics-methods", "20"));
@@ -72,5 +105,6 @@ Suite *test_suite(void)
     TCase *tests = suite_case(suite, "metrics");
     tcase_add_test(tests, counts_calls_failures_latency_and_queues);
     tcase_add_test(tests, labels_are_escaped_and_bounded);
+    tcase_add_test(tests, counts_the_time_waited_and_the_messages_of_topics);
     return suite;
 }

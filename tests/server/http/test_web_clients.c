@@ -157,6 +157,21 @@ START_TEST(a_limit_of_the_key_is_status_429)
 }
 END_TEST
 
+START_TEST(calls_over_a_rate_are_counted_by_key)
+{
+    start(COMMAND("--keys", scratch_file("keys", KEY "rate = 1\n")));
+    const web_answer *answer;
+    do
+        call("math/add", bearer(0x11, 600), "[2,3]");
+    while ((answer = web_receive(client))->status == 200);
+    ck_assert_int_eq(answer->status, 429);
+    ck_assert(strstr(answer->head, "Retry-After: 1\r\n") && strstr(answer->body, "(rate)"));
+    web_send(client, "GET /metrics HTTP/1.1\r\n" HOST "%s\r\n", bearer(0x11, 600));
+    web_expect(client, 200, "*key_over_rate_total{key=\"web\"} 1\n*");
+    stop();
+}
+END_TEST
+
 START_TEST(only_named_origins_get_in)
 {
     start(COMMAND("--allow-origin", _i ? "https://app.example.com:443" : "https://App.example.com/",
@@ -345,6 +360,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_token_has_the_rights_of_its_key_until_either_ends);
     tcase_add_test(tests, a_running_call_whose_key_goes_is_lost_and_not_denied);
     tcase_add_test(tests, a_limit_of_the_key_is_status_429);
+    tcase_add_test(tests, calls_over_a_rate_are_counted_by_key);
     tcase_add_loop_test(tests, only_named_origins_get_in, 0, 2);
     tcase_add_loop_test(tests, a_subscription_streams_and_is_never_silent_for_long, 0, 2);
     tcase_add_test(tests, answers_are_dated_and_requests_may_follow_a_line_end);
