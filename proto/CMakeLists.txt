@@ -5,7 +5,7 @@ redrpc_add_objects(proto)
 target_link_libraries(proto_objects PUBLIC redbin_objects redrpc_common PkgConfig::SODIUM Threads::Threads)
 target_sources(proto_objects PRIVATE auth/credential.c auth/handshake.c auth/key_file.c
                auth/keyring.c auth/secret_file.c auth/suite.c auth/token.c auth/vault.c)
-target_sources(proto_objects PRIVATE session/arrival.c session/call.c session/call_api.c
+target_sources(proto_objects PRIVATE session/arrival.c session/bundle.c session/call.c session/call_api.c
                session/cancel.c session/handoff.c session/hook.c session/hub.c session/incoming.c
                session/input.c session/lifetime.c session/message.c session/name.c session/options.c
                session/output.c session/payload.c session/request.c session/spare_calls.c

@@ -44,5 +44,4 @@ const redrpc_subsystem *const redrpc_subsystems[] = {
     NULL,
 };
 
-_Static_assert(sizeof redrpc_subsystems / sizeof *redrpc_subsystems < MOST_SECTIONS,
-               "raise MOST_SECTIONS");
+_Static_assert(sizeof redrpc_subsystems / sizeof(void *) < MOST_SECTIONS, "raise MOST_SECTIONS");

@@ -9,6 +9,7 @@
 struct redrpc_credential {
     char name[MAX_KEY_NAME + 1];
     const redrpc_suite *suite;
+    const redrpc_suite *upgrade; /* to offer; or NULL */
     redrpc_vault vault;
     uint8_t *secret;     /* in the vault, as is the share */
     redrpc_share *share; /* from our hello until the daemon's */
@@ -49,6 +50,8 @@ redrpc_credential *redrpc_credential_load(const char *path, const char *key_name
     const redrpc_key *key = ring ? redrpc_keyring_choose(ring, path, key_name, error) : NULL;
     redrpc_credential *credential = key ? adopt_key(key, suite, error) : NULL;
     redrpc_keyring_free(ring);
+    if (credential && !suite_name)
+        credential->upgrade = redrpc_suite_upgrade();
     return credential;
 }
 
@@ -89,6 +92,9 @@ bool redrpc_credential_greet(redrpc_credential *credential, redrpc_session *sess
     redrpc_share_init(credential->share, credential->suite);
     fields = redbin_set(graph, fields, "key", redbin_new_string(graph, credential->name));
     fields = redbin_set(graph, fields, "suite", redbin_new_word(graph, credential->suite->name));
+    if (credential->upgrade)
+        fields =
+            redbin_set(graph, fields, "upgrade", redbin_new_word(graph, credential->upgrade->name));
 
     size_t size;
     const uint8_t *payload = redrpc_hello_send(session, fields, credential->share, &size, error);
@@ -134,6 +140,8 @@ bool redrpc_credential_accept(redrpc_credential *credential, redrpc_session *ses
                                     .client_size = credential->hello_size,
                                     .daemon = payload,
                                     .daemon_size = size};
+    if (credential->upgrade && redrpc_hello_upgrade(hello))
+        credential->share->suite = credential->upgrade;
     bool accepted = take_answer(credential, session, redrpc_hello_nonce(hello), &transcript, error);
     redrpc_vault_give_back(&credential->vault, credential->share);
     credential->share = NULL;

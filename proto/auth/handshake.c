@@ -2,6 +2,13 @@
 
 #include <string.h>
 
+const redrpc_suite *redrpc_hello_upgrade(const redrpc_message *hello)
+{
+    const redrpc_suite *ours = redrpc_suite_upgrade();
+    return ours && redbin_is_named(redbin_get(hello->parts[0], "upgrade"), ours->name) ? ours
+                                                                                       : NULL;
+}
+
 const uint8_t *redrpc_hello_nonce(const redrpc_message *hello)
 {
     const redbin_value *nonce = redbin_get(hello->parts[0], "nonce");
@@ -39,6 +46,8 @@ bool redrpc_claim_parse(redrpc_claim *claim, const redrpc_message *hello, redbin
                             .nonce = redrpc_hello_nonce(hello),
                             .payload = payload,
                             .size = size};
+    if (claim->suite == &redrpc_chacha20_poly1305)
+        claim->upgrade = redrpc_hello_upgrade(hello);
     if (!claim->key_name)
         return redrpc_error_set(error, REDRPC_DENIED, "a key is required, and none was given");
     if (!claim->suite)
@@ -53,7 +62,10 @@ static bool answer_with(redrpc_session *session, redrpc_vault *vault, const redr
                         const uint8_t *secret, const redbin_value *fields, redrpc_share *share,
                         redrpc_error *error)
 {
-    redrpc_share_init(share, claim->suite);
+    redbin_graph *graph = session->hub->scratch;
+    if (claim->upgrade)
+        fields = redbin_set(graph, fields, "upgrade", redbin_new_word(graph, claim->upgrade->name));
+    redrpc_share_init(share, claim->upgrade ? claim->upgrade : claim->suite);
     if (!redrpc_share_agree(share, claim->nonce))
         return redrpc_error_set(error, REDRPC_DENIED, "the hello's public key is of low order");
 

@@ -13,6 +13,7 @@ enum {
 typedef struct redrpc_claim {
     const char *key_name;
     const redrpc_suite *suite;
+    const redrpc_suite *upgrade; /* that it offers, and this end has; or NULL */
     const uint8_t *nonce;
     const uint8_t *payload;
     size_t size;
@@ -30,6 +31,8 @@ bool redrpc_handshake_answer(redrpc_session *session, redrpc_vault *vault,
                              const redrpc_claim *claim, const uint8_t *secret,
                              const redbin_value *fields, redrpc_error *error);
 
+/* The suite that a hello's `upgrade` names, if this end has it; or NULL. */
+const redrpc_suite *redrpc_hello_upgrade(const redrpc_message *hello);
 /* The nonce of a hello, or NULL if it has none of the right size. */
 const uint8_t *redrpc_hello_nonce(const redrpc_message *hello);
 /* Sends a hello with the share's nonce. The payload lasts until the session's output changes. */

@@ -8,14 +8,19 @@ enum {
     COUNTER_SIZE = 8,
     HMAC_TAG_SIZE = crypto_auth_hmacsha256_BYTES,
     AEAD_TAG_SIZE = crypto_aead_chacha20poly1305_ietf_ABYTES,
-    AEAD_NONCE_SIZE = crypto_aead_chacha20poly1305_ietf_NPUBBYTES
+    AEAD_NONCE_SIZE = crypto_aead_chacha20poly1305_ietf_NPUBBYTES,
+    /* One AES-GCM key is safe for about 350 GB, and a frame has less than 1 GiB. */
+    FRAMES_A_SUBKEY = 256
 };
 
 typedef struct direction {
     uint64_t counter;
     union {
         crypto_auth_hmacsha256_state hmac; /* already keyed, which saves two blocks a frame */
-        uint8_t aead_key[SECRET_SIZE];
+        struct {
+            uint8_t key[SECRET_SIZE], subkey[SECRET_SIZE];
+            uint64_t subkey_end; /* the counter at which `subkey` runs out */
+        } aead;
     };
 } direction;
 
@@ -70,40 +75,67 @@ static bool hmac_open(redrpc_cipher *cipher, uint8_t *frame, size_t size)
     return true;
 }
 
+static bool is_aes(const redrpc_cipher *cipher)
+{
+    return cipher->suite != &redrpc_chacha20_poly1305;
+}
+
+/* Makes the nonce of the direction's next frame, and returns the key for it. */
+static const uint8_t *prepare_aead(const redrpc_cipher *cipher, direction *way, uint8_t *nonce)
+{
+    memset(nonce, 0, AEAD_NONCE_SIZE - COUNTER_SIZE);
+    store_counter(nonce + AEAD_NONCE_SIZE - COUNTER_SIZE, way->counter);
+    if (!is_aes(cipher))
+        return way->aead.key;
+    if (way->counter >= way->aead.subkey_end) {
+        uint8_t number[COUNTER_SIZE];
+        store_counter(number, way->counter / FRAMES_A_SUBKEY);
+        crypto_auth_hmacsha256(way->aead.subkey, number, sizeof number, way->aead.key);
+        way->aead.subkey_end = (way->counter / FRAMES_A_SUBKEY + 1) * FRAMES_A_SUBKEY;
+    }
+    return way->aead.subkey;
+}
+
 static void aead_seal(redrpc_cipher *cipher, uint8_t *frame, size_t size)
 {
     direction *way = &((keyed_cipher *)cipher)->sending;
-    uint8_t nonce[AEAD_NONCE_SIZE] = {0};
-    store_counter(nonce + AEAD_NONCE_SIZE - COUNTER_SIZE, way->counter++);
-    uint8_t *payload = frame + FRAME_HEADER_SIZE;
+    uint8_t nonce[AEAD_NONCE_SIZE], *payload = frame + FRAME_HEADER_SIZE;
+    const uint8_t *key = prepare_aead(cipher, way, nonce);
     size_t payload_size = size - FRAME_HEADER_SIZE - AEAD_TAG_SIZE;
-    crypto_aead_chacha20poly1305_ietf_encrypt_detached(
+    (is_aes(cipher) ? crypto_aead_aes256gcm_encrypt_detached
+                    : crypto_aead_chacha20poly1305_ietf_encrypt_detached)(
         payload, payload + payload_size, NULL, payload, payload_size, frame, FRAME_HEADER_SIZE,
-        NULL, nonce, way->aead_key);
+        NULL, nonce, key);
+    way->counter++;
 }
 
 /* With `plain` NULL, libsodium only checks the tag. */
-static bool decrypt(const direction *way, uint64_t ahead, const uint8_t *frame, size_t size,
+static bool decrypt(const redrpc_cipher *cipher, direction *way, const uint8_t *frame, size_t size,
                     uint8_t *plain)
 {
-    uint8_t nonce[AEAD_NONCE_SIZE] = {0};
-    store_counter(nonce + AEAD_NONCE_SIZE - COUNTER_SIZE, way->counter + ahead);
+    uint8_t nonce[AEAD_NONCE_SIZE];
+    const uint8_t *key = prepare_aead(cipher, way, nonce);
     return size >= FRAME_HEADER_SIZE + AEAD_TAG_SIZE &&
-           crypto_aead_chacha20poly1305_ietf_decrypt_detached(
+           (is_aes(cipher) ? crypto_aead_aes256gcm_decrypt_detached
+                           : crypto_aead_chacha20poly1305_ietf_decrypt_detached)(
                plain, NULL, frame + FRAME_HEADER_SIZE, size - FRAME_HEADER_SIZE - AEAD_TAG_SIZE,
-               frame + size - AEAD_TAG_SIZE, frame, FRAME_HEADER_SIZE, nonce, way->aead_key) == 0;
+               frame + size - AEAD_TAG_SIZE, frame, FRAME_HEADER_SIZE, nonce, key) == 0;
 }
 
 static bool aead_verify(const redrpc_cipher *cipher, uint64_t ahead, const uint8_t *frame,
                         size_t size)
 {
-    return decrypt(&((const keyed_cipher *)cipher)->receiving, ahead, frame, size, NULL);
+    direction later = ((const keyed_cipher *)cipher)->receiving;
+    later.counter += ahead;
+    bool is_good = decrypt(cipher, &later, frame, size, NULL);
+    sodium_memzero(&later, sizeof later);
+    return is_good;
 }
 
 static bool aead_open(redrpc_cipher *cipher, uint8_t *frame, size_t size)
 {
     direction *way = &((keyed_cipher *)cipher)->receiving;
-    if (!decrypt(way, 0, frame, size, frame + FRAME_HEADER_SIZE))
+    if (!decrypt(cipher, way, frame, size, frame + FRAME_HEADER_SIZE))
         return false;
     way->counter++;
     return true;
@@ -145,6 +177,20 @@ const redrpc_suite redrpc_chacha20_poly1305 = {.name = "chacha20-poly1305",
                                                .skip = cipher_skip,
                                                .free = cipher_free};
 
+const redrpc_suite *redrpc_suite_upgrade(void)
+{
+    static const redrpc_suite aes256_gcm = {.name = "aes256-gcm",
+                                            .tag_size = AEAD_TAG_SIZE,
+                                            .has_bundles = true,
+                                            .seal = aead_seal,
+                                            .open = aead_open,
+                                            .verify = aead_verify,
+                                            .copy = cipher_copy,
+                                            .skip = cipher_skip,
+                                            .free = cipher_free};
+    return crypto_aead_aes256gcm_is_available() ? &aes256_gcm : NULL;
+}
+
 const redrpc_suite *redrpc_suite_named(const char *name)
 {
     static const redrpc_suite *const suites[] = {&redrpc_chacha20_poly1305, &redrpc_hmac_sha256,
@@ -157,7 +203,7 @@ const redrpc_suite *redrpc_suite_named(const char *name)
 
 static bool encrypts(const redrpc_suite *suite)
 {
-    return suite == &redrpc_chacha20_poly1305;
+    return suite != &redrpc_hmac_sha256;
 }
 
 void redrpc_share_init(redrpc_share *share, const redrpc_suite *suite)
@@ -188,7 +234,8 @@ static void derive(direction *way, const char *label, const uint8_t *secret,
     way->counter = 0;
     if (encrypts(share->suite)) {
         crypto_auth_hmacsha256_update(&state, share->agreed, sizeof share->agreed);
-        crypto_auth_hmacsha256_final(&state, way->aead_key);
+        crypto_auth_hmacsha256_final(&state, way->aead.key);
+        way->aead.subkey_end = 0;
     } else {
         uint8_t key[SECRET_SIZE];
         crypto_auth_hmacsha256_final(&state, key);

@@ -1,4 +1,4 @@
-/* The two suites: how a handshake gives a connection its keys, and how those protect its frames. */
+/* The suites: how a handshake gives a connection its keys, and how those protect its frames. */
 #ifndef PROTO_AUTH_SUITE_H
 #define PROTO_AUTH_SUITE_H
 
@@ -15,7 +15,13 @@ enum {
 
 extern const redrpc_suite redrpc_hmac_sha256, redrpc_chacha20_poly1305;
 
-/* The suite with this name, in any letter case; or NULL. */
+/*
+ * What two ends that meant to use chacha20-poly1305 may agree on instead. NULL unless this
+ * processor has instructions for it.
+ */
+const redrpc_suite *redrpc_suite_upgrade(void);
+
+/* The suite that a hello may ask for by this name, in any letter case; or NULL. */
 const redrpc_suite *redrpc_suite_named(const char *name);
 
 /* One end's share of a handshake. It belongs in a slot of a vault. */

@@ -12,6 +12,7 @@ typedef struct redrpc_cipher redrpc_cipher;
 typedef struct redrpc_suite {
     const char *name;
     size_t tag_size;
+    bool has_bundles; /* see bundle.h */
     /* Fills in the tag, and may encrypt the payload in place. */
     void (*seal)(redrpc_cipher *cipher, uint8_t *frame, size_t size);
     /* Checks the tag, and may decrypt in place. The counter moves only on success. */

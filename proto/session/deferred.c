@@ -1,5 +1,6 @@
 #include "proto/session/deferred.h"
 
+#include "proto/session/bundle.h"
 #include "proto/session/encode.h"
 #include "proto/session/incoming.h"
 
@@ -210,6 +211,7 @@ bool redrpc_defer_message(redrpc_session *session, redrpc_kind kind, int32_t id,
     redrpc_item_watch *watch = watch_of(session, message);
     if (watch)
         message->is_watched = watch->is_writing = true;
+    redrpc_bundle_seal(session);
     add(session, &message->deferred);
     advance(session);
     return true;

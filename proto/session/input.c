@@ -1,4 +1,5 @@
 /* From bytes, split anywhere, to frames; and holding them back from a peer that asks too much. */
+#include "proto/session/bundle.h"
 #include "proto/session/incoming.h"
 #include "proto/session/payload.h"
 
@@ -88,24 +89,10 @@ static size_t extra_work(const redrpc_session *session, const uint8_t *payload, 
     return (session->cipher ? size : size / 8) + (is_compressed ? LIGHT_BYTES : 0);
 }
 
-static void take_frame(redrpc_session *session, uint8_t *frame, size_t size, redbin_buffer *owner)
+static void take_payload(redrpc_session *session, const uint8_t *payload, size_t size,
+                         redbin_buffer *owner)
 {
     redrpc_hub *hub = session->hub;
-    redrpc_cipher *cipher = session->cipher;
-    if (is_heavy(session, frame, size)) {
-        session->frames_received++;
-        redrpc_frame_read_later(session, frame, size, owner);
-        return;
-    }
-    if (cipher) {
-        redrpc_session_note_tag(session, cipher->suite->open(cipher, frame, size));
-        if (session->broken)
-            return;
-        size -= cipher->suite->tag_size;
-    }
-    session->frames_received++;
-    const uint8_t *payload = frame + FRAME_HEADER_SIZE;
-    size -= FRAME_HEADER_SIZE;
     size_t work_before = hub->work - extra_work(session, payload, size);
     bool asked = redrpc_payload_act(session, payload, size, owner);
 
@@ -125,6 +112,55 @@ static void take_frame(redrpc_session *session, uint8_t *frame, size_t size, red
 static bool takes_input(const redrpc_session *session)
 {
     return !session->held && !session->broken;
+}
+
+/* Acts on the frames of a bundle, and keeps those that are held back. */
+static void take_bundle(redrpc_session *session, const uint8_t *at, const uint8_t *end)
+{
+    while (at < end && takes_input(session)) {
+        size_t rest = (size_t)(end - at);
+        if (rest < FRAME_HEADER_SIZE || redrpc_frame_length(at) > rest - FRAME_HEADER_SIZE) {
+            redrpc_session_break(session, REDRPC_BAD_MESSAGE, "a bundle ends within a frame");
+            return;
+        }
+        size_t size = redrpc_frame_length(at);
+        take_payload(session, at + FRAME_HEADER_SIZE, size, NULL);
+        at += FRAME_HEADER_SIZE + size;
+    }
+    if (at < end && !redbin_buffer_append(&session->opened, at, (size_t)(end - at)))
+        redrpc_session_break(session, REDRPC_LOST, "out of memory");
+}
+
+static void take_opened(redrpc_session *session)
+{
+    redbin_buffer frames = session->opened;
+    session->opened = (redbin_buffer){0};
+    if (frames.data)
+        take_bundle(session, frames.data, frames.data + frames.size);
+    redbin_buffer_free(&frames);
+}
+
+static void take_frame(redrpc_session *session, uint8_t *frame, size_t size, redbin_buffer *owner)
+{
+    redrpc_cipher *cipher = session->cipher;
+    if (is_heavy(session, frame, size)) {
+        session->frames_received++;
+        redrpc_frame_read_later(session, frame, size, owner);
+        return;
+    }
+    if (cipher) {
+        redrpc_session_note_tag(session, cipher->suite->open(cipher, frame, size));
+        if (session->broken)
+            return;
+        size -= cipher->suite->tag_size;
+    }
+    session->frames_received++;
+    const uint8_t *payload = frame + FRAME_HEADER_SIZE;
+    size -= FRAME_HEADER_SIZE;
+    if (cipher && cipher->suite->has_bundles && redrpc_is_bundle(payload, size))
+        take_bundle(session, payload, payload + size);
+    else
+        take_payload(session, payload, size, owner);
 }
 
 /* Acts on the whole frames at the start of the bytes, and returns how many bytes those were. */
@@ -265,6 +301,7 @@ void redrpc_session_resume(redrpc_session *session)
     watch_for_stall(session);
     if (session->held && !session->throttled && !session->reading) {
         session->held = false;
+        take_opened(session);
         take_stashed(session);
     }
 }

@@ -130,6 +130,8 @@ void redrpc_session_end(redrpc_session *session, const char *reason)
 
     redrpc_hub_give_buffer(session->hub, &session->in);
     redrpc_hub_give_buffer(session->hub, &session->out);
+    redbin_buffer_free(&session->opened);
+    session->unsealed = 0;
     if (session->cipher)
         session->cipher->suite->free(session->cipher);
     session->cipher = NULL;

@@ -1,4 +1,5 @@
 /* From messages to frames. */
+#include "proto/session/bundle.h"
 #include "proto/session/deferred.h"
 #include "proto/session/encode.h"
 #include "proto/session/incoming.h"
@@ -32,7 +33,9 @@ static bool end_frame(redrpc_session *session, redrpc_kind kind, int32_t id, red
     session->hub->work += cipher ? size : size / COPIES_PER_WORK;
     if (out != &session->out)
         return redrpc_defer_frame(session, kind, id, *out);
-    if (cipher)
+    if (cipher && cipher->suite->has_bundles)
+        redrpc_bundle_add(session, start);
+    else if (cipher)
         cipher->suite->seal(cipher, out->data + start, size);
     if (start == 0)
         session->events->wants_attention(session);
@@ -171,6 +174,7 @@ void redrpc_session_break(redrpc_session *session, redrpc_code code, const char 
 
 redbin_buffer redrpc_session_take_output(redrpc_session *session)
 {
+    redrpc_bundle_seal(session);
     redbin_buffer output = session->out;
     session->out = (redbin_buffer){0};
     return output;

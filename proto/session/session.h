@@ -59,6 +59,8 @@ struct redrpc_session {
     bool ids_have_wrapped; /* only then may the next be in use */
 
     redrpc_cipher *cipher; /* owned; while NULL, frames have no tag */
+    size_t unsealed;       /* the size of the last frame of `out`, if others may still join it */
+    redbin_buffer opened;  /* the rest of a bundle, which comes before `in`; only while held */
     const char *key_name;  /* borrowed; given to each call */
     bool hello_only;       /* any other message breaks the session */
     bool proven;           /* a frame with a good tag has come */
@@ -109,7 +111,8 @@ static inline size_t redrpc_session_queued(const redrpc_session *session)
 /* The bytes of input that it holds. */
 static inline size_t redrpc_session_stashed(const redrpc_session *session)
 {
-    return session->in.size + (session->reading ? session->reading_bytes : 0);
+    return session->in.size + session->opened.size +
+           (session->reading ? session->reading_bytes : 0);
 }
 
 static inline bool redrpc_session_offloads(const redrpc_session *session)

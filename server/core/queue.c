@@ -193,7 +193,7 @@ redrpc_place *redrpc_queue_surplus(const redrpc_queue *queue, uint64_t caller)
     /* It stops once the calls that are left could not make a longer line. */
     for (const redrpc_link *link = queue->lines.next; unseen > most; link = link->next) {
         const redrpc_line *line = OWNER(link, redrpc_line, link);
-        if (line == own)
+        if (own && line == own)
             continue;
         unseen -= line->count;
         if (line->count > most)

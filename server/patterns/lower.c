@@ -96,15 +96,16 @@ bool redrpc_name_lower(redrpc_name *lower, const redrpc_name *name)
 {
     size_t size = 0;
     for (const char *at = name->text; *at;) {
-        char bytes[4] = {*at >= 'A' && *at <= 'Z' ? (char)(*at - 'A' + 'a') : *at};
-        size_t count = 1;
-        if ((unsigned char)*at < 0x80) {
+        uint32_t code_point = (uint8_t)*at;
+        if (code_point < 0x80 && size < MAX_METHOD_NAME) {
+            lower->text[size++] =
+                (char)(code_point - 'A' < 26 ? code_point - 'A' + 'a' : code_point);
             at++;
-        } else {
-            uint32_t code_point;
-            at += redrpc_utf8_decode(at, &code_point);
-            count = redrpc_utf8_encode(lower_case(code_point), bytes);
+            continue;
         }
+        at += redrpc_utf8_decode(at, &code_point);
+        char bytes[4];
+        size_t count = redrpc_utf8_encode(lower_case(code_point), bytes);
         if (size + count > MAX_METHOD_NAME)
             return false;
         for (size_t i = 0; i < count; i++)

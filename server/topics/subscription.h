@@ -27,9 +27,8 @@ typedef struct redrpc_subscription {
 /* Takes the call. */
 void redrpc_subscription_start(redrpc_topics *topics, redrpc_call *call,
                                const redrpc_pattern *pattern);
-void redrpc_subscription_make_ready(redrpc_subscription *subscription);
-void redrpc_subscription_end(redrpc_subscription *subscription, redrpc_code code,
-                             const char *reason);
+void redrpc_subscription_make_ready(redrpc_subscription *self);
+void redrpc_subscription_end(redrpc_subscription *self, redrpc_code code, const char *reason);
 
 static inline bool redrpc_subscription_has_room(const redrpc_subscription *subscription)
 {
@@ -54,8 +53,8 @@ static inline void redrpc_subscription_count_item(redrpc_subscription *subscript
 }
 
 /* Sends the message, or keeps it, or counts it as missed. None of these ends a subscription. */
-void redrpc_subscription_give(redrpc_subscription *subscription, redrpc_topic_message *message);
-void redrpc_subscription_miss(redrpc_subscription *subscription, uint64_t count);
+void redrpc_subscription_give(redrpc_subscription *self, redrpc_topic_message *message);
+void redrpc_subscription_miss(redrpc_subscription *self, uint64_t count);
 /* Drops the oldest messages of all, if the backlogs together take too much memory. */
 void redrpc_subscriptions_limit_memory(redrpc_topics *topics);
 

@@ -21,6 +21,7 @@ void bench_keyed(void);
 void bench_routed(void);
 void bench_cluster(void);
 void bench_latency(void);
+void bench_orders(void);
 void bench_topics(void);
 void bench_neighbours(void);
 void bench_large(void);
@@ -36,6 +37,7 @@ void bench_store_size(void);
 
 /* What this program does as a child of itself. None returns. */
 _Noreturn void act_as_byte_echo(void);
+_Noreturn void act_as_order_worker(const char *address);
 /* With a delay, these two take one call at a time, and so many milliseconds for each. */
 _Noreturn void act_as_worker(const char *address, unsigned delay);
 _Noreturn void act_as_nats_responder(const char *address, unsigned delay);

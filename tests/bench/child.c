@@ -119,29 +119,59 @@ static int free_port(void)
     return ntohs(address.sin_port);
 }
 
-static bool start_redis_with(int core, child *redis, const char *keeps_log)
+/* To Redis, port 0 means none. */
+#define REDIS_FLAGS                                                                     \
+    "--bind", "127.0.0.1", "--dir", plan.folder, "--save", "", "--maxclients", "16384", \
+        "--latency-tracking", "no", "--port"
+#define REDIS_READY "Ready to accept connections"
+
+static bool start_like_redis(const char *name, int core, child *server, const char *keeps_log)
 {
-    text program, port = text_of("%d", free_port()); /* to Redis, port 0 means none */
-    if (!find_peer("redis-server", &program))
+    text program, port = text_of("%d", free_port());
+    if (!find_peer(name, &program))
         return false;
-    *redis = child_start(core,
-                         COMMAND(program.chars, "--bind", "127.0.0.1", "--port", port.chars,
-                                 "--dir", plan.folder, "--save", "", "--maxclients", "16384",
-                                 "--latency-tracking", "no", "--appendonly", keeps_log,
-                                 "--appendfsync", "always"),
-                         "Ready to accept connections");
-    redis->address = text_of("127.0.0.1:%s", port.chars);
+    *server = child_start(core,
+                          COMMAND(program.chars, REDIS_FLAGS, port.chars, "--appendonly", keeps_log,
+                                  "--appendfsync", "always"),
+                          REDIS_READY);
+    server->address = text_of("127.0.0.1:%s", port.chars);
     return true;
 }
 
 bool start_redis(int core, child *redis)
 {
-    return start_redis_with(core, redis, "no");
+    return start_like_redis("redis-server", core, redis, "no");
+}
+
+bool start_valkey(int core, child *valkey)
+{
+    return start_like_redis("valkey-server", core, valkey, "no");
 }
 
 bool start_durable_redis(int core, child *redis)
 {
-    return start_redis_with(core, redis, "yes");
+    return start_like_redis("redis-server", core, redis, "yes");
+}
+
+bool start_redis_with_tls(int core, child *redis, const char *certificate)
+{
+    text program, openssl, port = text_of("%d", free_port());
+    if (!WITH_TLS)
+        fputs("SKIPPED: this build has no TLS\n", stderr);
+    if (!WITH_TLS || !find_peer("redis-server", &program) || !find_peer("openssl", &openssl))
+        return false;
+    child_ask(core,
+              COMMAND(openssl.chars, "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj",
+                      "/CN=localhost", "-addext", "subjectAltName=DNS:localhost", "-keyout",
+                      certificate, "-out", certificate),
+              NULL, 0);
+    *redis = child_start(core,
+                         COMMAND(program.chars, REDIS_FLAGS, "0", "--tls-port", port.chars,
+                                 "--tls-cert-file", certificate, "--tls-key-file", certificate,
+                                 "--tls-auth-clients", "no"),
+                         REDIS_READY);
+    redis->address = text_of("127.0.0.1:%s", port.chars);
+    return true;
 }
 
 bool start_etcd(int core, child *etcd)

@@ -27,6 +27,9 @@ child start_daemon(int core, const char *flag, const char *value);
 child start_byte_echo(int core);
 /* Each of these is false if the server is not installed. */
 bool start_redis(int core, child *redis);
+bool start_valkey(int core, child *valkey);
+/* The file holds both the certificate and its key. */
+bool start_redis_with_tls(int core, child *redis, const char *certificate);
 bool start_durable_redis(int core, child *redis);
 bool start_etcd(int core, child *etcd);
 bool start_nats(int core, child *nats);

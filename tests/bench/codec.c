@@ -90,7 +90,7 @@ void bench_red(void)
 
 void bench_msgpack(void)
 {
-    rival msgpack = {"msgpack-c", "msgpack-c", 1.5, 1.5, .borrows = true};
+    rival msgpack = {"msgpack-c", "msgpack-c", 2, 1.5, .borrows = true};
     if (find_peer("msgpack_peer", &msgpack.program))
         compare_with(&msgpack);
 }

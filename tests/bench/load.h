@@ -9,8 +9,9 @@
 
 typedef struct load_shape {
     unsigned connections, in_flight;
-    size_t size;          /* of a call's data */
-    const char *key_file; /* for redrpc with chacha20-poly1305; or NULL */
+    size_t size;                  /* of a call's data */
+    const char *key_file, *suite; /* for redrpc with a key; or NULL */
+    const char *certificate;      /* of a server with TLS; or NULL */
 } load_shape;
 
 typedef struct load load;

@@ -19,10 +19,11 @@ static const struct row {
     const char *name, *summary;
     void (*run)(void);
 } rows[] = {
-    {"calls", "small calls, beside Redis, gRPC and Cap'n Proto", bench_calls},
-    {"keyed", "the same with chacha20-poly1305", bench_keyed},
+    {"calls", "small calls, beside Redis, Valkey, gRPC and Cap'n Proto", bench_calls},
+    {"keyed", "the same encrypted, beside Redis over TLS", bench_keyed},
     {"routed", "through a worker, beside NATS", bench_routed},
     {"cluster", "across two daemons, beside NATS", bench_cluster},
+    {"orders", "2 KB orders at a fixed rate, beside gRPC and NATS", bench_orders},
     {"topics", "one sender to many subscribers, beside Redis and NATS", bench_topics},
     {"neighbours", "a polite client beside a greedy one", bench_neighbours},
     {"latency", "one call at a time, beside a byte echo", bench_latency},
@@ -70,6 +71,8 @@ static _Noreturn void act_as(const char *role, char *const *words)
         act_as_byte_echo();
     if (address && strcmp(role, "worker") == 0)
         act_as_worker(address, delay);
+    if (address && strcmp(role, "order-worker") == 0)
+        act_as_order_worker(address);
     if (address && strcmp(role, "nats-responder") == 0)
         act_as_nats_responder(address, delay);
     show_usage(stderr, 2);

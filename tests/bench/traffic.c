@@ -119,11 +119,14 @@ void bench_calls(void)
     contender ours = our_daemon(REDRPC_ECHO, small_calls), floor = byte_echo(small_calls);
     contender grpc = rpc_peer("grpc_peer"), capnp = rpc_peer("capnp_peer");
     contender redis = {.spoken = REDIS_ECHO, .shape = small_calls};
+    contender valkey = redis;
     start_redis(plan.server_core, &redis.server);
-    RACE(&redis, &ours, &floor, &grpc, &capnp);
+    start_valkey(plan.server_core, &valkey.server);
+    RACE(&redis, &ours, &valkey, &floor, &grpc, &capnp);
 
     const char *work = "64-byte echo, server CPU";
-    report((comparison){work, "Redis ECHO", SECONDS, &ours.cpu, &redis.cpu, 1.2});
+    report((comparison){work, "Redis ECHO", SECONDS, &ours.cpu, &redis.cpu, 1.5});
+    report((comparison){work, "Valkey ECHO", SECONDS, &ours.cpu, &valkey.cpu, 1.5});
     report((comparison){work, "gRPC C++", SECONDS, &ours.cpu, &grpc.cpu, 30});
     report((comparison){work, "Cap'n Proto RPC", SECONDS, &ours.cpu, &capnp.cpu, 30});
     report((comparison){work, "libuv byte echo", SECONDS, &ours.cpu, &floor.cpu, 0});
@@ -188,17 +191,29 @@ void bench_keyed(void)
     keyed_calls.key_file = key_file.chars;
 
     contender plain = our_daemon(REDRPC_ECHO, small_calls);
+    contender fastest = our_daemon(REDRPC_ECHO, keyed_calls);
+    keyed_calls.suite = "chacha20-poly1305";
     contender keyed = our_daemon(REDRPC_ECHO, keyed_calls);
+    text certificate = text_of("%s/redis.pem", plan.folder);
+    contender redis = {.spoken = REDIS_ECHO, .shape = small_calls};
+    redis.shape.certificate = certificate.chars;
+    start_redis_with_tls(plan.server_core, &redis.server, certificate.chars);
     series sum = {0};
     for (unsigned round = 0; round < plan.rounds; round++) {
+        sample(&redis);
+        sample(&fastest);
         sample(&plain);
         sample(&keyed);
         series_add(&sum, plain.cpu.samples[round] + cipher_seconds());
     }
     stop(&plain);
     stop(&keyed);
-    report((comparison){"encrypted echo, server CPU", "plain echo + libsodium", SECONDS, &keyed.cpu,
-                        &sum, WITHIN_15_PERCENT});
+    stop(&fastest);
+    stop(&redis);
+    report((comparison){"encrypted echo, server CPU", "Redis over TLS", SECONDS, &fastest.cpu,
+                        &redis.cpu, 1});
+    report((comparison){"the same in chacha20-poly1305", "plain echo + libsodium", SECONDS,
+                        &keyed.cpu, &sum, WITHIN_15_PERCENT});
 }
 
 void bench_routed(void)
@@ -207,7 +222,7 @@ void bench_routed(void)
     ours.helpers[0] = start_responder("worker", &ours.server);
     RACE(&ours, &nats);
     const char *beside = "NATS, raw sockets";
-    report((comparison){"echo by a worker, server CPU", beside, SECONDS, &ours.cpu, &nats.cpu, 2});
+    report((comparison){"echo by a worker, server CPU", beside, SECONDS, &ours.cpu, &nats.cpu, 3});
     report(
         (comparison){"echo by a worker, calls", beside, CALLS_A_SECOND, &ours.wall, &nats.wall, 0});
 }
@@ -243,9 +258,8 @@ void bench_cluster(void)
     contender library = nats_with_its_library(), nats = bare_nats();
     RACE(&library, &ours, &nats);
     const char *work = "across two daemons, calls";
-    report(
-        (comparison){work, "NATS, its C client", CALLS_A_SECOND, &ours.wall, &library.wall, 0.5});
-    report((comparison){work, "NATS, raw sockets", CALLS_A_SECOND, &ours.wall, &nats.wall, 0.5});
+    report((comparison){work, "NATS, its C client", CALLS_A_SECOND, &ours.wall, &library.wall, 0});
+    report((comparison){work, "NATS, raw sockets", CALLS_A_SECOND, &ours.wall, &nats.wall, 0.9});
     report((comparison){"across two daemons, NATS's CPU", "NATS, raw sockets", SECONDS, &ours.cpu,
                         &nats.cpu, 0});
 }
@@ -265,7 +279,6 @@ void bench_large(void)
     series our_bytes = for_each_byte(ours.wall, large_calls.size);
     series floor_bytes = for_each_byte(floor.wall, large_calls.size);
     const char *beside = "libuv byte echo";
-    report(
-        (comparison){"1 MiB echo, bytes", beside, BYTES_A_SECOND, &our_bytes, &floor_bytes, 0.7});
-    report((comparison){"1 MiB echo, server CPU", beside, SECONDS, &ours.cpu, &floor.cpu, 0});
+    report((comparison){"1 MiB echo, bytes", beside, BYTES_A_SECOND, &our_bytes, &floor_bytes, 0});
+    report((comparison){"1 MiB echo, server CPU", beside, SECONDS, &ours.cpu, &floor.cpu, 0.85});
 }

@@ -166,7 +166,7 @@ class ConsoleCase(unittest.TestCase):
         self.photograph("store")
 
     def test_with_keys_it_asks_for_a_token_and_shows_only_that_keys_view(self):
-        subprocess.run([BUILD / "bin/redrpc", "keygen", "web", "--call", "math/*", "--call", "rpc/methods"],
+        subprocess.run([BUILD / "bin/redrpc", "keygen", "web", "--call", "math/*, rpc/methods"],
                        check=True, cwd=self.folder, capture_output=True)
         self.open("--keys", "web.key")
         self.page.await_text("This daemon has keys")

@@ -1,5 +1,4 @@
-/* Both suites, against the test vectors that docs/reference/handshake.md gives to other
- * implementers. */
+/* The suites, against the test vectors that docs/reference/handshake.md gives to others. */
 #include "proto/auth/handshake.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
@@ -9,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const suite_names[] = {"hmac-sha256", "chacha20-poly1305"};
+static const char *const suite_names[] = {"hmac-sha256", "chacha20-poly1305", "aes256-gcm"};
 static const char *const sides[] = {[ROLE_DAEMON] = "daemon", [ROLE_CLIENT] = "client"};
 
 static redbin_buffer page;
@@ -58,15 +57,22 @@ static void assert_bytes(const uint8_t *bytes, redbin_buffer expected)
     ck_assert_mem_eq(bytes, expected.data, expected.size);
 }
 
+static const redrpc_suite *suite_named(const char *name)
+{
+    return redrpc_suite_named(name) ? redrpc_suite_named(name) : redrpc_suite_upgrade();
+}
+
 static redrpc_cipher *start_side(const char *suite, redrpc_role role)
 {
     const char *own = sides[role], *other = sides[!role];
-    redrpc_share share = {.suite = redrpc_suite_named(suite)};
+    redrpc_share share = {.suite = suite_named(suite)};
     redbin_buffer nonce = vector(suite, "%s-nonce", own), hello = vector(suite, "%s-hello", own);
     const redbin_value *message = redbin_read(graph, hello.data, hello.size, NULL, NULL);
-    assert_bytes(redrpc_hello_nonce(&(redrpc_message){.parts = {redbin_at(message, 2)}}), nonce);
+    redrpc_message parsed = {.parts = {redbin_at(message, 2)}};
+    assert_bytes(redrpc_hello_nonce(&parsed), nonce);
+    ck_assert_ptr_eq(redrpc_hello_upgrade(&parsed), share.suite->has_bundles ? share.suite : NULL);
 
-    bool encrypts = share.suite == &redrpc_chacha20_poly1305;
+    bool encrypts = share.suite != &redrpc_hmac_sha256;
     if (encrypts) {
         memcpy(share.private_key, vector(suite, "%s-private", own).data, SECRET_SIZE);
         crypto_scalarmult_base(share.nonce, share.private_key);
@@ -97,7 +103,7 @@ START_TEST(the_documented_exchange_is_ours)
         [ROLE_DAEMON] = {"[reply 1 pong]", "[reply 2 5]"},
         [ROLE_CLIENT] = {"[call 1 rpc/ping []]", "[call 2 math/add [2 3]]"}};
     const char *name = suite_names[_i];
-    const redrpc_suite *suite = redrpc_suite_named(name);
+    const redrpc_suite *suite = suite_named(name);
     redrpc_cipher *ciphers[] = {start_side(name, 0), start_side(name, 1)};
     for (int step = 0; step < 4; step++) {
         int sender = step % 2, counter = step / 2;
@@ -120,7 +126,7 @@ END_TEST
 START_TEST(a_check_or_a_failure_changes_nothing)
 {
     const char *name = suite_names[_i];
-    const redrpc_suite *suite = redrpc_suite_named(name);
+    const redrpc_suite *suite = suite_named(name);
     redrpc_cipher *daemon = start_side(name, ROLE_DAEMON);
     redbin_buffer first = vector(name, "client-frame-0"), second = vector(name, "client-frame-1");
     ck_assert(suite->verify(daemon, 1, second.data, second.size));
@@ -137,12 +143,33 @@ START_TEST(a_check_or_a_failure_changes_nothing)
 }
 END_TEST
 
+START_TEST(aes_changes_its_key_after_256_frames)
+{
+    redrpc_cipher *client = start_side("aes256-gcm", ROLE_CLIENT);
+    redbin_buffer bundle = vector("aes256-gcm", "daemon-bundle");
+    redbin_buffer first = vector("aes256-gcm", "daemon-frame-0");
+    ck_assert(client->suite->verify(client, 256, bundle.data, bundle.size));
+    ck_assert(client->suite->open(client, first.data, first.size));
+    for (int i = 1; i < 256; i++)
+        client->suite->skip(client, false);
+    ck_assert(client->suite->open(client, bundle.data, bundle.size));
+    const uint8_t *frame = bundle.data + FRAME_HEADER_SIZE;
+    for (int i = 0; i < 2; i++, frame += FRAME_HEADER_SIZE + redrpc_frame_length(frame))
+        assert_bytes(frame + FRAME_HEADER_SIZE, vector("Test vectors", "daemon-plain-%d", i));
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("suites");
     TCase *tests = suite_case(suite, "suites");
     tcase_add_checked_fixture(tests, open_page, close_page);
-    tcase_add_loop_test(tests, the_documented_exchange_is_ours, 0, 2);
-    tcase_add_loop_test(tests, a_check_or_a_failure_changes_nothing, 0, 2);
+    bool has_aes = sodium_init() >= 0 && redrpc_suite_upgrade();
+    tcase_add_loop_test(tests, the_documented_exchange_is_ours, 0, 2 + has_aes);
+    tcase_add_loop_test(tests, a_check_or_a_failure_changes_nothing, 0, 2 + has_aes);
+    if (has_aes)
+        tcase_add_test(tests, aes_changes_its_key_after_256_frames);
+    else
+        puts("SKIPPED: this processor has no instructions for AES-GCM");
     return suite;
 }

@@ -16,6 +16,7 @@ add_library(test_clock MODULE clock_preload.c)
 target_compile_options(test_clock PRIVATE -fno-sanitize=all)
 target_link_options(test_clock PRIVATE -fno-sanitize=all)
 target_link_libraries(test_clock PRIVATE ${CMAKE_DL_LIBS})
+set_target_properties(test_clock PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/lib)
 add_dependencies(test_support test_clock)
 
 add_library(test_main OBJECT main.c)

@@ -23,7 +23,7 @@ test_daemon clocked_daemon_start(const char *const *flags)
 
     setenv("CLOCK_LEAD", path, true);
     setenv("ASAN_OPTIONS", "verify_asan_link_order=0", false);
-    setenv("LD_PRELOAD", BUILD_DIR "/lib/libtest_clock.so", true);
+    setenv("LD_PRELOAD", BUILD_DIR "/tests/lib/libtest_clock.so", true);
     test_daemon daemon = daemon_start(flags);
     unsetenv("LD_PRELOAD");
     return daemon;

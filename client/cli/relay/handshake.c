@@ -33,7 +33,7 @@ static const redbin_value *plain_fields(redbin_graph *graph, const redbin_value 
     for (size_t i = 0; redbin_type_of(fields) == REDBIN_MAP && i < redbin_length(fields); i++) {
         const char *name = redbin_get_text(graph, redbin_key_at(fields, i), NULL);
         if (name && strcmp(name, "key") != 0 && strcmp(name, "suite") != 0 &&
-            strcmp(name, "nonce") != 0)
+            strcmp(name, "upgrade") != 0 && strcmp(name, "nonce") != 0)
             kept = redbin_put(graph, kept, redbin_key_at(fields, i), redbin_at(fields, i));
     }
     return kept;

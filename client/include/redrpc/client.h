@@ -24,9 +24,9 @@ typedef struct redrpc_client_options {
     const char *address;  /* [tls://]HOST:PORT or unix:PATH, or several; 127.0.0.1:7455 */
     const char *key_file; /* none */
     const char *key_name; /* needed only if the file has several keys */
-    const char *suite;    /* "chacha20-poly1305", or "hmac-sha256" */
-    const char *name;     /* for the daemon's log */
-    double timeout;       /* of connecting, and of a call that sets none; 30 */
+    const char *suite; /* "chacha20-poly1305" or "hmac-sha256"; NULL is the fastest that encrypts */
+    const char *name;  /* for the daemon's log */
+    double timeout;    /* of connecting, and of a call that sets none; 30 */
     double max_backoff;   /* the longest pause between attempts to connect; 2 */
     size_t max_frame;     /* the largest frame to take; what the daemon announces */
     size_t max_calls;     /* calls and casts accepted and not yet ended; 65,536 */

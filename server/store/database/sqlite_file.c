@@ -156,7 +156,7 @@ static bool set_up(sqlite3 *handle, bool is_file, size_t cache_bytes, redrpc_err
     sqlite3_snprintf(sizeof tuning, tuning,
                      "PRAGMA cache_size = -%lld; PRAGMA secure_delete = OFF; "
                      "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216",
-                     (sqlite3_int64)(cache_bytes / 1024 + 1));
+                     (sqlite3_int64)cache_bytes / 1024 + 1);
     int64_t pages;
     if ((is_file && !check_header(handle, error)) ||
         !execute(handle,

@@ -29,6 +29,14 @@ if(GRPC_FOUND AND GRPC_PLUGIN)
     target_link_libraries(etcd_peer PRIVATE PkgConfig::GRPC)
 endif()
 
+if(GRPC_FOUND AND GRPC_PLUGIN AND NATS_FOUND)
+    add_custom_command(OUTPUT orders.pb.cc orders.grpc.pb.cc DEPENDS orders.proto
+                       COMMAND protoc -I${PROJECT_SOURCE_DIR} --cpp_out=. --grpc_out=.
+                               --plugin=protoc-gen-grpc=${GRPC_PLUGIN} orders.proto)
+    add_executable(orders_peer orders.cpp orders.pb.cc orders.grpc.pb.cc)
+    target_link_libraries(orders_peer PRIVATE PkgConfig::GRPC PkgConfig::NATS pthread)
+endif()
+
 if(CAPNP_FOUND)
     add_custom_command(OUTPUT echo.capnp.c++ DEPENDS echo.capnp
                        COMMAND capnp compile -oc++:. --src-prefix=${PROJECT_SOURCE_DIR}
