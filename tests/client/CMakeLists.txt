@@ -31,6 +31,8 @@ target_compile_definitions(test_client_failures PRIVATE FAILING_MODULE="$<TARGET
 add_dependencies(test_client_failures failing_module)
 
 redrpc_add_suite(lookup LIBRARIES client_fixture LABELS threads)
+target_sources(test_client_lookup PRIVATE ${PROJECT_SOURCE_DIR}/client/cli/relay/dial.c
+               ${PROJECT_SOURCE_DIR}/client/cli/loop/poller.c)
 target_link_options(test_client_lookup PRIVATE LINKER:--wrap=getaddrinfo)
 
 redrpc_add_suite(costs LIBRARIES client_fixture test_allocations)

@@ -1,10 +1,13 @@
 /* Host names. The linker wraps the resolver, which here is slow on cue and asks no name server. */
+#include "client/cli/relay/dial.h"
+#include "codec/platform/clock.h"
 #include "tests/client/fixture.h"
 
 #include <netdb.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static test_daemon server;
 static char slow_address[64];
@@ -72,6 +75,29 @@ START_TEST(an_unknown_name_is_named)
 }
 END_TEST
 
+/* If it waited for the resolver, nothing here could let that answer. */
+START_TEST(the_relay_goes_on_during_a_lookup)
+{
+    redrpc_address addresses[2];
+    ck_assert(redrpc_address_parse(&addresses[0], "nobody.invalid", NULL));
+    ck_assert(redrpc_address_parse(&addresses[1], slow_address, NULL));
+    dial dialing = {.addresses = addresses, .count = 2};
+    stream to = {.socket = -1};
+    poller waiting = {0};
+    redrpc_error fault = {0};
+    for (redrpc_time now = redrpc_clock_now(); !dial_attend(&dialing, &to, now, &fault);) {
+        ck_assert_msg(!fault.code, "%s", fault.message);
+        answers = dialing.tried == 2;
+        dial_watch(&dialing, &to, &waiting);
+        now = poller_wait(&waiting);
+    }
+    ck_assert_int_eq(lookups, 1);
+    dial_close(&dialing);
+    poller_free(&waiting);
+    close(to.socket);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("client lookup");
@@ -80,5 +106,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, steps_and_timeouts_go_on_during_a_lookup);
     tcase_add_test(tests, a_slow_name_leaves_time_for_the_next_address_and_does_not_delay_closing);
     tcase_add_test(tests, an_unknown_name_is_named);
+    tcase_add_test(tests, the_relay_goes_on_during_a_lookup);
     return suite;
 }

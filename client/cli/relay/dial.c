@@ -38,7 +38,6 @@ static void start(dial *self, stream *to, const struct sockaddr *target, socklen
     }
 }
 
-/* Blocks while the system's resolver works, which it does not for a numeric host. */
 static void take_next_address(dial *self, stream *to)
 {
     self->tried++;
@@ -50,11 +49,21 @@ static void take_next_address(dial *self, stream *to)
         start(self, to, (struct sockaddr *)&path, sizeof path);
         return;
     }
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
-    int status = getaddrinfo(address->host, address->port, &hints, &self->resolved);
-    if (status != 0)
-        self->cause = gai_strerror(status);
-    self->untried = self->resolved;
+    self->untried = self->resolved = redrpc_lookup_numeric(address);
+    if (!self->resolved && !(self->lookup = redrpc_lookup_start(address, &self->lookup_fault)))
+        self->cause = self->lookup_fault.message;
+}
+
+/* The resolver has time limits of its own. */
+static bool is_looking_up(dial *self)
+{
+    if (self->lookup && self->lookup_events) {
+        self->untried = self->resolved = redrpc_lookup_finish(self->lookup, &self->lookup_fault);
+        self->cause = self->lookup_fault.message;
+        self->lookup = NULL;
+        self->lookup_events = 0;
+    }
+    return self->lookup != NULL;
 }
 
 static bool has_connected(dial *self, stream *to, redrpc_time now)
@@ -75,7 +84,7 @@ bool dial_attend(dial *self, stream *to, redrpc_time now, redrpc_error *fault)
 {
     if (to->socket >= 0 && has_connected(self, to, now))
         return true;
-    while (to->socket < 0) {
+    while (to->socket < 0 && !is_looking_up(self)) {
         const struct addrinfo *target = self->untried;
         if (target) {
             self->untried = target->ai_next;
@@ -94,14 +103,20 @@ bool dial_attend(dial *self, stream *to, redrpc_time now, redrpc_error *fault)
     return false;
 }
 
-void dial_watch(const dial *self, stream *to, poller *waiting)
+void dial_watch(dial *self, stream *to, poller *waiting)
 {
+    if (self->lookup) {
+        poller_watch(waiting, redrpc_lookup_fd(self->lookup), POLLIN, &self->lookup_events);
+        return;
+    }
     poller_watch(waiting, to->socket, POLLOUT, &to->events);
     poller_wake_at(waiting, self->deadline);
 }
 
 void dial_close(dial *self)
 {
+    redrpc_lookup_abandon(self->lookup);
+    self->lookup = NULL;
     if (self->resolved)
         freeaddrinfo(self->resolved);
     self->resolved = self->untried = NULL;

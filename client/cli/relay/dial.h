@@ -3,7 +3,7 @@
 #define CLIENT_CLI_RELAY_DIAL_H
 
 #include "client/cli/relay/stream.h"
-#include "proto/util/address.h"
+#include "client/core/lookup.h"
 
 /* Set the first three, and leave the rest zero. */
 typedef struct dial {
@@ -11,12 +11,15 @@ typedef struct dial {
     size_t count, first;
 
     size_t tried;
+    redrpc_lookup *lookup; /* under way, or NULL */
+    short lookup_events;
+    redrpc_error lookup_fault;
     struct addrinfo *resolved, *untried;
     redrpc_time deadline; /* of the attempt under way */
-    const char *cause;    /* static: why the last attempt failed */
+    const char *cause;    /* why the last attempt failed */
 } dial;
 
-void dial_watch(const dial *self, stream *to, poller *waiting);
+void dial_watch(dial *self, stream *to, poller *waiting);
 /* Goes on. True once `to` is connected; `fault` is set when no address is left. */
 bool dial_attend(dial *self, stream *to, redrpc_time now, redrpc_error *fault);
 void dial_close(dial *self);
