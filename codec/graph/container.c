@@ -211,14 +211,49 @@ void redbin_drop_handler(redbin_context *object, size_t field)
         object->node.base.flags &= (uint8_t)~CELL_HANDLERS;
 }
 
+/*
+ * Most maps are built by adding a few short ASCII names that differ. This takes that case alone,
+ * and is false for any other, which leaves the map as it was.
+ */
+static bool add_plain_entry(redbin_graph *graph, redbin_node *map, const char *name,
+                            const redbin_value *value)
+{
+    size_t length = map->base.length, size = 0;
+    if (length >= REDBIN_MAX_UNINDEXED || !redbin_graph_owns(graph, map) ||
+        !redbin_graph_owns(graph, value) || (size_t)1 << map->base.unit > REDBIN_MAX_UNINDEXED)
+        return false;
+    while ((uint8_t)name[size] - 1u < 0x7F)
+        size++;
+    if (size == 0 || size > REDBIN_SHORT_KEY || name[size])
+        return false;
+    for (size_t i = 0; i < length; i += 2) {
+        const redbin_value *key = map->items[i];
+        if (redbin_is(key, WORD_TYPES) && key->length == size && *redbin_name_of(key) == *name &&
+            memcmp(redbin_name_of(key), name, size) == 0)
+            return false;
+    }
+    redbin_word *key = redbin_arena_take(graph, sizeof *key + size + 1);
+    if (!key || !make_room(graph, map, length + 2))
+        return false;
+    *key = (redbin_word){{.type = REDBIN_SET_WORD, .length = (uint32_t)size},
+                         memcpy(key + 1, name, size + 1)};
+    map->items[length] = &key->base;
+    store(map, length + 1, value);
+    map->base.length += 2;
+    return true;
+}
+
 const redbin_value *redbin_set(redbin_graph *graph, const redbin_value *container, const char *name,
                                const redbin_value *value)
 {
     if (!name)
         return redbin_graph_fail(graph, REDBIN_MISUSE, "a field needs a name");
-    if (redbin_is(container, TYPE_BIT(MAP)))
+    if (redbin_is(container, TYPE_BIT(MAP))) {
+        if (graph && add_plain_entry(graph, redbin_node_of(container), name, value))
+            return container;
         return redbin_put(graph, container,
                           redbin_new_text(graph, REDBIN_SET_WORD, name, strlen(name)), value);
+    }
     redbin_node *node = changeable(graph, container, OBJECT_TYPES, "an object!, error! or map!");
     value = node ? redbin_adopt(graph, value) : NULL;
     if (!value)

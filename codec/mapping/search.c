@@ -28,16 +28,18 @@ static bool enter_once(value_walk *walk, const redbin_value *value)
     return true;
 }
 
-static bool all_pass(value_walk *walk, const redbin_value *root, value_test *passes)
+/* It looks at no more than `most` values below the root. */
+static bool all_pass(value_walk *walk, const redbin_value *root, size_t most, value_test *passes)
 {
     walk->start_filter = redbin_start_filter(root);
     bool ok = passes(walk, root) && enter_once(walk, root);
-    for (walk_step *step; ok && (step = walk_top(walk));) {
+    for (walk_step *step; ok && most > 0 && (step = walk_top(walk));) {
         if (step->next == step->end) {
             redbin_walk_leave(walk);
         } else {
             const redbin_value *item = redbin_node_of(step->container)->items[step->next++];
             ok = passes(walk, item) && enter_once(walk, item);
+            most--;
         }
     }
     return redbin_walk_finish(walk, ok);
@@ -49,7 +51,7 @@ bool redbin_check_no_code(const redbin_value *value, const char *name, redbin_er
     const redbin_write_options options = {.refuse_code = true};
     redbin_walk_init(&walk, &options, error);
     walk.root_name = name ? name : walk.root_name;
-    return !value || all_pass(&walk, value, redbin_walk_admit);
+    return !value || all_pass(&walk, value, SIZE_MAX, redbin_walk_admit);
 }
 
 static bool is_narrow_or_small(const value_walk *walk, const redbin_value *value)
@@ -67,6 +69,7 @@ void redbin_blame_wide_string(const redbin_value *value, size_t max_size, redbin
     redbin_error found;
     const redbin_write_options options = {.max_size = max_size};
     redbin_walk_init(&walk, &options, &found);
-    if (!all_pass(&walk, value, is_narrow_or_small) && found.status == REDBIN_OVER_LIMIT)
+    /* Only as far as the writer came, so that a refusal costs no more than the limit. */
+    if (!all_pass(&walk, value, max_size / 4, is_narrow_or_small) && found.status == REDBIN_OVER_LIMIT)
         redbin_fail(error, error->status, "%s%s", error->message, found.message);
 }

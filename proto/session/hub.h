@@ -16,7 +16,8 @@
 
 enum {
     SPARE_BUFFERS = 1024,
-    CODE_COUNT = REDRPC_LOST + 1
+    CODE_COUNT = REDRPC_LOST + 1,
+    COPIES_PER_WORK = 32 /* copying a byte is this much cheaper than making one */
 };
 
 typedef enum redrpc_role {

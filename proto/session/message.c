@@ -50,11 +50,15 @@ static redrpc_kind kind_of(const redbin_value *word)
         return KIND_UNKNOWN;
     size_t size;
     const char *name = redbin_get_name(word, &size);
-    /* Nearly all messages are of these two kinds, and spelt so. */
+    /* Nearly all messages are of these kinds, and spelt so. */
     if (size == 4 && memcmp(name, "call", 4) == 0)
         return KIND_CALL;
     if (size == 5 && memcmp(name, "reply", 5) == 0)
         return KIND_REPLY;
+    if (size == 4 && memcmp(name, "item", 4) == 0)
+        return KIND_ITEM;
+    if (size == 4 && memcmp(name, "cast", 4) == 0)
+        return KIND_CAST;
     redrpc_kind kind = 0;
     while (kind < KIND_UNKNOWN && !redbin_is_named(word, shapes[kind].name))
         kind++;

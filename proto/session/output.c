@@ -9,11 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Copying a byte is this much cheaper than making one. */
-enum {
-    COPIES_PER_WORK = 16
-};
-
 /* Where the next frame is written: `behind`, if it must wait for a heavy message. */
 static redbin_buffer *begin_frame(redrpc_session *session, redbin_buffer *behind)
 {

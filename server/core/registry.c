@@ -124,5 +124,5 @@ void redrpc_entry_release(redrpc_entry *entry)
 
 bool redrpc_name_is_reserved(const char *name)
 {
-    return strncasecmp(name, "rpc/", 4) == 0;
+    return (*name == 'r' || *name == 'R') && strncasecmp(name, "rpc/", 4) == 0;
 }

@@ -49,6 +49,7 @@ static redrpc_pattern_group *add_group(redrpc_pattern_index *index, const redrpc
     redrpc_table_add(&index->table, &group->node,
                      redrpc_table_hash(&index->table, group->text, size));
     list_append(&index->groups, &group->link);
+    index->last_asked.size = 0;
     index->open_by_size[size] += group->is_open;
     ++*(group->is_open ? &index->open_count : &index->closed_count);
     return group;
@@ -77,18 +78,22 @@ void redrpc_index_remove(redrpc_pattern_index *index, redrpc_pattern_member *mem
     --*(group->is_open ? &index->open_count : &index->closed_count);
     redrpc_table_remove(&index->table, &group->node);
     list_remove(&group->link);
+    index->last_asked.size = 0;
     free(group);
 }
 
 /* The cursor is 0 for the whole name, and then one more than the size of the next start to try. */
-redrpc_pattern_group *redrpc_index_match(const redrpc_pattern_index *index, const redrpc_name *name,
+redrpc_pattern_group *redrpc_index_match(redrpc_pattern_index *index, const redrpc_name *name,
                                          size_t *cursor)
 {
     redrpc_pattern_group *group = NULL;
     if (*cursor == 0) {
         ++*cursor;
-        if (index->closed_count > 0)
-            group = find(index, name->text, name->size, false);
+        /* Names come in runs, which need no hashing. */
+        if (!redrpc_name_repeats(&index->last_asked, name))
+            index->last_found =
+                index->closed_count > 0 ? find(index, name->text, name->size, false) : NULL;
+        group = index->last_found;
     }
     while (!group && index->open_count > 0 && *cursor <= name->size + 1) {
         size_t size = (*cursor)++ - 1;

@@ -31,6 +31,8 @@ typedef struct redrpc_pattern_index {
     redrpc_link groups;
     uint32_t open_by_size[MAX_METHOD_NAME + 1]; /* how many open patterns have each start's size */
     size_t open_count, closed_count;
+    redrpc_name last_asked;           /* of redrpc_index_match; empty after a change */
+    redrpc_pattern_group *last_found; /* the group of exactly that name, or NULL */
 } redrpc_pattern_index;
 
 /* It must not move afterwards, and must be empty when it is closed. */
@@ -49,7 +51,7 @@ redrpc_pattern_group *redrpc_index_find(const redrpc_pattern_index *index,
  * The next group that matches a folded name, or NULL. The cursor starts at 0. Members may be added
  * and removed between two calls.
  */
-redrpc_pattern_group *redrpc_index_match(const redrpc_pattern_index *index, const redrpc_name *name,
+redrpc_pattern_group *redrpc_index_match(redrpc_pattern_index *index, const redrpc_name *name,
                                          size_t *cursor);
 
 #endif

@@ -3,6 +3,11 @@
 #include "server/core/rights.h"
 #include "server/topics/subscription.h"
 
+/* From here on, the subscribers' output no longer fits the processor's cache all at once. */
+enum {
+    LARGE_GROUP = 64
+};
+
 typedef struct delivery {
     redrpc_topics *topics;
     const redrpc_broadcast *broadcast;
@@ -19,10 +24,10 @@ static const redbin_value *item_of(delivery *self)
     const redrpc_broadcast *broadcast = self->broadcast;
     redbin_graph *graph = broadcast->source ? broadcast->source->graph : self->topics->graph;
     const redbin_value *item = redbin_new_map(graph);
-    item = redbin_put(
-        graph, item, redbin_new_word(graph, "topic"),
+    item = redbin_set(
+        graph, item, "topic",
         redbin_new_text(graph, REDBIN_STRING, broadcast->topic->text, broadcast->topic->size));
-    item = redbin_put(graph, item, redbin_new_word(graph, "value"), broadcast->value);
+    item = redbin_set(graph, item, "value", broadcast->value);
     if (broadcast->from)
         item = redbin_set(graph, item, "from", redbin_new_string(graph, broadcast->from));
     return self->item = item;
@@ -50,7 +55,9 @@ static bool give(delivery *self, redrpc_subscription *subscription)
             redrpc_error_set(&self->error, REDRPC_BUSY, "out of memory");
         self->has_failed = !self->message;
     }
-    if (self->message)
+    if (self->message && subscription->member.group->count >= LARGE_GROUP)
+        redrpc_subscription_give_soon(subscription, self->message);
+    else if (self->message)
         redrpc_subscription_give(subscription, self->message);
     return self->message != NULL;
 }

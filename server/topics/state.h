@@ -19,6 +19,8 @@ typedef struct redrpc_topics {
     size_t subscription_count;
     redrpc_link unready; /* subscriptions, by their sync numbers */
     redrpc_link behind;  /* subscriptions that have a backlog */
+    redrpc_link due;     /* those of them that only wait for their turn to be written to */
+    size_t due_count;
 
     redrpc_link messages; /* that are referred to, oldest first */
     uint64_t next_number; /* of a message */

@@ -1,6 +1,13 @@
 #include "server/topics/subscription.h"
 
 #include "server/core/log.h"
+#include "server/core/loop.h"
+
+enum {
+    MOST_DUE_BYTES = 256 << 10, /* for one subscription */
+    TURNS_A_ROUND = 8,          /* in which all that are due have their turn */
+    LEAST_A_TURN = 16
+};
 
 static void drop_oldest(redrpc_subscription *self)
 {
@@ -61,8 +68,31 @@ void redrpc_subscription_miss(redrpc_subscription *self, uint64_t count)
     self->topics->missed += count;
 }
 
+static void send_if_due(redrpc_subscription *self)
+{
+    if (list_empty(&self->due_link))
+        return;
+    list_remove(&self->due_link);
+    self->topics->due_count--;
+    flush(self->call, self);
+}
+
+static void send_due(redrpc_topics *topics, size_t count)
+{
+    for (; count > 0 && topics->due_count > 0; count--)
+        send_if_due(OWNER(topics->due.next, redrpc_subscription, due_link));
+}
+
+void redrpc_subscriptions_send_some(redrpc_topics *topics)
+{
+    send_due(topics, LEAST_A_TURN + topics->due_count / TURNS_A_ROUND);
+    if (topics->due_count > 0)
+        redrpc_server_wake(topics->server);
+}
+
 void redrpc_subscription_give(redrpc_subscription *self, redrpc_topic_message *message)
 {
+    send_if_due(self);
     if (redrpc_subscription_keeps_up(self)) {
         if (redrpc_message_send(message, self->call, &self->sample, 0))
             redrpc_subscription_count_item(self, 0);
@@ -83,10 +113,32 @@ void redrpc_subscription_give(redrpc_subscription *self, redrpc_topic_message *m
     flush(self->call, self);
 }
 
+void redrpc_subscription_give_soon(redrpc_subscription *self, redrpc_topic_message *message)
+{
+    redrpc_topics *topics = self->topics;
+    redrpc_backlog *backlog = &self->backlog;
+    size_t bytes = backlog->bytes + message->size;
+    if (bytes > MOST_DUE_BYTES || bytes > topics->settings->max_backlog ||
+        !redrpc_backlog_push(topics, backlog, message)) {
+        redrpc_subscription_give(self, message);
+        return;
+    }
+    topics->server->hub.work += message->size / COPIES_PER_WORK;
+    if (backlog->count == 1)
+        list_append(&topics->behind, &self->link);
+    if (!list_empty(&self->due_link))
+        return;
+    list_append(&topics->due, &self->due_link);
+    if (topics->due_count++ == 0)
+        redrpc_server_wake(topics->server);
+}
+
 /* Frees an eighth more than it must, so that the subscriptions are not walked for each message. */
 void redrpc_subscriptions_limit_memory(redrpc_topics *topics)
 {
     size_t limit = topics->settings->max_backlog_total;
+    if (topics->backlog_bytes > limit)
+        send_due(topics, SIZE_MAX);
     if (topics->backlog_bytes <= limit)
         return;
     redrpc_server_log_noise(topics->server, REDRPC_LOG_WARNING,
@@ -122,6 +174,7 @@ void redrpc_subscription_end(redrpc_subscription *self, redrpc_code code, const 
 {
     redrpc_topics *topics = self->topics;
     const redrpc_pattern_group *group = self->member.group;
+    send_if_due(self);
     if (group->count == 1 && topics->bridge) {
         redrpc_pattern pattern = {.start.size = group->start_size, .is_open = group->is_open};
         memcpy(pattern.start.text, group->text, group->start_size);
@@ -154,6 +207,7 @@ void redrpc_subscription_start(redrpc_topics *topics, redrpc_call *call,
         return;
     }
     topics->subscription_count++;
+    list_init(&self->due_link);
     call->item_watch = &self->watch;
     list_append(&topics->unready, &self->link);
     redrpc_call_on_cancel(call, on_cancel, self);

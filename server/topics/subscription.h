@@ -18,6 +18,7 @@ typedef struct redrpc_subscription {
     redrpc_subscription_stage stage;
     redrpc_backlog backlog;
     redrpc_link link; /* among the unready ones, or those that are behind */
+    redrpc_link due_link;
     uint64_t sync_number;
     redrpc_id_sample sample;
     redrpc_item_watch watch;
@@ -54,6 +55,13 @@ static inline void redrpc_subscription_count_item(redrpc_subscription *subscript
 
 /* Sends the message, or keeps it, or counts it as missed. None of these ends a subscription. */
 void redrpc_subscription_give(redrpc_subscription *self, redrpc_topic_message *message);
+/*
+ * The same, but it is sent in one of the next turns, together with the messages that follow. That
+ * makes fewer and larger writes, and keeps a message for thousands from holding the loop.
+ */
+void redrpc_subscription_give_soon(redrpc_subscription *self, redrpc_topic_message *message);
+/* Once a turn: sends those messages to a share of the subscriptions. */
+void redrpc_subscriptions_send_some(redrpc_topics *topics);
 void redrpc_subscription_miss(redrpc_subscription *self, uint64_t count);
 /* Drops the oldest messages of all, if the backlogs together take too much memory. */
 void redrpc_subscriptions_limit_memory(redrpc_topics *topics);

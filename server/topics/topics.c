@@ -76,6 +76,7 @@ static bool start(redrpc_server *server, const void *settings, void **state, red
     redrpc_index_init(&topics->patterns);
     list_init(&topics->unready);
     list_init(&topics->behind);
+    list_init(&topics->due);
     list_init(&topics->messages);
     return (topics->graph || redrpc_out_of_memory(error)) &&
            ADD_BUILTINS(server, builtins, topics, error);
@@ -122,6 +123,7 @@ static bool reload(void *topics, redrpc_error *error)
 static void begin_turn(void *topics)
 {
     redrpc_broadcast_queued(topics);
+    redrpc_subscriptions_send_some(topics);
 }
 
 static void end_as_closing(redrpc_subscription *subscription)

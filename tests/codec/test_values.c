@@ -171,6 +171,25 @@ START_TEST(lookups_ignore_case_but_an_exact_match_wins)
 }
 END_TEST
 
+/* redbin_set has a short way for small maps, which must do what redbin_put does. */
+START_TEST(setting_a_name_is_putting_its_word)
+{
+    static const char *const starts[] = {"#[]", "#[a: 1 /b 2 \"c\" 3 #d 4]"};
+    static const char *const stems[] = {"a", "A", "b", "c", "d", "ab", "é", "É"};
+    uint64_t seed = (uint64_t)_i + 1;
+    const redbin_value *by_set = red(starts[_i % 2]), *by_put = red(starts[_i % 2]);
+    for (int32_t i = 0; i < 60; i++) {
+        char name[8];
+        snprintf(name, sizeof name, "%s%.0u", stems[random_below(&seed, 8)], random_below(&seed, 4));
+        const redbin_value *value = i % 2 ? redbin_new_integer(g, i) : redbin_new_none(g);
+        redbin_set(g, by_set, name, value);
+        redbin_put(g, by_put, redbin_new_word(g, name), value);
+        ck_assert(redbin_identical(by_set, by_put));
+        ck_assert(redbin_identical(redbin_get(by_set, name), redbin_get(by_put, name)));
+    }
+}
+END_TEST
+
 START_TEST(case_folds_as_in_red)
 {
     static const uint32_t pairs[][2] = {{'a', 'A'},         {'{', '{'},        {0xB5, 0x39C},
@@ -326,6 +345,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_value_stays_what_it_was_while_its_container_changes);
     tcase_add_test(tests, objects_of_one_class_grow_apart);
     tcase_add_loop_test(tests, lookups_ignore_case_but_an_exact_match_wins, 0, 2);
+    tcase_add_loop_test(tests, setting_a_name_is_putting_its_word, 0, 8);
     tcase_add_test(tests, case_folds_as_in_red);
     tcase_add_test(tests, equality_follows_its_rules);
     tcase_add_loop_test(tests, a_key_is_found_whatever_its_nan_or_its_idle_zone, 0, 2);

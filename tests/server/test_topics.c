@@ -184,6 +184,59 @@ START_TEST(a_slow_subscriber_is_told_what_it_missed_and_slows_nobody)
 }
 END_TEST
 
+/* So many are written to in batches, which no limit on backlogs may turn into a loss. */
+START_TEST(a_large_audience_that_keeps_up_misses_nothing)
+{
+    enum {
+        AUDIENCE = 100,
+        MESSAGES = 200
+    };
+    static const char *const limits[][3] = {
+        {NULL}, {"--max-backlog", "1KiB"}, {"--max-backlog-total", "4KiB"}};
+    start(limits[_i]);
+    wire *peers[AUDIENCE];
+    for (int i = 0; i < AUDIENCE; i++)
+        peers[i] = subscriber_as(i % 2 ? REDBIN_FORMAT_COMPACT : REDBIN_FORMAT_DEFAULT, i + 1,
+                                 "news", MESSAGES + 1);
+    redbin_buffer burst = {0};
+    for (int i = 0; i < MESSAGES; i++) {
+        char cast[64];
+        snprintf(cast, sizeof cast, "[cast 0 rpc/broadcast [news [%d]]]", i);
+        frame_append_text(&burst, REDBIN_FORMAT_DEFAULT, cast);
+    }
+    wire_send_bytes(sender, burst.data, burst.size);
+    redbin_buffer_free(&burst);
+    for (int i = 0; i < AUDIENCE; i++) {
+        ck_assert_int_eq(account_for(peers[i], 0, MESSAGES), 0);
+        wire_close(peers[i]);
+    }
+    ck_assert_double_eq(daemon_stat(&server, "deliveries"), AUDIENCE * MESSAGES);
+    stop();
+}
+END_TEST
+
+START_TEST(a_large_audience_hears_of_a_drain)
+{
+    enum {
+        AUDIENCE = 100
+    };
+    start(NULL);
+    wire_close(sender);
+    wire *peers[AUDIENCE];
+    for (int i = 0; i < AUDIENCE; i++)
+        peers[i] = subscriber("rpc/events/drain", 9);
+    kill(server.process.pid, SIGTERM);
+    for (int i = 0; i < AUDIENCE; i++) {
+        wire_expect(peers[i], "[item 1 #[topic: \"rpc/events/drain\" *");
+        wire_expect(peers[i], "[fail 1 closing *");
+        wire_close(peers[i]);
+    }
+    outcome end = process_finish(&server.process, 0);
+    ck_assert_int_eq(end.status, 0);
+    outcome_free(&end);
+}
+END_TEST
+
 START_TEST(all_backlogs_together_are_bounded)
 {
     start(COMMAND("--max-backlog-total", "64KiB"));
@@ -333,6 +386,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, bad_requests_are_refused_by_name);
     tcase_add_loop_test(tests, each_subscriber_gets_its_own_form_and_id, 0, 2);
     tcase_add_loop_test(tests, a_slow_subscriber_is_told_what_it_missed_and_slows_nobody, 0, 2);
+    tcase_add_loop_test(tests, a_large_audience_that_keeps_up_misses_nothing, 0, 3);
+    tcase_add_test(tests, a_large_audience_hears_of_a_drain);
     tcase_add_test(tests, all_backlogs_together_are_bounded);
     tcase_add_loop_test(tests, what_a_form_cannot_hold_counts_as_missed, 0, 2);
     tcase_add_test(tests, subscriptions_leave_memory_for_calls);
