@@ -8,10 +8,11 @@ add_compile_options(-O0)
 
 add_subdirectory(support)
 
-# redrpc_add_test(NAME "LABELS" COMMAND...). One labelled `slow` exists only under `ctest -C slow`.
+# redrpc_add_test(NAME "LABELS" COMMAND...). One labelled `slow` or `containers` exists only under
+# `ctest -C` with that word.
 function(redrpc_add_test name labels)
-    if("slow" IN_LIST labels)
-        set(only CONFIGURATIONS slow)
+    if(labels MATCHES "slow|containers")
+        set(only CONFIGURATIONS ${CMAKE_MATCH_0})
     endif()
     add_test(NAME ${name} ${only} COMMAND ${ARGN})
     set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 LABELS "${labels}")

@@ -17,5 +17,5 @@ redrpc_add_suite(red LIBRARIES test_cluster test_red_players)
 set_tests_properties(cluster/red PROPERTIES FIXTURES_REQUIRED red_players)
 
 if(REDRPC_INSTALL AND NOT REDRPC_SANITIZE)
-    redrpc_add_script(compose LABELS system RESOURCE_LOCK docker COST 90)
+    redrpc_add_script(compose LABELS containers RESOURCE_LOCK docker COST 90)
 endif()

@@ -13,10 +13,12 @@ redrpc_add_suite(crafted LIBRARIES faults_fixture)
 redrpc_add_suite(machine LIBRARIES faults_fixture client_fixture)
 redrpc_add_suite(threads LIBRARIES redrpc-server_static LABELS threads)
 
-redrpc_add_suite(soak LIBRARIES faults_fixture client_fixture)
-redrpc_add_test(faults/long_soak slow test_faults_soak)
-set_tests_properties(faults/long_soak PROPERTIES TIMEOUT 3600
-                     ENVIRONMENT "SOAK_CALLS=10000000;CK_TIMEOUT_MULTIPLIER=30")
+if(REDRPC_HTTP AND REDRPC_HAS_SQLITE)
+    redrpc_add_suite(soak SOURCES soak_visitors.c LIBRARIES faults_fixture client_fixture)
+    redrpc_add_test(faults/long_soak slow test_faults_soak)
+    set_tests_properties(faults/long_soak PROPERTIES TIMEOUT 5400 ENVIRONMENT
+                         "SOAK_CALLS=5000000;SOAK_SECONDS=1800;CK_TIMEOUT_MULTIPLIER=90")
+endif()
 
 # One source gives a module for each way of failing to load.
 foreach(flaw NO_ENTRY REFUSES UNRESOLVED)

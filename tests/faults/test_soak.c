@@ -1,20 +1,24 @@
 /*
- * Many mixed calls while worker processes are killed and restarted. Each call is answered once, the
- * daemon's memory stays flat, and it loses no descriptor. SOAK_CALLS says how many.
+ * Many mixed calls while worker processes are killed and restarted. Each call is answered once, and
+ * the daemon's memory, descriptors and store level off. SOAK_CALLS says how many, and SOAK_SECONDS
+ * over how long a time they are spread.
  */
 #include "tests/client/fixture.h"
 #include "tests/faults/fixture.h"
+#include "tests/faults/soak_visitors.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum {
     CALLERS = 4,
     WORKERS = 3,
     BATCH = 250,
     ROUNDS_A_KILL = 10,
-    ITEMS = 3
+    ITEMS = 3,
+    NAMES = 200
 };
 
 /* Each call's id is new, and is its argument, so any stray answer shows. */
@@ -28,11 +32,19 @@ static const struct kind {
         STREAMS,
         HASHES,
         CANCELS,
-        EXPIRES
+        EXPIRES,
+        BROADCASTS,
+        PUTS,
+        PATCHES,
+        GETS
     } way;
 } kinds[] = {
-    {30, "math/add", "", ADDS},
-    {45, "test/echo", "lost", PLAIN},
+    {5, "rpc/broadcast", "", BROADCASTS},
+    {3, "rpc/store/put", "", PUTS},
+    {2, "rpc/store/patch", "not-found", PATCHES},
+    {5, "rpc/store/get", "not-found", GETS},
+    {25, "math/add", "", ADDS},
+    {35, "test/echo", "lost", PLAIN},
     {5, "test/count", "lost", STREAMS},
     {5, "demo/count", "", STREAMS},
     {5, "demo/hash", "", HASHES},
@@ -51,6 +63,7 @@ typedef struct caller {
 static uint64_t seed = 9;
 static int32_t next_id = 1;
 static size_t replies, lost;
+static unsigned pause_ms; /* after each round */
 
 static const struct kind *random_kind(void)
 {
@@ -65,7 +78,20 @@ static const redbin_value *message_for(const struct kind *kind, int32_t id)
     static const uint8_t padding[40 * KIB];
     redbin_graph *graph = test_graph;
     const char *method = kind->method;
+    char name[16];
+    snprintf(name, sizeof name, "soak/%u", (unsigned)id % NAMES);
     switch (kind->way) {
+    case BROADCASTS:
+        return redbin_pack(graph, "[w i s [s y]]", "call", id, method, name, padding, (size_t)200);
+    case PUTS: /* some values run out, and some are large enough to be kept as patches */
+        return redbin_pack(graph, "[w i s [s #[n: i data: y] #[ttl: t]]]", "call", id, method, name,
+                           id, padding, id % 10 ? (size_t)100 : (size_t)5000,
+                           id % 3 ? 3600.0 : 0.05);
+    case PATCHES:
+        return redbin_pack(graph, "[w i s [s [[w [w] i]]]]", "call", id, method, name, "set", "n",
+                           id);
+    case GETS:
+        return redbin_pack(graph, "[w i s [s]]", "call", id, method, name);
     case ADDS:
         return redbin_pack(graph, "[w i s [i i]]", "call", id, method, id - 1, 1);
     case STREAMS:
@@ -109,6 +135,11 @@ static bool is_right(const struct kind *kind, const redbin_value *message, int i
         return strstr(kind->codes, redbin_get_name(value, NULL)) != NULL;
     }
     replies++;
+    if (kind->way == GETS)
+        return redbin_get_integer(redbin_get(redbin_get(value, "value"), "n")) % NAMES ==
+               message_id(message) % NAMES;
+    if (kind->way >= BROADCASTS)
+        return redbin_type_of(value) == REDBIN_INTEGER;
     if (kind->way == STREAMS)
         return items == ITEMS;
     return kind->way == HASHES ? redbin_length(value) == 32
@@ -158,6 +189,7 @@ static void play(const test_daemon *server, process *workers, size_t rounds)
     caller callers[CALLERS];
     for (size_t i = 0; i < CALLERS; i++)
         callers[i].wire = connect_in_turn(server);
+    soak_visitors visitors = soak_visitors_come(server);
     for (size_t round = 0; round < rounds; round++) {
         for (size_t i = 0; i < CALLERS; i++)
             start_batch(&callers[i]);
@@ -169,8 +201,12 @@ static void play(const test_daemon *server, process *workers, size_t rounds)
         if (victim) {
             *victim = worker_start(server->address, "16");
             leave_mid_call(server);
+            soak_visitors_change(&visitors, server);
         }
+        soak_visitors_read(&visitors);
+        sleep_ms(pause_ms);
     }
+    soak_visitors_leave(&visitors);
     for (size_t i = 0; i < CALLERS; i++) {
         wire_expect_quiet(callers[i].wire);
         wire_close(callers[i].wire);
@@ -188,12 +224,26 @@ static size_t resting_bytes(const test_daemon *server, size_t descriptors)
     return resident_bytes(server->process.pid);
 }
 
+static size_t file_size(const char *path)
+{
+    struct stat status;
+    ck_assert_int_eq(stat(path, &status), 0);
+    return (size_t)status.st_size;
+}
+
+static size_t number_from(const char *variable, size_t usual)
+{
+    const char *wanted = getenv(variable);
+    return wanted ? strtoul(wanted, NULL, 10) : usual;
+}
+
 START_TEST(every_call_is_answered_once_and_nothing_is_lost)
 {
-    const char *wanted = getenv("SOAK_CALLS");
-    size_t calls = wanted ? strtoul(wanted, NULL, 10) : 100000;
-    size_t rounds = calls / (CALLERS * BATCH);
-    test_daemon server = daemon_start(NULL);
+    size_t calls = number_from("SOAK_CALLS", 100000), rounds = calls / (CALLERS * BATCH);
+    pause_ms = (unsigned)(number_from("SOAK_SECONDS", 0) * 1000 / rounds);
+    const char *store = scratch_path("soak.db");
+    test_daemon server = daemon_start(COMMAND("--store", store, "--store-history-size", "64KiB",
+                                              "--store-cache", "256KiB", "--max-backlog", "32KiB"));
     process workers[WORKERS];
     for (size_t i = 0; i < WORKERS; i++)
         workers[i] = worker_start(server.address, "16");
@@ -206,7 +256,9 @@ START_TEST(every_call_is_answered_once_and_nothing_is_lost)
     printf("%d calls, %zu replies, %zu lost; resident KiB: %zu at rest after a tenth, %zu in the "
            "last round, %zu at rest after it\n",
            next_id - 1, replies, lost, early / KIB, busy / KIB, late / KIB);
+    printf("the store's file has %zu KiB\n", file_size(store) / KIB);
 
+    ck_assert_uint_lt(file_size(store), 2 * MIB);
     ck_assert_uint_gt(replies, calls * 8 / 10);
     ck_assert_uint_gt(lost, 0);
     ck_assert(!MEMORY_IS_MEASURABLE || (late < early + MIB && busy < early + 32 * MIB));

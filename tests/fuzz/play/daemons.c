@@ -6,6 +6,7 @@
 #include "server/transport/transport.h"
 #include "tests/fuzz/play/web.h"
 
+#include <sched.h>
 #include <sys/socket.h>
 #include <uv.h>
 
@@ -52,6 +53,12 @@ static void set(redrpc_settings *settings, const char *const *names_and_values)
         require(redrpc_settings_set(settings, at[0], at[1], &error), error.message);
 }
 
+/* The file is always the same one. */
+static const char *write_keys(const char *text)
+{
+    return input_as_file((const uint8_t *)text, strlen(text));
+}
+
 /* Even the wide limits are within a short script's reach. */
 static const redrpc_settings *settings_for(const setup *given, unsigned options)
 {
@@ -92,7 +99,13 @@ static const redrpc_settings *settings_for(const setup *given, unsigned options)
     set(settings, options & OPTION_TIGHT_LIMITS ? tight : wide);
     settings->limits.allow_code = options & OPTION_ALLOW_CODE;
     if (given->keyed)
-        settings->keys = strdup(input_as_file((const uint8_t *)PARTY_KEYS, strlen(PARTY_KEYS)));
+        settings->keys = strdup(write_keys(PARTY_KEYS));
+    if (options & OPTION_TIGHT_LIMITS)
+        set(settings, (const char *[]){"max-backlog", "5k", "max-backlog-total", "8k", NULL});
+    if (given->store_is_working)
+        set(settings,
+            (const char *[]){"store", "memory", "store-cache", "32k", "store-history-size",
+                             options & OPTION_TIGHT_LIMITS ? "1k" : "32k", NULL});
     if (given->cluster_act)
         set(settings, (const char *[]){"nats", "in memory", NULL});
     return settings;
@@ -144,6 +157,18 @@ static bool run_daemon(redrpc_server *daemon)
            redrpc_timers_next(&daemon->hub.timers) <= script_time;
 }
 
+/* The script's steps would otherwise race with that thread. Returns whether it had to wait. */
+static bool await_store(const world *all)
+{
+    bool (*is_working)(redrpc_server *) = all->setup->store_is_working;
+    bool has_waited = false;
+    for (; is_working && is_working(all->daemons[0]); has_waited = true) {
+        sched_yield();
+        run_daemon(all->daemons[0]);
+    }
+    return has_waited;
+}
+
 /* Runs everything until all is quiet. False if that takes too long, as an endless stream does. */
 static bool settle(world *all)
 {
@@ -153,6 +178,7 @@ static bool settle(world *all)
             is_busy |= line_write(&each->line) && each->line.unsent.size > 0;
         for (redrpc_server **daemon = all->daemons; *daemon; daemon++)
             is_busy |= run_daemon(*daemon) && (*daemon)->phase != PHASE_STOPPED;
+        is_busy |= await_store(all);
         for (player *each = all->players; each < all->players + PLAYERS; each++)
             is_busy |= listen_to_daemon(each);
         if (!is_busy && !(all->setup->cluster_turn && all->setup->cluster_turn()))
@@ -198,6 +224,7 @@ static bool act(world *all, const step *now)
         all->has_drained = true;
         return true;
     case 'k':
+        write_keys(now->number % 2 ? PARTY_KEYS_CUT : PARTY_KEYS);
         return redrpc_server_reload_keys(self->daemon, NULL);
     default:
         return line_act(&self->line, now) || speak(all, now) ||
@@ -247,8 +274,9 @@ static void check_drain(world *all)
     script_wait(7);
     settle(all);
     for (redrpc_server **daemon = all->daemons; *daemon; daemon++) {
-        static const char *const stats[] = {"connections", "workers", "waiting", "routed",
-                                            "remote"};
+        static const char *const stats[] = {"connections",   "workers",      "waiting",
+                                            "routed",        "remote",       "subscriptions",
+                                            "backlog-bytes", "store-watches"};
         require((*daemon)->phase == PHASE_STOPPED, "a drain ends");
         for (size_t i = 0; i < sizeof stats / sizeof *stats; i++)
             require(redrpc_server_figure(*daemon, stats[i]) == 0,
@@ -259,6 +287,7 @@ static void check_drain(world *all)
 static void start(world *all, unsigned options)
 {
     const redrpc_settings *settings = settings_for(all->setup, options);
+    write_keys(PARTY_KEYS);
     all->rules = (party_rules){ROLE_CLIENT, all->setup->keyed, settings->limits};
     size_t count = all->setup->cluster_act ? MOST_DAEMONS : 1;
     for (size_t i = 0; i < count; i++) {

@@ -7,9 +7,14 @@
 
 #include "tests/fuzz/play/script.h"
 
+#include <redrpc/server.h>
+
 typedef struct setup {
     bool keyed;
     bool over_http; /* for the first two players; the third sends frames as they are */
+
+    /* With this the daemon has a store. It says whether a call waits for the store's thread. */
+    bool (*store_is_working)(redrpc_server *daemon);
 
     /* With these there are two daemons, and the second player has the second. */
     bool (*cluster_act)(const step *now); /* takes the steps that are for NATS */

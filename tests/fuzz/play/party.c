@@ -1,6 +1,7 @@
 #include "tests/fuzz/play/party.h"
 
 #include "proto/auth/handshake.h"
+#include "proto/session/bundle.h"
 
 #include <strings.h>
 
@@ -156,6 +157,7 @@ static void say_payload(party *self, const uint8_t *payload, size_t size, redbin
     append(out, room, tag_size);
     redrpc_frame_set_length(out->data + start, size + tag_size);
     if (cipher) {
+        self->is_unsure |= cipher->suite->has_bundles && redrpc_is_bundle(payload, size);
         note_said(self, payload, size);
         cipher->suite->seal(cipher, out->data + start, out->size - start);
     } else {
@@ -262,18 +264,8 @@ static void note_answer(party *self, const redrpc_message *answer)
     self->answers += answer->kind == KIND_REPLY;
 }
 
-static void hear_frame(party *self, uint8_t *frame, size_t size)
+static void hear_message(party *self, const uint8_t *frame, size_t size)
 {
-    if (self->rules->keyed && self->hello_heard.size && self->hello_said.size) {
-        if (!self->cipher || !self->cipher->suite->open(self->cipher, frame, size)) {
-            require(!self->has_key || self->is_unsure, "each frame has a good tag");
-            return;
-        }
-        size -= self->cipher->suite->tag_size;
-    } else if (self->rules->keyed && self->is_unsure) {
-        return;
-    }
-
     redbin_graph *graph = fresh_graph();
     const uint8_t *payload = frame + FRAME_HEADER_SIZE;
     redrpc_message message = check_payload(self->rules, graph, payload, size - FRAME_HEADER_SIZE);
@@ -283,10 +275,35 @@ static void hear_frame(party *self, uint8_t *frame, size_t size)
     } else if (message.kind == KIND_HELLO && self->rules->keyed) {
         require(!self->hello_heard.size && redrpc_hello_nonce(&message), "one hello, with a nonce");
         choose_suite(self, graph, &message);
+        if (self->share.suite && self->rules->role == ROLE_CLIENT && redrpc_hello_upgrade(&message))
+            self->share.suite = redrpc_hello_upgrade(&message);
         if (self->share.suite)
             redrpc_share_agree(&self->share, redrpc_hello_nonce(&message));
         append(&self->hello_heard, payload, size - FRAME_HEADER_SIZE);
         start_cipher(self);
+    }
+}
+
+static void hear_frame(party *self, uint8_t *frame, size_t size)
+{
+    if (!self->rules->keyed || !self->hello_heard.size || !self->hello_said.size) {
+        if (!self->rules->keyed || !self->is_unsure)
+            hear_message(self, frame, size);
+        return;
+    }
+    if (!self->cipher || !self->cipher->suite->open(self->cipher, frame, size)) {
+        require(!self->has_key || self->is_unsure, "each frame has a good tag");
+        return;
+    }
+    size -= self->cipher->suite->tag_size;
+    redbin_buffer payload = {.data = frame + FRAME_HEADER_SIZE, .size = size - FRAME_HEADER_SIZE};
+    if (!redrpc_is_bundle(payload.data, payload.size)) {
+        hear_message(self, frame, size);
+        return;
+    }
+    for (size_t done = 0; done < payload.size; done += size) {
+        require((size = whole_frame(&payload, done)) > 0, "a bundle holds whole frames");
+        hear_message(self, payload.data + done, size);
     }
 }
 

@@ -12,11 +12,13 @@
 
 /* The keys all, limited and wrong. A player has the secret of the first two. */
 #define PARTY_SECRET "0101010101010101010101010101010101010101010101010101010101010101"
-#define PARTY_KEYS                                                                  \
-    "[key all]\nsecret = " PARTY_SECRET "\ncall = *\nregister = *\n"                \
-    "[key limited]\nsecret = " PARTY_SECRET "\ncall = geo/*\nregister = geo/area\n" \
-    "[key wrong]\ncall = *\nregister = *\n"                                         \
-    "secret = 0202020202020202020202020202020202020202020202020202020202020202\n"
+#define PARTY_KEYS_CUT                                                            \
+    "[key wrong]\ncall = *\nregister = *\n"                                       \
+    "secret = 0202020202020202020202020202020202020202020202020202020202020202\n" \
+    "[key all]\nsecret = " PARTY_SECRET "\ncall = *\nregister = *\nadmin = *\n"   \
+    "broadcast = *\nsubscribe = *\nread = *\nwrite = *\n"                         \
+    "[key limited]\nsecret = " PARTY_SECRET "\ncall = geo/*\n"
+#define PARTY_KEYS PARTY_KEYS_CUT "register = geo/area\nsubscribe = geo/*\nread = geo/*\n"
 
 enum {
     LEDGER_SIZE = 64
