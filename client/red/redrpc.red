@@ -308,21 +308,28 @@ redrpc: context [
 			]
 		]
 
+		tame: func [
+			"Returns a value that is safe to FORM, or else a text that stands for it"
+			value [any-type!] return: [any-type!]
+			/local text [string! none!]
+		][
+			text: attempt [mold/flat/part :value 1000]	;-- a small graph may have 2^40 paths, or be too deep
+			case [
+				not text [rejoin ["(" mold type? :value " that cannot be shown)"]]
+				1000 > length? text [:value]
+				true [append copy/part either string? :value [value][text] 900 "..."]
+			]
+		]
+
 		describe: func [
-			"Returns an error's message, without its place in the source. A huge argument is cut short"
+			"Returns an error's message, without its place in the source. It never fails"
 			error [error!] return: [string!]
 			/local name [word!] text [string!]
 		][
 			error: copy error
 			foreach name [near where stack][set in error name none]	;-- STACK points at calls that have ended
-			foreach name [arg1 arg2 arg3][
-				text: mold/flat/part get/any in error name 1000		;-- a small graph may have 2^40 paths
-				if 1000 <= length? text [
-					if string? get/any in error name [text: copy/part get in error name 900]
-					set in error name append copy/part text 900 "..."
-				]
-			]
-			text: form error
+			foreach name [arg1 arg2 arg3][set/any in error name tame get/any in error name]
+			text: any [attempt [form error] rejoin ["an error of the kind " mold/part select error 'id 100]]
 			clear any [find/last text "^/*** Where:" tail text]
 			copy any [find/match/tail text "*** User Error: " find/match/tail text "*** " text]
 		]
@@ -577,6 +584,7 @@ redrpc: context [
 			bytes [binary!] return: [string!]
 			/local text [string! none!] byte [integer!]
 		][
+			if bytes = #{EFBBBF} [return copy ""]		;-- on a lone byte-order mark, 0.6.6 reads past the end
 			text: attempt [to string! bytes]
 			if all [text bytes = to binary! text][return text]
 			text: make string! length? bytes
@@ -587,11 +595,11 @@ redrpc: context [
 		read-text: func [
 			"Returns a file's text. UTF-16 needs a byte-order mark"
 			file [file!] return: [string!]
-			/local bytes [binary! none!] text [string!] big? [logic!] letter [bitset!] line [binary!]
+			/local bytes [any-type!] text [string!] big? [logic!] letter [bitset!] line [binary!]
 				a [integer!] b [integer! none!]
 		][
 			bytes: attempt [read/binary file]
-			unless bytes [_errors/raise 'denied rejoin [form file " cannot be read"] none]
+			unless binary? bytes [_errors/raise 'denied rejoin [form file " cannot be read"] none]
 			text: make string! length? bytes
 			big?: #{FEFF} = copy/part bytes 2
 			either any [big? #{FFFE} = copy/part bytes 2][
@@ -719,15 +727,21 @@ redrpc: context [
 			]
 		]
 
+		;-- A hash! compares the contents of keys that collide, even for FIND/SAME. That can raise an
+		;-- error, or follow 2^40 paths. So a series is looked up by its tail, which has no contents.
 		identity-of: func [
 			"Returns what all references to a container have in common"
 			value [any-type!] return: [any-type!]
 		][
 			case [
-				hash? :value [head value]
-				any-block? :value [as block! head value]
+				hash? :value [tail value]
+				any-block? :value [as block! tail value]
 				true [:value]
 			]
+		]
+
+		whole: func ["Returns the container that has an identity" identity [any-type!] return: [any-type!]][
+			either any-block? :identity [head identity][:identity]
 		]
 
 		twin-of: func [
@@ -739,11 +753,11 @@ redrpc: context [
 			identity: identity-of :original
 			seen: find/same/only walk/1 :identity
 			unless seen [
-				if all [any-block? :identity not find identity either mode = 'maps [container!][notable!]][
+				if all [any-block? :identity not find head identity either mode = 'maps [container!][notable!]][
 					return original
 				]
 				seen: back tail append/only walk/1 :identity
-				append/only walk/2 make-shell :identity mode
+				append/only walk/2 make-shell whole :identity mode
 			]
 			twin: first pick walk/2 index? seen
 			case [
@@ -795,26 +809,39 @@ redrpc: context [
 			]
 		]
 
+		copy-all: func [
+			values [block!] mode [word!] seen [block! hash!] "Empty, for the identities" room [integer! none!]
+			return: [block! none!]
+			/local walk [block!] shells [block!] shell [block!]
+		][
+			walk: reduce [seen shells: make block! 8]
+			values: twin-of values walk mode
+			while [not tail? shells][					;-- a queue, so depth costs no stack
+				if all [room 0 > room: room - length? second first shells][return none]
+				fill-shell first shells walk
+				shells: next shells
+			]
+			if find seen function! [
+				foreach shell head shells [if function? first shell [bind second shell first shell]]
+			]
+			values
+		]
+
 		detach: func [
 			{Returns a block's equal in which words are global and maps are new (Red 0.6.6 writes
 			one that lost a key wrongly). Sharing, cycles and positions are kept; nothing is changed}
 			values [block!] mode [word!]
 			/within "Return none for a large value" room [integer!] "The most values to look at"
 			return: [block! none!]
-			/local walk [block!] shells [block!] shell [block!]
+			/local twin [block! error!]
 		][
-			unless find head values notable! [return values]
-			walk: reduce [make hash! 8 shells: make block! 8]
-			values: twin-of values walk mode
-			while [not tail? shells][					;-- a queue, so depth costs no stack
-				if all [within 0 > room: room - length? second first shells][return none]
-				fill-shell first shells walk
-				shells: next shells
+			case [
+				not find head values notable! [values]
+				within [copy-all values mode make block! 8 room]
+				block? twin: try [copy-all values mode make hash! 8 none][twin]
+				twin/id = 'no-codec [do twin]
+				true [copy-all values mode make block! 8 none]	;-- slow, but it compares no maps or objects
 			]
-			if find walk/1 function! [
-				foreach shell head shells [if function? first shell [bind second shell first shell]]
-			]
-			values
 		]
 
 		locate: func [
@@ -836,7 +863,7 @@ redrpc: context [
 						if find types type? :value [return rejoin ["the " mold type? :value " at " next path]]
 						unless find/same/only seen identity-of value [
 							append/only seen identity-of value
-							append append/only queue identity-of value path
+							append append/only queue whole identity-of value path
 						]
 					]
 				]
@@ -857,7 +884,7 @@ redrpc: context [
 		not-list!:   complement make typeset! [block! paren! hash!]
 		not-object!: complement make typeset! [object!]
 		not-map!:    complement make typeset! [map!]
-		uncopied!:   make typeset! [hash! map! object!]	;-- BIND/COPY shares these
+		uncopied!:   make typeset! [hash! object!]		;-- by BIND/COPY and by RENEW
 		unfit!:      make typeset! [error! any-function!]
 		notable!:    union union unfit! holder! make typeset! [percent!]
 		deepest: 64
@@ -879,7 +906,7 @@ redrpc: context [
 			case [
 				map? holder [body-of holder]
 				object? holder [values-of holder]
-				true [_graph/identity-of holder]
+				true [head _graph/identity-of holder]
 			]
 		]
 
@@ -918,18 +945,52 @@ redrpc: context [
 		]
 
 		tree?: func [
-			"Tells whether containers are blocks at their heads, each met once, so that BIND/COPY loses nothing"
+			"Tells whether containers are maps, or blocks at their heads, each met once, so that a deep copy loses nothing"
 			holders [block!] return: [logic!]
-			/local seen [hash!] holder [any-block!]
+			/local seen [hash!] holder [any-block! map!]
 		][
 			if find holders uncopied! [return no]
 			seen: make hash! length? holders
 			foreach holder holders [
-				if find/same/only seen holder: as block! holder [return no]
-				unless head? holder [return no]
+				unless map? holder [either head? holder [holder: as block! tail holder][return no]]
+				if find/same/only seen holder [return no]
 				append/only seen holder
 			]
 			yes
+		]
+
+		renew: func [
+			"Replaces each container in a block by a deep copy with new maps and global words, and returns the block"
+			values [block!] return: [block!]
+			/local place [block! none!] holder [any-block! map!] inner [block!] line? [logic!]
+		][
+			place: values
+			while [place: find place holder!][
+				line?: new-line? place
+				inner: either map? holder: first place [new-line/all reflect holder 'body off][as block! copy holder]
+				bind either find inner holder! [renew inner][inner] system/words
+				poke place 1 either map? holder [make map! inner][as type? holder inner]
+				if line? [new-line place on]
+				place: next place
+			]
+			values
+		]
+
+		copy-of: func [
+			"Returns values that hold no code as they are, or a copy that is quick to make; or else none"
+			values [block!] holders [block!] "All their containers" mode [word!]
+			bound? [logic!] "Whether a word is bound" new-maps? [logic!] return: [block! none!]
+			/local maps? [logic!]
+		][
+			maps?: to logic! find holders map!
+			case [
+				not any [bound? all [new-maps? maps?]][values]
+				all [any [mode = 'plain not bound?] tree? holders][
+					either maps? [bind renew copy values system/words][bind/copy values system/words]
+				]
+				not bound? [_graph/detach values 'maps]
+				true [none]
+			]
 		]
 
 		shortcut: func [
@@ -953,10 +1014,7 @@ redrpc: context [
 				if all [not bound? find level _graph/bindable!][
 					bound?: not find/same/match level bind copy level system/words
 				]
-				if empty? holders [
-					unless bound? [return either all [new-maps? find met map!][_graph/detach values 'maps][values]]
-					return if all [mode = 'plain tree? met][bind/copy values system/words]
-				]
+				if empty? holders [return copy-of values met mode bound? new-maps?]
 				;-- To look each container up costs as much as to encode it, but shared ones could multiply.
 				either level: spread holders credit [credit: credit - length? level][
 					level: spread unseen holders seen 1e9
@@ -1114,8 +1172,7 @@ redrpc: context [
 		][
 			if fitted: _graph/detach/within values mode small [return encode-fitted part fitted bare?]
 			loop 2 [
-				unless fitted: _base/uncollected [_survey/shortcut values mode new-maps?] [break]
-				if error? fitted [do fitted]
+				unless block? fitted: _base/uncollected [_survey/shortcut values mode new-maps?] [break]
 				payload: encode-fitted part fitted bare?
 				unless made-global? payload [return payload]
 			]
@@ -1129,8 +1186,8 @@ redrpc: context [
 		][
 			values: either block? :value [value][reduce [:value]]
 			case [
-				place: _graph/locate values foreign! [rejoin [place " cannot be encoded"]]
-				place: _graph/locate values code! [
+				place: attempt [_graph/locate values foreign!] [rejoin [place " cannot be encoded"]]
+				place: attempt [_graph/locate values code!] [
 					rejoin [place " cannot be encoded; redrpc/data-of leaves an object's functions out"]
 				]
 				true [rejoin ["a value cannot be encoded: " _errors/describe error]]
@@ -1310,6 +1367,12 @@ redrpc: context [
 		]
 	]
 
+	;=== trace.red: API: the trace that calls carry ===
+
+	;-- A handler starts with its caller's, and a callback with that of its call. Each may set another.
+
+	trace: none											;-- a W3C traceparent, as a string
+
 	;=== incoming.red: Calls that we are to answer ===
 
 	_incoming: context [
@@ -1317,7 +1380,7 @@ redrpc: context [
 		current: none									;-- the call whose handler is running
 
 		incoming!: object [
-			channel: id: method: args: caller: deadline: credit: cancelled?: none
+			channel: id: method: args: caller: trace: deadline: credit: cancelled?: none
 			handler: none								;-- of a method that has since been withdrawn
 			requests: none								;-- those that its handler has started
 			noticed?: none								;-- whether those were given up, as the caller has left
@@ -1335,6 +1398,7 @@ redrpc: context [
 			incoming/args: pick message 4
 			set/any 'options pick message 5
 			incoming/caller: _base/field :options 'key string! none
+			incoming/trace: _base/field :options 'trace string! none
 			incoming/credit: _base/field :options 'window integer! window
 			incoming/deadline: channel/heard + _base/field :options 'timeout time! to time! channel/link/timeout
 			append channel/link/incoming incoming
@@ -1370,7 +1434,7 @@ redrpc: context [
 			link: channel: method: deadline: none
 			item: none									;-- the last one that MORE? took
 			extra: none									;-- the program's own
-			id: payload: cast?: none
+			id: payload: cast?: trace: none
 			stale?: none								;-- whether the payload must be made again, with the time left
 			write: none									;-- channel/writes when it was queued
 			single?: none								;-- whether it belongs to one channel, and is never sent again
@@ -1744,6 +1808,9 @@ redrpc: context [
 		may-start?: all [system/platform = 'Linux #either redrpc-native? [no][yes]]
 		answered?: no									;-- whether that one has ever answered
 
+		;-- The stock console has a View for the terminal, and most of its scripts open no window.
+		graphical?: to logic! all [system/view 'terminal <> select system/build/config 'GUI-engine]
+
 		start: func ["Runs the tool, which is tried only once if it fails" /local output [string!]][
 			output: copy ""
 			attempt [do [system/words/call/output/error {"${REDRPC_TOOL:-redrpc}" relay} output copy ""]]
@@ -1755,7 +1822,7 @@ redrpc: context [
 		choose: func ["Returns the relay for a link's next channel, or none" link [object!] return: [block! none!]][
 			case [
 				pools [pools]
-				not any [system/view all [link/key not _sha256/checksum-works?]][none]
+				not any [graphical? link/window all [link/key not _sha256/checksum-works?]][none]
 				true [if all [may-start? not own][start] own]
 			]
 		]
@@ -2112,9 +2179,12 @@ redrpc: context [
 			request [object!] args [block!]
 			/local message [block!] settings [map!]
 		][
-			message: reduce [call-verb request/id request/method args]
-			either request/cast? [change change message _frames/verb 'cast 0][
-				append message settings: make map! 2
+			message: reduce [call-verb request/id request/method args settings: make map! 2]
+			if request/trace [put settings _frames/verb 'trace request/trace]
+			either request/cast? [
+				change change message _frames/verb 'cast 0
+				unless request/trace [take/last message]
+			][
 				if request/deadline < _base/never [
 					put settings _frames/verb 'timeout max 0:00:00.001 request/deadline - _base/clock
 				]
@@ -2142,6 +2212,10 @@ redrpc: context [
 		]
 
 		submit: func ["Lines a request up to be sent" request [object!] args [block!] return: [object!]][
+			if trace [
+				unless string? trace [_errors/raise 'bad-args "redrpc/trace must be a string or none" none]
+				request/trace: copy trace
+			]
 			encode request args
 			append request/link/unsent request
 			unless request/cast? [adopt request]
@@ -2261,7 +2335,7 @@ redrpc: context [
 			began: _base/clock
 			unless all [
 				channel/state = 'open
-				not any [channel/signer link/closed? link/window link/channels/2 link/unsent/1 link/ready/1]
+				not any [trace channel/signer link/closed? link/window link/channels/2 link/unsent/1 link/ready/1]
 				either _incoming/current [same? channel _incoming/current/channel][tail? link/incoming]
 				either channel/socket [#either redrpc-native? [not _tcp/ready? channel/socket no 0][no]][
 					began - channel/heard <= fresh
@@ -2461,9 +2535,7 @@ redrpc: context [
 		][
 			case [
 				not error? :error [[error "the handler failed"]]
-				not message: _errors/message-of error [
-					reduce ['error any [attempt [_errors/describe error] "the handler failed"]]
-				]
+				not message: _errors/message-of error [reduce ['error _errors/describe error]]
 				;-- The handler has run, so a `busy` from a call that it made must not invite a retry.
 				all [find _errors/never-ran error/arg2 not same? error/arg1 own-failure][
 					reduce ['error error/arg1 select error 'arg3]
@@ -2502,18 +2574,21 @@ redrpc: context [
 			"Runs a link's first call and queues its answer. Nothing that the handler does escapes"
 			link [object!] return: [object!] "The call's channel"
 			/local incoming [object!] outer [object! none!] method [block! none!] failure [block! none!]
-				error [any-type!] done? [logic!]
+				error [any-type!] done? [logic!] outer-trace [any-type!]
 		][
 			incoming: first link/incoming
 			method: any [incoming/handler select link/methods incoming/method]
 			failure: objection incoming method
 			unless failure [
 				outer: _incoming/current
+				outer-trace: trace
 				_incoming/current: incoming
+				trace: incoming/trace
 				link/handling?: yes
 				set/any 'error try/all [send-value incoming 'reply _specs/invoke method incoming/args done?: yes]
 				link/handling?: no
 				_incoming/current: outer
+				trace: outer-trace
 				unless done? [failure: failure-of :error]
 				if all [incoming/requests not notice incoming failure][give-up-requests incoming yes]
 			]
@@ -2533,12 +2608,15 @@ redrpc: context [
 		run-with: func [
 			"Runs the program's function outside any handler. An error in it is reported, as View does"
 			callback [any-function!] value [any-type!] other [any-type!] request [object!]
-			/local outer [object! none!] error [any-type!] done? [logic!]
+			/local outer [object! none!] outer-trace [any-type!] error [any-type!] done? [logic!]
 		][
 			outer: _incoming/current
+			outer-trace: trace
 			_incoming/current: none
+			trace: request/trace
 			set/any 'error try/all [do [callback :value :other] done?: yes]
 			_incoming/current: outer
+			trace: outer-trace
 			if all [not done? error? :error][
 				_errors/warn rejoin ["a callback for " request/method " failed: " _errors/describe error]
 			]
@@ -2685,12 +2763,14 @@ redrpc: context [
 
 		attend-window: func [
 			"Lets View handle its events, outside any handler"
-			/local outer [object! none!]
+			/local outer [object! none!] outer-trace [any-type!]
 		][
 			outer: _incoming/current
-			_incoming/current: none
+			outer-trace: trace
+			_incoming/current: trace: none
 			try/all [do [loop 20 [unless do-events/no-wait [break]]]]
 			_incoming/current: outer
+			trace: outer-trace
 		]
 
 		attend-caller: func [
@@ -2959,6 +3039,13 @@ redrpc: context [
 			]
 		]
 
+		;-- Red after 0.6.6 inserts the wrong characters where two strings differ in their width.
+		insert-items: func [place [series!] items [series!] /local rest [any-string!]][
+			unless any-string? place [insert place items exit]
+			rest: copy place
+			append append clear place items as string! rest
+		]
+
 		apply-step: func [
 			"Returns the value after a step"
 			value [any-type!] step [block!] return: [any-type!]
@@ -2973,7 +3060,7 @@ redrpc: context [
 			set/any 'key last path
 			switch/default pick step 1 [
 				set    [set-part :owner :key step]
-				insert [insert position :owner :key items-of pick step 3]
+				insert [insert-items position :owner :key items-of pick step 3]
 				append [append :owner items-of pick step 3]
 				remove [
 					either map? :owner [remove/key owner :key][remove/part position :owner :key any [pick step 3 1]]
@@ -3070,6 +3157,7 @@ redrpc: context [
 		return: [object!]
 		/local link [object!] deadline [time!]
 	][
+		if all [name not key][_errors/raise 'bad-args "/name chooses a key of the file that /key gives" none]
 		link: _links/make-link addresses
 		link/bound?: bound
 		if key [
@@ -3199,23 +3287,24 @@ redrpc: context [
 		'word [word! lit-word!] "Is set to the item"
 		request [object!] "From START"
 		body [block!]
-		return: [any-type!] "None after BREAK"
+		return: [any-type!] "After BREAK, none or its value"
 		/local outcome [any-type!] ended? [logic!]
 	][
 		;-- Only the interpreter's loop sees a BREAK in the body, and TRY/ALL turns other ways out into errors.
 		set/any 'outcome do [
 			try/all [
-				while [not ended?: not more? request][
+				forever [
+					if ended?: not more? request [break]
 					set/any to word! word select request 'item
 					do body
 				]
-				none
 			]
 		]
 		if ended? [return pick request/outcome 3]
 		cancel request
 		case [
-			not error? :outcome [none]
+			unset? :outcome [none]
+			not error? :outcome [:outcome]
 			outcome/id = 'throw [throw select outcome 'arg1]
 			true [do outcome]
 		]
@@ -3669,10 +3758,10 @@ redrpc: context [
 		"Returns the value in a Redbin file"
 		file [file!]
 		return: [any-type!]
-		/local payload [binary! none!] value [any-type!] loaded? [logic!]
+		/local payload [any-type!] value [any-type!] loaded? [logic!]
 	][
 		unless exists? file [_errors/raise 'not-found rejoin [form file " does not exist"] none]
-		unless payload: attempt [read/binary file][_errors/raise 'storage rejoin [form file " cannot be read"] none]
+		unless binary? payload: attempt [read/binary file][_errors/raise 'storage rejoin [form file " cannot be read"] none]
 		unless _peek/whole? payload [
 			_errors/raise 'bad-message rejoin [form file " is cut short, or is not Redbin as `save` writes it"] none
 		]

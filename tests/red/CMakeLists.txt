@@ -19,6 +19,8 @@ redrpc_add_red_suite(relay TIMEOUT 600)
 redrpc_add_red_suite(failover TIMEOUT 600)
 redrpc_add_red_suite(waits TIMEOUT 600)
 redrpc_add_red_suite(store TIMEOUT 600)
+redrpc_add_red_suite(odd m TIMEOUT 600 SOURCES ../codec/odd_values.c ../codec/linked.c
+                     ../codec/patch/random_steps.c)
 redrpc_add_red_suite(soak LABELS slow TIMEOUT 3600)
 
 redrpc_add_suite(replay)

@@ -88,6 +88,15 @@ calls: context [
 		checks/same "leave the FPU in order" load "0:00:01" 0:00:01
 	]
 
+	traces: func [link [object!] /local parent][
+		redrpc/trace: parent: "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"
+		checks/same "a handler sees its caller's trace" redrpc/call link 'test/trace? [] parent
+		redrpc/trace: 7
+		checks/fails "a trace that is no string" 'bad-args "redrpc/trace" [redrpc/call link 'test/trace? []]
+		redrpc/trace: none
+		checks/same "the next call has none" redrpc/call link 'test/trace? [] none
+	]
+
 	marked?: no
 
 	own: func [link [object!] /local request other][
@@ -109,7 +118,7 @@ calls: context [
 		checks/fails "a closed link" 'closing "closed" [redrpc/call link 'rpc/ping []]
 	]
 
-	run: func [link [object!]][values link large link failures link streams link percents link own link]
+	run: func [link [object!]][values link large link failures link streams link percents link traces link own link]
 
 	to-c: func ["Calls the daemon's C module and a C worker" link [object!]][
 		checks/same "math/add" redrpc/call link 'math/add [2 3] 5

@@ -204,6 +204,10 @@ pure: context [
 			{broadcast = a/*^/subscribe = *^/read = *^/write = a^/rate = 5^/max-calls = 2^/admin = yes^/}
 		]
 		checks/same "Windows-1252, and every right" get second redrpc/_keyfile/read-key file none repeated #{AB} 32
+		write/binary file rejoin [#{EFBBBF 0A} "[key web]^/secret = " secret]
+		checks/same "a byte-order mark on a line of its own" first redrpc/_keyfile/read-key file none "web"
+		checks/fails "a folder" 'denied "cannot be read" [redrpc/_keyfile/read-key first split-path file none]
+		checks/fails "a key's name without a file" 'bad-args "/key" [redrpc/connect/name "localhost" "web"]
 		wide: copy #{FFFE}
 		foreach letter rejoin ["[key web]^M^/secret = " secret] [append append wide letter #{00}]
 		write/binary file wide

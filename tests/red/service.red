@@ -1,7 +1,8 @@
 Red [Title: "The methods that the tests' Red worker serves"]
 
 service: context [
-	link: spare: none
+	link: spare: mirror: none
+	kept: make block! 40
 	notes: make block! 8
 	tickets: 0
 
@@ -16,6 +17,22 @@ service: context [
 			mold/all/part :value 10000
 			form/part :value 10000
 			:value
+		]
+		use:    func ["Keeps, collects, compares, copies, blames and returns" box [block!] twin [block!]][
+			if 40 <= length? kept [recycle remove/part kept 20]
+			append/only kept box
+			try [box = twin]
+			try [box == twin]
+			;-- Red dies of a deep copy of any block with a hash! in it, even one that it made itself.
+			try [unless redrpc/_graph/locate box make typeset! [hash!] [append/only kept copy/deep box]]
+			append/only kept redrpc/data-of box
+			redrpc/_errors/describe try [cause-error 'script 'invalid-arg reduce [box]]
+			box
+		]
+		mirrored: func ["Returns the mirror of doc, once it has a revision" revision [integer!]][
+			mirror: any [mirror redrpc/store/mirror link 'doc]
+			while [mirror/revision < revision][redrpc/call link 'rpc/ping []]
+			select mirror 'value
 		]
 		divide: func [a [integer!] b [integer!]][a / b]
 		escape: does [throw 'away]
@@ -46,6 +63,17 @@ service: context [
 		note:   func [value [any-type!]][append/only notes :value]
 		notes?: does [take/part notes tail notes]
 		ticket: does [tickets: tickets + 1]
+		trace?: does [redrpc/trace]
+		spread: func ["Calls c/next in every way, and then with a trace of its own" own [string!] /local request][
+			redrpc/call link 'c/next [call]
+			redrpc/cast link 'c/next [cast]
+			redrpc/map link 'c/next [[map]]
+			redrpc/subscribe link 'traced does [redrpc/cast link 'c/next [subscription]]
+			request: redrpc/then redrpc/start link 'c/next [start] does [redrpc/cast link 'c/next [callback]]
+			redrpc/trace: own
+			redrpc/result request
+			redrpc/call link 'c/next [own]
+		]
 		who:    does [redrpc/caller]
 		memory: does [recycle stats]
 		stop:   does [if spare [redrpc/close spare] redrpc/close link 'stopping]

@@ -83,6 +83,7 @@ stored: context [
 		redrpc/store/patch link 'doc compose/deep [
 			[set [3 a] 2] [insert [4 2] (make vector! [7 8])] [set [name 1] #"y"] [remove [2 rows 1] 2]
 		]
+		redrpc/store/patch link 'doc [[append [] ["🦀é" <ab>]] [insert [7 1] "žž"] [insert [8 2] "🦀"]]
 		same-as-stored "patches as people write them" link mirror
 		checks/same "a part" part/value 4
 

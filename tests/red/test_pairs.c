@@ -4,6 +4,7 @@
 #include "tests/support/files.h"
 #include "tests/support/payloads.h"
 #include "tests/support/suite.h"
+#include "tests/support/wire.h"
 
 #include <limits.h>
 #include <redrpc/client.h>
@@ -145,6 +146,47 @@ START_TEST(red_calls_c)
 }
 END_TEST
 
+#define TRACE "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"
+#define OWN_TRACE "00-0af7651916cd43dd8448eb211c80319c-00f067aa0ba902b7-01"
+
+/* Answers the next call, which must have been made in this way, with this trace or with none. */
+static void expect_hop(wire *next, const char *way, const char *trace)
+{
+    const redbin_value *call = wire_expect(next, "[call * [%s] *", way);
+    const char *text = redbin_mold(next->graph, call);
+    ck_assert_msg(trace ? strstr(text, trace) != NULL : !strstr(text, "trace:"), "%s", text);
+    wire_say(next, "[reply %d done]", message_id(call));
+}
+
+START_TEST(a_handler_passes_its_trace_on)
+{
+    test_daemon daemon = daemon_start(NULL);
+    process worker = player_serve(player_at(_i), daemon.address, NULL);
+    wire *caller = wire_connect(daemon.address);
+    wire *next = wire_worker(daemon.address, "c/next", "");
+
+    wire_say(caller, "[call 1 test/spread [{" OWN_TRACE "}] #[trace: {" TRACE "}]]");
+    expect_hop(next, "call", TRACE);
+    expect_hop(next, "cast", TRACE);
+    expect_hop(next, "map", TRACE);
+    expect_hop(next, "start", TRACE);
+    expect_hop(next, "callback", TRACE);
+    expect_hop(next, "own", OWN_TRACE);
+    wire_expect(caller, "[reply 1 done]");
+
+    wire_say(caller, "[cast 0 rpc/broadcast [traced 1]]");
+    expect_hop(next, "subscription", NULL);
+    wire_say(caller, "[call 2 test/relay [c/next [untraced]]]");
+    expect_hop(next, "untraced", NULL);
+    wire_expect(caller, "[reply 2 done]");
+
+    wire_close(next);
+    wire_close(caller);
+    player_stop(player_at(_i), &worker, daemon.address);
+    daemon_stop(&daemon);
+}
+END_TEST
+
 static void expect_output(const char *console, const char *script, const char *text)
 {
     outcome result = process_run(COMMAND(console, script), NULL);
@@ -179,6 +221,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, red_calls_red, 0, player_count * player_count);
     tcase_add_loop_test(cases, c_calls_red, 0, player_count);
     tcase_add_loop_test(cases, red_calls_c, 0, player_count);
+    tcase_add_loop_test(cases, a_handler_passes_its_trace_on, 0, player_count);
     tcase_add_loop_test(cases, large_values_come_back_equal, 0, player_count);
     tcase_add_loop_test(cases, a_compiled_program_can_choose_http, players_in_consoles(),
                         player_count);

@@ -78,11 +78,41 @@ values: context [
 		checks/that "countless paths" same? got/1 got/2
 	]
 
-	bounds: func [/local error][
+	map-rows: func [/local vault rows got][
+		vault: construct [hidden: "classified" field: 7]
+		rows: new-line/all table [
+			got: make map! reduce [in vault 'field 1 'gone 2 "k" 3 'inner reduce [make map! [a 1] quote (x)]]
+			remove/key got 'gone
+			put/case got "K" in vault 'field
+			got
+		] on
+		checks/that "maps leave their words' context" not find packed rows "classified"
+		checks/same "and arrive whole" mold/all sent rows mold/all rows
+		checks/same "and stay bound here" get select/case rows/1 "K" 7
+		got: sent append rows rows/1
+		checks/that "a map that is there twice stays one" same? got/1 last got
+	]
+
+	;-- Red's hash! compares its keys, which for these takes for ever or raises an error.
+	incomparable: func [/local rows got n][
+		rows: make block! 30
+		loop 30 [append/only rows doubled]
+		got: sent rows
+		checks/that "equal graphs of countless paths" all [same? got/30/1 got/30/2 not same? got/1 got/2]
+		n: 0
+		rows: table [construct reduce [to set-word! 'v make vector! pick [[1] [1.5]] odd? n: n + 1]]
+		checks/same "objects with vectors of two types" mold sent rows mold rows
+		checks/same "and their data" length? redrpc/data-of rows 1000
+	]
+
+	bounds: func [/local error ring][
+		ring: copy [1]
+		append/only ring as paren! ring
 		foreach error reduce [
 			try [cause-error 'script 'invalid-arg [doubled]]
 			try [cause-error 'user 'message [reduce [doubled]]]
 			try [cause-error 'script 'bad-to-arg [integer! make map! reduce [1 doubled]]]
+			try [cause-error 'script 'invalid-arg reduce [ring]]
 			try [do make error! append/dup copy "" "long " 100000]
 		][checks/that "an error's argument is cut short" 2500 > length? redrpc/_errors/describe error]
 	]
@@ -115,8 +145,9 @@ values: context [
 		checks/fails "another kind of file" 'bad-message "not Redbin" [redrpc/load file]
 		delete file
 		checks/fails "no file" 'not-found "does not exist" [redrpc/load file]
+		checks/fails "a folder" 'storage "cannot be read" [redrpc/load first split-path file]
 		checks/fails "no folder" 'storage "not written" [redrpc/save rejoin [file "/inner"] 1]
 	]
 
-	run: func [scratch [file!]][methods unsendable large bounds files scratch]
+	run: func [scratch [file!]][methods unsendable large map-rows incomparable bounds files scratch]
 ]

@@ -71,6 +71,7 @@ waits: context [
 		checks/same "after the items" taken [1 3]
 		request: redrpc/start link 'test/endless []
 		checks/same "BREAK" redrpc/each n request [break] none
+		checks/same "BREAK/RETURN" redrpc/each n redrpc/start link 'test/count [3] [break/return n] 1
 		checks/fails "cancels" 'cancelled "test/endless" [redrpc/result request]
 		request: redrpc/start link 'test/endless []
 		checks/that "an error passes through" 'zero-divide = select try [redrpc/each n request [1 / 0]] 'id

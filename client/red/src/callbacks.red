@@ -4,12 +4,15 @@ _callbacks: context [
 	run-with: func [
 		"Runs the program's function outside any handler. An error in it is reported, as View does"
 		callback [any-function!] value [any-type!] other [any-type!] request [object!]
-		/local outer [object! none!] error [any-type!] done? [logic!]
+		/local outer [object! none!] outer-trace [any-type!] error [any-type!] done? [logic!]
 	][
 		outer: _incoming/current
+		outer-trace: trace
 		_incoming/current: none
+		trace: request/trace
 		set/any 'error try/all [do [callback :value :other] done?: yes]
 		_incoming/current: outer
+		trace: outer-trace
 		if all [not done? error? :error][
 			_errors/warn rejoin ["a callback for " request/method " failed: " _errors/describe error]
 		]

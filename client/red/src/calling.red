@@ -87,23 +87,24 @@ each: func [
 	'word [word! lit-word!] "Is set to the item"
 	request [object!] "From START"
 	body [block!]
-	return: [any-type!] "None after BREAK"
+	return: [any-type!] "After BREAK, none or its value"
 	/local outcome [any-type!] ended? [logic!]
 ][
 	;-- Only the interpreter's loop sees a BREAK in the body, and TRY/ALL turns other ways out into errors.
 	set/any 'outcome do [
 		try/all [
-			while [not ended?: not more? request][
+			forever [
+				if ended?: not more? request [break]
 				set/any to word! word select request 'item
 				do body
 			]
-			none
 		]
 	]
 	if ended? [return pick request/outcome 3]
 	cancel request
 	case [
-		not error? :outcome [none]
+		unset? :outcome [none]
+		not error? :outcome [:outcome]
 		outcome/id = 'throw [throw select outcome 'arg1]
 		true [do outcome]
 	]

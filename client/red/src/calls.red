@@ -20,9 +20,12 @@ _calls: context [
 		request [object!] args [block!]
 		/local message [block!] settings [map!]
 	][
-		message: reduce [call-verb request/id request/method args]
-		either request/cast? [change change message _frames/verb 'cast 0][
-			append message settings: make map! 2
+		message: reduce [call-verb request/id request/method args settings: make map! 2]
+		if request/trace [put settings _frames/verb 'trace request/trace]
+		either request/cast? [
+			change change message _frames/verb 'cast 0
+			unless request/trace [take/last message]
+		][
 			if request/deadline < _base/never [
 				put settings _frames/verb 'timeout max 0:00:00.001 request/deadline - _base/clock
 			]
@@ -50,6 +53,10 @@ _calls: context [
 	]
 
 	submit: func ["Lines a request up to be sent" request [object!] args [block!] return: [object!]][
+		if trace [
+			unless string? trace [_errors/raise 'bad-args "redrpc/trace must be a string or none" none]
+			request/trace: copy trace
+		]
 		encode request args
 		append request/link/unsent request
 		unless request/cast? [adopt request]
@@ -169,7 +176,7 @@ _calls: context [
 		began: _base/clock
 		unless all [
 			channel/state = 'open
-			not any [channel/signer link/closed? link/window link/channels/2 link/unsent/1 link/ready/1]
+			not any [trace channel/signer link/closed? link/window link/channels/2 link/unsent/1 link/ready/1]
 			either _incoming/current [same? channel _incoming/current/channel][tail? link/incoming]
 			either channel/socket [#either redrpc-native? [not _tcp/ready? channel/socket no 0][no]][
 				began - channel/heard <= fresh

@@ -13,6 +13,7 @@ connect: func [
 	return: [object!]
 	/local link [object!] deadline [time!]
 ][
+	if all [name not key][_errors/raise 'bad-args "/name chooses a key of the file that /key gives" none]
 	link: _links/make-link addresses
 	link/bound?: bound
 	if key [

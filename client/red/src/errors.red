@@ -27,21 +27,28 @@ _errors: context [
 		]
 	]
 
+	tame: func [
+		"Returns a value that is safe to FORM, or else a text that stands for it"
+		value [any-type!] return: [any-type!]
+		/local text [string! none!]
+	][
+		text: attempt [mold/flat/part :value 1000]	;-- a small graph may have 2^40 paths, or be too deep
+		case [
+			not text [rejoin ["(" mold type? :value " that cannot be shown)"]]
+			1000 > length? text [:value]
+			true [append copy/part either string? :value [value][text] 900 "..."]
+		]
+	]
+
 	describe: func [
-		"Returns an error's message, without its place in the source. A huge argument is cut short"
+		"Returns an error's message, without its place in the source. It never fails"
 		error [error!] return: [string!]
 		/local name [word!] text [string!]
 	][
 		error: copy error
 		foreach name [near where stack][set in error name none]	;-- STACK points at calls that have ended
-		foreach name [arg1 arg2 arg3][
-			text: mold/flat/part get/any in error name 1000		;-- a small graph may have 2^40 paths
-			if 1000 <= length? text [
-				if string? get/any in error name [text: copy/part get in error name 900]
-				set in error name append copy/part text 900 "..."
-			]
-		]
-		text: form error
+		foreach name [arg1 arg2 arg3][set/any in error name tame get/any in error name]
+		text: any [attempt [form error] rejoin ["an error of the kind " mold/part select error 'id 100]]
 		clear any [find/last text "^/*** Where:" tail text]
 		copy any [find/match/tail text "*** User Error: " find/match/tail text "*** " text]
 	]

@@ -54,10 +54,10 @@ load: func [
 	"Returns the value in a Redbin file"
 	file [file!]
 	return: [any-type!]
-	/local payload [binary! none!] value [any-type!] loaded? [logic!]
+	/local payload [any-type!] value [any-type!] loaded? [logic!]
 ][
 	unless exists? file [_errors/raise 'not-found rejoin [form file " does not exist"] none]
-	unless payload: attempt [read/binary file][_errors/raise 'storage rejoin [form file " cannot be read"] none]
+	unless binary? payload: attempt [read/binary file][_errors/raise 'storage rejoin [form file " cannot be read"] none]
 	unless _peek/whole? payload [
 		_errors/raise 'bad-message rejoin [form file " is cut short, or is not Redbin as `save` writes it"] none
 	]

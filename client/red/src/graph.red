@@ -71,15 +71,21 @@ _graph: context [
 		]
 	]
 
+	;-- A hash! compares the contents of keys that collide, even for FIND/SAME. That can raise an
+	;-- error, or follow 2^40 paths. So a series is looked up by its tail, which has no contents.
 	identity-of: func [
 		"Returns what all references to a container have in common"
 		value [any-type!] return: [any-type!]
 	][
 		case [
-			hash? :value [head value]
-			any-block? :value [as block! head value]
+			hash? :value [tail value]
+			any-block? :value [as block! tail value]
 			true [:value]
 		]
+	]
+
+	whole: func ["Returns the container that has an identity" identity [any-type!] return: [any-type!]][
+		either any-block? :identity [head identity][:identity]
 	]
 
 	twin-of: func [
@@ -91,11 +97,11 @@ _graph: context [
 		identity: identity-of :original
 		seen: find/same/only walk/1 :identity
 		unless seen [
-			if all [any-block? :identity not find identity either mode = 'maps [container!][notable!]][
+			if all [any-block? :identity not find head identity either mode = 'maps [container!][notable!]][
 				return original
 			]
 			seen: back tail append/only walk/1 :identity
-			append/only walk/2 make-shell :identity mode
+			append/only walk/2 make-shell whole :identity mode
 		]
 		twin: first pick walk/2 index? seen
 		case [
@@ -147,26 +153,39 @@ _graph: context [
 		]
 	]
 
+	copy-all: func [
+		values [block!] mode [word!] seen [block! hash!] "Empty, for the identities" room [integer! none!]
+		return: [block! none!]
+		/local walk [block!] shells [block!] shell [block!]
+	][
+		walk: reduce [seen shells: make block! 8]
+		values: twin-of values walk mode
+		while [not tail? shells][					;-- a queue, so depth costs no stack
+			if all [room 0 > room: room - length? second first shells][return none]
+			fill-shell first shells walk
+			shells: next shells
+		]
+		if find seen function! [
+			foreach shell head shells [if function? first shell [bind second shell first shell]]
+		]
+		values
+	]
+
 	detach: func [
 		{Returns a block's equal in which words are global and maps are new (Red 0.6.6 writes
 		one that lost a key wrongly). Sharing, cycles and positions are kept; nothing is changed}
 		values [block!] mode [word!]
 		/within "Return none for a large value" room [integer!] "The most values to look at"
 		return: [block! none!]
-		/local walk [block!] shells [block!] shell [block!]
+		/local twin [block! error!]
 	][
-		unless find head values notable! [return values]
-		walk: reduce [make hash! 8 shells: make block! 8]
-		values: twin-of values walk mode
-		while [not tail? shells][					;-- a queue, so depth costs no stack
-			if all [within 0 > room: room - length? second first shells][return none]
-			fill-shell first shells walk
-			shells: next shells
+		case [
+			not find head values notable! [values]
+			within [copy-all values mode make block! 8 room]
+			block? twin: try [copy-all values mode make hash! 8 none][twin]
+			twin/id = 'no-codec [do twin]
+			true [copy-all values mode make block! 8 none]	;-- slow, but it compares no maps or objects
 		]
-		if find walk/1 function! [
-			foreach shell head shells [if function? first shell [bind second shell first shell]]
-		]
-		values
 	]
 
 	locate: func [
@@ -188,7 +207,7 @@ _graph: context [
 					if find types type? :value [return rejoin ["the " mold type? :value " at " next path]]
 					unless find/same/only seen identity-of value [
 						append/only seen identity-of value
-						append append/only queue identity-of value path
+						append append/only queue whole identity-of value path
 					]
 				]
 			]

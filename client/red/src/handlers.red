@@ -52,9 +52,7 @@ _handlers: context [
 	][
 		case [
 			not error? :error [[error "the handler failed"]]
-			not message: _errors/message-of error [
-				reduce ['error any [attempt [_errors/describe error] "the handler failed"]]
-			]
+			not message: _errors/message-of error [reduce ['error _errors/describe error]]
 			;-- The handler has run, so a `busy` from a call that it made must not invite a retry.
 			all [find _errors/never-ran error/arg2 not same? error/arg1 own-failure][
 				reduce ['error error/arg1 select error 'arg3]
@@ -93,18 +91,21 @@ _handlers: context [
 		"Runs a link's first call and queues its answer. Nothing that the handler does escapes"
 		link [object!] return: [object!] "The call's channel"
 		/local incoming [object!] outer [object! none!] method [block! none!] failure [block! none!]
-			error [any-type!] done? [logic!]
+			error [any-type!] done? [logic!] outer-trace [any-type!]
 	][
 		incoming: first link/incoming
 		method: any [incoming/handler select link/methods incoming/method]
 		failure: objection incoming method
 		unless failure [
 			outer: _incoming/current
+			outer-trace: trace
 			_incoming/current: incoming
+			trace: incoming/trace
 			link/handling?: yes
 			set/any 'error try/all [send-value incoming 'reply _specs/invoke method incoming/args done?: yes]
 			link/handling?: no
 			_incoming/current: outer
+			trace: outer-trace
 			unless done? [failure: failure-of :error]
 			if all [incoming/requests not notice incoming failure][give-up-requests incoming yes]
 		]

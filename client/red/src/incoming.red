@@ -5,7 +5,7 @@ _incoming: context [
 	current: none									;-- the call whose handler is running
 
 	incoming!: object [
-		channel: id: method: args: caller: deadline: credit: cancelled?: none
+		channel: id: method: args: caller: trace: deadline: credit: cancelled?: none
 		handler: none								;-- of a method that has since been withdrawn
 		requests: none								;-- those that its handler has started
 		noticed?: none								;-- whether those were given up, as the caller has left
@@ -23,6 +23,7 @@ _incoming: context [
 		incoming/args: pick message 4
 		set/any 'options pick message 5
 		incoming/caller: _base/field :options 'key string! none
+		incoming/trace: _base/field :options 'trace string! none
 		incoming/credit: _base/field :options 'window integer! window
 		incoming/deadline: channel/heard + _base/field :options 'timeout time! to time! channel/link/timeout
 		append channel/link/incoming incoming

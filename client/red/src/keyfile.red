@@ -12,6 +12,7 @@ _keyfile: context [
 		bytes [binary!] return: [string!]
 		/local text [string! none!] byte [integer!]
 	][
+		if bytes = #{EFBBBF} [return copy ""]		;-- on a lone byte-order mark, 0.6.6 reads past the end
 		text: attempt [to string! bytes]
 		if all [text bytes = to binary! text][return text]
 		text: make string! length? bytes
@@ -22,11 +23,11 @@ _keyfile: context [
 	read-text: func [
 		"Returns a file's text. UTF-16 needs a byte-order mark"
 		file [file!] return: [string!]
-		/local bytes [binary! none!] text [string!] big? [logic!] letter [bitset!] line [binary!]
+		/local bytes [any-type!] text [string!] big? [logic!] letter [bitset!] line [binary!]
 			a [integer!] b [integer! none!]
 	][
 		bytes: attempt [read/binary file]
-		unless bytes [_errors/raise 'denied rejoin [form file " cannot be read"] none]
+		unless binary? bytes [_errors/raise 'denied rejoin [form file " cannot be read"] none]
 		text: make string! length? bytes
 		big?: #{FEFF} = copy/part bytes 2
 		either any [big? #{FFFE} = copy/part bytes 2][

@@ -93,12 +93,14 @@ _loop: context [
 
 	attend-window: func [
 		"Lets View handle its events, outside any handler"
-		/local outer [object! none!]
+		/local outer [object! none!] outer-trace [any-type!]
 	][
 		outer: _incoming/current
-		_incoming/current: none
+		outer-trace: trace
+		_incoming/current: trace: none
 		try/all [do [loop 20 [unless do-events/no-wait [break]]]]
 		_incoming/current: outer
+		trace: outer-trace
 	]
 
 	attend-caller: func [

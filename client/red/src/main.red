@@ -42,6 +42,7 @@ redrpc: context [
 	#include %redbin.red
 	#include %http.red
 	#include %tcp.red
+	#include %trace.red
 	#include %incoming.red
 	#include %requests.red
 	#include %frames.red

@@ -69,6 +69,13 @@ _patch: context [
 		]
 	]
 
+	;-- Red after 0.6.6 inserts the wrong characters where two strings differ in their width.
+	insert-items: func [place [series!] items [series!] /local rest [any-string!]][
+		unless any-string? place [insert place items exit]
+		rest: copy place
+		append append clear place items as string! rest
+	]
+
 	apply-step: func [
 		"Returns the value after a step"
 		value [any-type!] step [block!] return: [any-type!]
@@ -83,7 +90,7 @@ _patch: context [
 		set/any 'key last path
 		switch/default pick step 1 [
 			set    [set-part :owner :key step]
-			insert [insert position :owner :key items-of pick step 3]
+			insert [insert-items position :owner :key items-of pick step 3]
 			append [append :owner items-of pick step 3]
 			remove [
 				either map? :owner [remove/key owner :key][remove/part position :owner :key any [pick step 3 1]]

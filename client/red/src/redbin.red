@@ -56,8 +56,7 @@ _redbin: context [
 	][
 		if fitted: _graph/detach/within values mode small [return encode-fitted part fitted bare?]
 		loop 2 [
-			unless fitted: _base/uncollected [_survey/shortcut values mode new-maps?] [break]
-			if error? fitted [do fitted]
+			unless block? fitted: _base/uncollected [_survey/shortcut values mode new-maps?] [break]
 			payload: encode-fitted part fitted bare?
 			unless made-global? payload [return payload]
 		]
@@ -71,8 +70,8 @@ _redbin: context [
 	][
 		values: either block? :value [value][reduce [:value]]
 		case [
-			place: _graph/locate values foreign! [rejoin [place " cannot be encoded"]]
-			place: _graph/locate values code! [
+			place: attempt [_graph/locate values foreign!] [rejoin [place " cannot be encoded"]]
+			place: attempt [_graph/locate values code!] [
 				rejoin [place " cannot be encoded; redrpc/data-of leaves an object's functions out"]
 			]
 			true [rejoin ["a value cannot be encoded: " _errors/describe error]]

@@ -23,6 +23,9 @@ _relay: context [
 	may-start?: all [system/platform = 'Linux #either redrpc-native? [no][yes]]
 	answered?: no									;-- whether that one has ever answered
 
+	;-- The stock console has a View for the terminal, and most of its scripts open no window.
+	graphical?: to logic! all [system/view 'terminal <> select system/build/config 'GUI-engine]
+
 	start: func ["Runs the tool, which is tried only once if it fails" /local output [string!]][
 		output: copy ""
 		attempt [do [system/words/call/output/error {"${REDRPC_TOOL:-redrpc}" relay} output copy ""]]
@@ -34,7 +37,7 @@ _relay: context [
 	choose: func ["Returns the relay for a link's next channel, or none" link [object!] return: [block! none!]][
 		case [
 			pools [pools]
-			not any [system/view all [link/key not _sha256/checksum-works?]][none]
+			not any [graphical? link/window all [link/key not _sha256/checksum-works?]][none]
 			true [if all [may-start? not own][start] own]
 		]
 	]

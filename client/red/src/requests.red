@@ -8,7 +8,7 @@ _requests: context [
 		link: channel: method: deadline: none
 		item: none									;-- the last one that MORE? took
 		extra: none									;-- the program's own
-		id: payload: cast?: none
+		id: payload: cast?: trace: none
 		stale?: none								;-- whether the payload must be made again, with the time left
 		write: none									;-- channel/writes when it was queued
 		single?: none								;-- whether it belongs to one channel, and is never sent again

@@ -9,7 +9,7 @@ _survey: context [
 	not-list!:   complement make typeset! [block! paren! hash!]
 	not-object!: complement make typeset! [object!]
 	not-map!:    complement make typeset! [map!]
-	uncopied!:   make typeset! [hash! map! object!]	;-- BIND/COPY shares these
+	uncopied!:   make typeset! [hash! object!]		;-- by BIND/COPY and by RENEW
 	unfit!:      make typeset! [error! any-function!]
 	notable!:    union union unfit! holder! make typeset! [percent!]
 	deepest: 64
@@ -31,7 +31,7 @@ _survey: context [
 		case [
 			map? holder [body-of holder]
 			object? holder [values-of holder]
-			true [_graph/identity-of holder]
+			true [head _graph/identity-of holder]
 		]
 	]
 
@@ -70,18 +70,52 @@ _survey: context [
 	]
 
 	tree?: func [
-		"Tells whether containers are blocks at their heads, each met once, so that BIND/COPY loses nothing"
+		"Tells whether containers are maps, or blocks at their heads, each met once, so that a deep copy loses nothing"
 		holders [block!] return: [logic!]
-		/local seen [hash!] holder [any-block!]
+		/local seen [hash!] holder [any-block! map!]
 	][
 		if find holders uncopied! [return no]
 		seen: make hash! length? holders
 		foreach holder holders [
-			if find/same/only seen holder: as block! holder [return no]
-			unless head? holder [return no]
+			unless map? holder [either head? holder [holder: as block! tail holder][return no]]
+			if find/same/only seen holder [return no]
 			append/only seen holder
 		]
 		yes
+	]
+
+	renew: func [
+		"Replaces each container in a block by a deep copy with new maps and global words, and returns the block"
+		values [block!] return: [block!]
+		/local place [block! none!] holder [any-block! map!] inner [block!] line? [logic!]
+	][
+		place: values
+		while [place: find place holder!][
+			line?: new-line? place
+			inner: either map? holder: first place [new-line/all reflect holder 'body off][as block! copy holder]
+			bind either find inner holder! [renew inner][inner] system/words
+			poke place 1 either map? holder [make map! inner][as type? holder inner]
+			if line? [new-line place on]
+			place: next place
+		]
+		values
+	]
+
+	copy-of: func [
+		"Returns values that hold no code as they are, or a copy that is quick to make; or else none"
+		values [block!] holders [block!] "All their containers" mode [word!]
+		bound? [logic!] "Whether a word is bound" new-maps? [logic!] return: [block! none!]
+		/local maps? [logic!]
+	][
+		maps?: to logic! find holders map!
+		case [
+			not any [bound? all [new-maps? maps?]][values]
+			all [any [mode = 'plain not bound?] tree? holders][
+				either maps? [bind renew copy values system/words][bind/copy values system/words]
+			]
+			not bound? [_graph/detach values 'maps]
+			true [none]
+		]
 	]
 
 	shortcut: func [
@@ -105,10 +139,7 @@ _survey: context [
 			if all [not bound? find level _graph/bindable!][
 				bound?: not find/same/match level bind copy level system/words
 			]
-			if empty? holders [
-				unless bound? [return either all [new-maps? find met map!][_graph/detach values 'maps][values]]
-				return if all [mode = 'plain tree? met][bind/copy values system/words]
-			]
+			if empty? holders [return copy-of values met mode bound? new-maps?]
 			;-- To look each container up costs as much as to encode it, but shared ones could multiply.
 			either level: spread holders credit [credit: credit - length? level][
 				level: spread unseen holders seen 1e9
