@@ -473,6 +473,21 @@ START_TEST(what_cannot_be_written_is_refused_with_its_cause)
 }
 END_TEST
 
+START_TEST(a_name_that_is_a_byte_order_mark_is_not_sent_to_red)
+{
+    static const char *const texts[] = {"[#(word! \"^(FEFF)\")]", "[#(issue! \"^(FEFF)\")]",
+                                        "make object! [#(set-word! \"^(FEFF)\") 1]"};
+    for (size_t i = 0; i < COUNT(texts); i++) {
+        const redbin_value *value = redbin_load(test_graph, texts[i], NULL);
+        redbin_buffer out = written(value, (redbin_write_options){0});
+        redbin_error error = {0};
+        ck_assert(!redbin_write(value, &(redbin_write_options){.for_red = true}, &out, &error));
+        ck_assert_msg(strstr(error.message, "byte-order mark"), "%s", error.message);
+        redbin_buffer_free(&out);
+    }
+}
+END_TEST
+
 START_TEST(an_errors_stack_address_is_not_sent_to_red)
 {
     const redbin_value *error = read_sample(V2, 1, "22 190 3 3 3 3 B 1 B 12345678");
@@ -499,5 +514,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_explanation_goes_up_to_the_fault);
     tcase_add_test(tests, what_cannot_be_written_is_refused_with_its_cause);
     tcase_add_test(tests, an_errors_stack_address_is_not_sent_to_red);
+    tcase_add_test(tests, a_name_that_is_a_byte_order_mark_is_not_sent_to_red);
     return suite;
 }

@@ -52,6 +52,16 @@ bool redbin_red_takes_value(writer *w, const redbin_value *value)
     }
 }
 
+bool redbin_red_takes_symbols(writer *w)
+{
+    const symbol *list = w->symbols.list.items;
+    for (size_t i = 0; i < w->symbols.list.count; i++) {
+        if (is_byte_order_mark(list[i].name, list[i].size))
+            return refuse(w, "a word whose whole name is a byte-order mark");
+    }
+    return true;
+}
+
 /* The numbers by which Red tells keys apart, for the types where bytes alone do not. */
 static bool red_view_of(const redbin_value *key, double numbers[3])
 {

@@ -101,7 +101,7 @@ REDBIN_INLINE uint8_t *put_small_record(small_writer *w, uint8_t *at, const redb
     case REDBIN_LIT_WORD:
     case REDBIN_GET_WORD:
     case REDBIN_REFINEMENT:
-        if (value->flags & CELL_BOUND)
+        if ((value->flags & CELL_BOUND) || is_byte_order_mark(redbin_name_of(value), value->length))
             return NULL;
         at = put_word(put_header(at, header | HEADER_SET), small_symbol_number(w, value));
         return put_signed(at, -1);

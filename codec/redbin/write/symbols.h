@@ -43,6 +43,12 @@ REDBIN_INLINE uint8_t *put_padded_symbol(uint8_t *at, const char *name, size_t s
     return end;
 }
 
+/* Red 0.6.6 reads past the end of such a name. */
+REDBIN_INLINE bool is_byte_order_mark(const char *name, size_t size)
+{
+    return size == 3 && memcmp(name, "\xEF\xBB\xBF", 3) == 0;
+}
+
 static inline void symbols_init(symbol_table *table)
 {
     table->list = REDBIN_STACK_ON(table->first);

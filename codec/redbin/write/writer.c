@@ -207,7 +207,7 @@ bool redbin_writer_finish(writer *w, uint32_t root_count)
     if (!w->failed && (w->shares_containers || w->v1) &&
         (size_t)(w->at - w->records) > w->max_frames)
         check_depth(w);
-    if (!w->failed)
+    if (!w->failed && (!w->options->for_red || redbin_red_takes_symbols(w)))
         put_header(w, root_count);
     redbin_stack_free(&w->frames);
     redbin_stack_free(&w->steps);

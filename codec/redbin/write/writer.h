@@ -86,6 +86,7 @@ bool redbin_writer_trace(writer *w, uint32_t path, redbin_stack *offsets);
 /* for_red.c: each fails the writer, and returns false, for what Red would not survive. */
 bool redbin_red_takes_value(writer *w, const redbin_value *value);
 bool redbin_red_takes_path(writer *w, uint32_t path, size_t length);
+bool redbin_red_takes_symbols(writer *w);
 
 static inline bool suits_red(writer *w, const redbin_value *value)
 {
