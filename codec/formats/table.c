@@ -24,8 +24,8 @@ static const struct format {
     redbin_reader *read;
     redbin_writer *write;
 } formats[] = {
-    [REDBIN_FORMAT_DEFAULT] = {"redbin", redbin_detect_default, redbin_read_default,
-                               redbin_write_default},
+    [REDBIN_FORMAT_DEFAULT] = {"redbin", redbin_detect_default, redbin_read_payload,
+                               redbin_write_in_full},
     [REDBIN_FORMAT_COMPACT] = {"compact", redbin_detect_compact, redbin_read_payload,
                                redbin_write_compact},
     [REDBIN_FORMAT_V1] = {"v1", redbin_detect_v1, redbin_read_payload, redbin_write_v1},
@@ -62,7 +62,9 @@ redbin_format redbin_format_named(const char *name)
 
 redbin_format redbin_format_detect(const void *data, size_t size)
 {
-    for (unsigned format = REDBIN_FORMAT_DEFAULT; data && format < FORMAT_END; format++) {
+    if (data && redbin_detect_default(data, size)) /* as nearly every frame is */
+        return REDBIN_FORMAT_DEFAULT;
+    for (unsigned format = REDBIN_FORMAT_COMPACT; data && format < FORMAT_END; format++) {
         if (formats[format].detect && formats[format].detect(data, size))
             return (redbin_format)format;
     }
@@ -78,17 +80,12 @@ static bool fail_unknown(redbin_format format, redbin_error *error)
 #define IS_RESOLVED(options) \
     ((options) && (options)->format && (options)->max_depth && (options)->max_size)
 
-REDBIN_INLINE const redbin_value *read_by_row(redbin_graph *graph, const void *data, size_t size,
-                                              const redbin_read_options *options,
-                                              redbin_error *error)
+/* Apart, as are the functions below, so that a small message does not pay for their frames. */
+#define NOT_INLINE static __attribute__((noinline))
+
+NOT_INLINE const redbin_value *read_by_row(redbin_graph *graph, const void *data, size_t size,
+                                           const redbin_read_options *options, redbin_error *error)
 {
-    redbin_read_options resolved;
-    if (!IS_RESOLVED(options)) {
-        resolved = redbin_resolve_read_options(options);
-        if (resolved.format == REDBIN_FORMAT_AUTO)
-            resolved.format = redbin_format_detect(data, size);
-        options = &resolved;
-    }
     if ((unsigned)options->format >= FORMAT_END) {
         fail_unknown(options->format, error);
         return NULL;
@@ -111,6 +108,26 @@ REDBIN_INLINE const redbin_value *read_by_row(redbin_graph *graph, const void *d
     return value;
 }
 
+REDBIN_INLINE const redbin_value *read_resolved(redbin_graph *graph, const void *data, size_t size,
+                                                const redbin_read_options *options,
+                                                redbin_error *error)
+{
+    const redbin_value *value = data && options->format == REDBIN_FORMAT_DEFAULT
+                                    ? redbin_read_small(graph, data, size, options)
+                                    : NULL;
+    return value ? value : read_by_row(graph, data, size, options, error);
+}
+
+NOT_INLINE const redbin_value *resolve_and_read(redbin_graph *graph, const void *data, size_t size,
+                                                const redbin_read_options *options,
+                                                redbin_error *error)
+{
+    redbin_read_options resolved = redbin_resolve_read_options(options);
+    if (resolved.format == REDBIN_FORMAT_AUTO)
+        resolved.format = redbin_format_detect(data, size);
+    return read_resolved(graph, data, size, &resolved, error);
+}
+
 static bool may_be_text(const redbin_read_options *options)
 {
     return !options || options->format == REDBIN_FORMAT_AUTO ||
@@ -125,7 +142,7 @@ static REDBIN_COLD const redbin_value *read_utf16(redbin_graph *graph, const uin
     own.borrow_input = false;
     redbin_buffer text = {0};
     const redbin_value *value = redbin_from_utf16(data, size, &text, error)
-                                    ? read_by_row(graph, text.data, text.size, &own, error)
+                                    ? resolve_and_read(graph, text.data, text.size, &own, error)
                                     : NULL;
     redbin_buffer_free(&text);
     return value;
@@ -140,7 +157,8 @@ const redbin_value *redbin_read(redbin_graph *graph, const void *data, size_t si
     }
     if (REDBIN_UNLIKELY(redbin_has_utf16_mark(data, size)) && may_be_text(options))
         return read_utf16(graph, data, size, options, error);
-    return read_by_row(graph, data, size, options, error);
+    return IS_RESOLVED(options) ? read_resolved(graph, data, size, options, error)
+                                : resolve_and_read(graph, data, size, options, error);
 }
 
 const redbin_value *redbin_load(redbin_graph *graph, const char *text, redbin_error *error)
@@ -160,19 +178,9 @@ static REDBIN_COLD void name_the_cause(const redbin_value *value,
         redbin_blame_wide_string(value, options->max_size, error);
 }
 
-bool redbin_write(const redbin_value *value, const redbin_write_options *options,
-                  redbin_buffer *out, redbin_error *error)
+NOT_INLINE bool write_by_row(const redbin_value *value, const redbin_write_options *options,
+                             redbin_buffer *out, redbin_error *error)
 {
-    if (!value || !out)
-        return redbin_fail(error, REDBIN_MISUSE, "there is no %s",
-                           out ? "value to write" : "buffer to write to");
-    redbin_write_options resolved;
-    if (!IS_RESOLVED(options)) {
-        resolved = redbin_resolve_write_options(options);
-        if (resolved.format == REDBIN_FORMAT_AUTO)
-            resolved.format = REDBIN_FORMAT_DEFAULT;
-        options = &resolved;
-    }
     if ((unsigned)options->format >= FORMAT_END)
         return fail_unknown(options->format, error);
     size_t former_size = out->size;
@@ -182,6 +190,25 @@ bool redbin_write(const redbin_value *value, const redbin_write_options *options
     if (error && options->format <= REDBIN_FORMAT_RED)
         name_the_cause(value, options, error);
     return false;
+}
+
+REDBIN_INLINE bool write_resolved(const redbin_value *value, const redbin_write_options *options,
+                                  redbin_buffer *out, redbin_error *error)
+{
+    return (options->format == REDBIN_FORMAT_DEFAULT && redbin_write_small(value, options, out)) ||
+           write_by_row(value, options, out, error);
+}
+
+bool redbin_write(const redbin_value *value, const redbin_write_options *options,
+                  redbin_buffer *out, redbin_error *error)
+{
+    if (!value || !out)
+        return redbin_fail(error, REDBIN_MISUSE, "there is no %s",
+                           out ? "value to write" : "buffer to write to");
+    redbin_write_options resolved = redbin_resolve_write_options(options);
+    if (resolved.format == REDBIN_FORMAT_AUTO)
+        resolved.format = REDBIN_FORMAT_DEFAULT;
+    return write_resolved(value, &resolved, out, error);
 }
 
 bool redbin_write_block(const redbin_value *const *items, size_t count,
@@ -196,5 +223,6 @@ bool redbin_write_block(const redbin_value *const *items, size_t count,
     }
     redbin_node block = {{.type = REDBIN_BLOCK, .flags = CELL_LOOSE, .length = (uint32_t)count},
                          .items = (const redbin_value **)items};
-    return redbin_write(&block.base, options, out, error);
+    return out && IS_RESOLVED(options) ? write_resolved(&block.base, options, out, error)
+                                       : redbin_write(&block.base, options, out, error);
 }

@@ -5,17 +5,16 @@
 #include "codec/base/format.h"
 
 redbin_detector redbin_detect_default, redbin_detect_compact, redbin_detect_v1;
-redbin_reader redbin_read_default, redbin_read_payload;
-redbin_writer redbin_write_default, redbin_write_compact, redbin_write_v1;
+redbin_reader redbin_read_payload;
+redbin_writer redbin_write_in_full, redbin_write_compact, redbin_write_v1;
 
 /*
- * The default form's rows first try these short ways, which may decline without a reason. Then
- * redbin_read_payload and redbin_write_in_full have the last word.
+ * The default form is first tried by these short ways, which may decline without a reason. Then its
+ * row has the last word.
  */
 const redbin_value *redbin_read_small(redbin_graph *graph, const uint8_t *data, size_t size,
                                       const redbin_read_options *options);
 bool redbin_write_small(const redbin_value *value, const redbin_write_options *options,
                         redbin_buffer *out);
-redbin_writer redbin_write_in_full;
 
 #endif

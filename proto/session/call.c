@@ -76,7 +76,7 @@ static void end_from_other_thread(redrpc_call *call, redrpc_answer answer)
     redrpc_handoff_end(call, &answer);
 }
 
-static void end(redrpc_call *call, const redrpc_answer *answer)
+HOT_INLINE void end(redrpc_call *call, const redrpc_answer *answer)
 {
     redrpc_hub *hub = call->hub;
     if (redrpc_on_loop_thread(hub)) {

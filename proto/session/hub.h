@@ -20,6 +20,9 @@ enum {
     COPIES_PER_WORK = 32 /* copying a byte is this much cheaper than making one */
 };
 
+/* For the steps of every call that have a second, rare caller, and so would not be inlined. */
+#define HOT_INLINE static inline __attribute__((always_inline))
+
 typedef enum redrpc_role {
     /* Answers for a cancelled call at once, and names the caller by the key that it proved. */
     ROLE_DAEMON,

@@ -20,7 +20,7 @@ static void unlist(redrpc_call *call)
     call->listed = false;
 }
 
-static void settle(redrpc_call *call, const redrpc_answer *outcome)
+HOT_INLINE void settle(redrpc_call *call, const redrpc_answer *outcome)
 {
     redrpc_hub *hub = call->hub;
     call->settled = true;

@@ -19,7 +19,7 @@ static size_t smaller(size_t a, size_t b)
 }
 
 /* `divisor` 2 asks about half the limits, so that a held peer is not let go for one frame. */
-static bool asks_too_much(const redrpc_session *session, size_t divisor)
+HOT_INLINE bool asks_too_much(const redrpc_session *session, size_t divisor)
 {
     const redrpc_limits *limits = &session->hub->limits;
     if (redrpc_session_queued(session) > limits->max_queued / 16 / divisor)
@@ -49,7 +49,7 @@ static void watch_for_stall(redrpc_session *session)
 }
 
 /* The size of the frame with this header, the header included; or 0, having broken the session. */
-static size_t frame_size(redrpc_session *session, const uint8_t *header)
+HOT_INLINE size_t frame_size(redrpc_session *session, const uint8_t *header)
 {
     size_t length = redrpc_frame_length(header);
     if (length > session->max_receive)
@@ -89,8 +89,8 @@ static size_t extra_work(const redrpc_session *session, const uint8_t *payload, 
     return (session->cipher ? size : size / 8) + (is_compressed ? LIGHT_BYTES : 0);
 }
 
-static void take_payload(redrpc_session *session, const uint8_t *payload, size_t size,
-                         redbin_buffer *owner)
+HOT_INLINE void take_payload(redrpc_session *session, const uint8_t *payload, size_t size,
+                             redbin_buffer *owner)
 {
     redrpc_hub *hub = session->hub;
     size_t work_before = hub->work - extra_work(session, payload, size);
@@ -140,7 +140,8 @@ static void take_opened(redrpc_session *session)
     redbin_buffer_free(&frames);
 }
 
-static void take_frame(redrpc_session *session, uint8_t *frame, size_t size, redbin_buffer *owner)
+HOT_INLINE void take_frame(redrpc_session *session, uint8_t *frame, size_t size,
+                           redbin_buffer *owner)
 {
     redrpc_cipher *cipher = session->cipher;
     if (is_heavy(session, frame, size)) {

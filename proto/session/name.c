@@ -69,14 +69,14 @@ static inline const char *add_step(redrpc_name *name, const redbin_value *step)
 
 static const char *add_path(redrpc_name *name, const redbin_value *path)
 {
-    const char *fault = NULL;
     size_t count;
     const redbin_value *const *steps = redbin_get_items(path, &count);
-    for (size_t i = 0; i < count && !fault; i++) {
-        if (i == 0 || !(fault = add_text(name, "/", 1)))
-            fault = add_step(name, steps[i]);
+    for (size_t i = 0; i < count; i++) {
+        const char *fault = i > 0 ? add_text(name, "/", 1) : NULL;
+        if (fault || (fault = add_step(name, steps[i])))
+            return fault;
     }
-    return fault;
+    return NULL;
 }
 
 static const char *finish(redrpc_name *name, const char *fault)

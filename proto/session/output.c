@@ -10,7 +10,7 @@
 #include <string.h>
 
 /* Where the next frame is written: `behind`, if it must wait for a heavy message. */
-static redbin_buffer *begin_frame(redrpc_session *session, redbin_buffer *behind)
+HOT_INLINE redbin_buffer *begin_frame(redrpc_session *session, redbin_buffer *behind)
 {
     if (!list_empty(&session->deferred))
         return behind;
@@ -20,8 +20,8 @@ static redbin_buffer *begin_frame(redrpc_session *session, redbin_buffer *behind
 }
 
 /* For the frame that was added to `out` at `start`. */
-static bool end_frame(redrpc_session *session, redrpc_kind kind, int32_t id, redbin_buffer *out,
-                      size_t start)
+HOT_INLINE bool end_frame(redrpc_session *session, redrpc_kind kind, int32_t id, redbin_buffer *out,
+                          size_t start)
 {
     redrpc_cipher *cipher = session->cipher;
     size_t size = out->size - start;
@@ -47,9 +47,9 @@ static size_t heavy_size(const redrpc_session *session, const redrpc_call *sourc
     return is_copying ? LIGHT_REDBIN_BYTES : LIGHT_BYTES;
 }
 
-static bool write_message(redrpc_session *session, redrpc_kind kind, int32_t id,
-                          const redbin_value *const *parts, size_t count, redrpc_call *source,
-                          size_t limit, redrpc_error *error)
+HOT_INLINE bool write_message(redrpc_session *session, redrpc_kind kind, int32_t id,
+                              const redbin_value *const *parts, size_t count, redrpc_call *source,
+                              size_t limit, redrpc_error *error)
 {
     redrpc_hub *hub = session->hub;
     if (session->broken)

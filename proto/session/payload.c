@@ -81,8 +81,8 @@ static void apply_more_or_cancel(redrpc_session *session, const redrpc_message *
 }
 
 /* Takes the holder, in whose graph the payload was decoded. Returns as redrpc_payload_act. */
-static bool act(redrpc_session *session, redrpc_call *holder, redrpc_decoding *decoded,
-                bool is_valid)
+HOT_INLINE bool act(redrpc_session *session, redrpc_call *holder, redrpc_decoding *decoded,
+                    bool is_valid)
 {
     const redrpc_message *message = &decoded->message;
     if (decoded->format)
@@ -108,7 +108,7 @@ static bool act(redrpc_session *session, redrpc_call *holder, redrpc_decoding *d
 }
 
 /* Most messages are calls, so each is decoded into the graph of a spare one. */
-static redrpc_call *take_holder(redrpc_session *session, redbin_buffer *owner)
+HOT_INLINE redrpc_call *take_holder(redrpc_session *session, redbin_buffer *owner)
 {
     redrpc_call *holder = redrpc_call_take(session->hub);
     if (!holder) {

@@ -287,13 +287,6 @@ const redbin_value *redbin_read_payload(redbin_graph *graph, const uint8_t *data
     return read_payload(&a, NULL, error);
 }
 
-const redbin_value *redbin_read_default(redbin_graph *graph, const uint8_t *data, size_t size,
-                                        const redbin_read_options *options, redbin_error *error)
-{
-    const redbin_value *value = redbin_read_small(graph, data, size, options);
-    return value ? value : redbin_read_payload(graph, data, size, options, error);
-}
-
 bool redbin_explain(const void *data, size_t size, const redbin_read_options *options,
                     redbin_field_callback *callback, void *context, redbin_error *error)
 {

@@ -12,17 +12,8 @@ bool redbin_write_small(const redbin_value *value, const redbin_write_options *o
     return write_small(value, options, out);
 }
 
-/* Apart, so that a small value does not pay for this one's stack frame. */
-__attribute__((noinline)) bool redbin_write_in_full(const redbin_value *value,
-                                                    const redbin_write_options *options,
-                                                    redbin_buffer *out, redbin_error *error)
-{
-    return write_one_root(value, options, out, error);
-}
-
-bool redbin_write_default(const redbin_value *value, const redbin_write_options *options,
+bool redbin_write_in_full(const redbin_value *value, const redbin_write_options *options,
                           redbin_buffer *out, redbin_error *error)
 {
-    return redbin_write_small(value, options, out) ||
-           redbin_write_in_full(value, options, out, error);
+    return write_one_root(value, options, out, error);
 }
