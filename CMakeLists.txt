@@ -43,7 +43,7 @@ add_subdirectory(client)
 
 if(WIN32)
     redrpc_make_windows_program(redrpcd 1)
-    redrpc_make_windows_program(redrpc_tool 0)
+    redrpc_make_windows_program(redrpc_tool 1)
     redrpc_make_windows_program(redbin_tool 0)
 endif()
 
@@ -58,4 +58,7 @@ endif()
 if(REDRPC_BUILD_TESTS)
     enable_testing()
     add_subdirectory(tests)
+elseif(WIN32 AND CHECK_PREFIX) # from ./run test windows
+    enable_testing()
+    add_subdirectory(tests/windows)
 endif()

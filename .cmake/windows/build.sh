@@ -30,17 +30,47 @@ build_windows() {
     local llhttp=$WINDOWS_NEEDS/sources/llhttp/usr/share
     setup gcc-mingw-w64-x86-64-posix dpkg-dev make tcl
     build_windows_dependencies
-    PKG_CONFIG_LIBDIR=$WINDOWS_NEEDS/lib/pkgconfig build "$WINDOWS" all "$TOOLCHAIN" \
+    build "$WINDOWS" product "$TOOLCHAIN" \
         -DREDRPC_BUILD_TESTS=OFF -DREDRPC_INSTALL=OFF -DREDRPC_LTO=OFF \
         "-DLLHTTP_SOURCE_DIR=$llhttp/llhttp" "-DLLHTTP_HEADER_DIR=$llhttp/include/llhttp"
 }
 
+build_check_for_windows() {
+    local check=$WINDOWS_NEEDS/check
+    [[ ! -e $check/lib/libcheck.a ]] || return 0
+    say "Building Check for Windows, once"
+    unpack_source "$WINDOWS_NEEDS/sources/check" bookworm check
+    cmake -S "$WINDOWS_NEEDS/sources/check" -B "$check/build" -G Ninja "$TOOLCHAIN" -Wno-dev \
+        -DBUILD_TESTING=OFF -DCMAKE_C_FLAGS=-w "-DCMAKE_INSTALL_PREFIX=$check" >/dev/null
+    cmake --build "$check/build" --parallel "$JOBS" --target install >/dev/null
+}
+
+# under_wine SCRIPT [ARG]...
+under_wine() {
+    say "Testing under Wine: $1"
+    SOURCE_DIR=$ROOT BUILD_DIR=$BUILD "$ROOT/tests/windows/$1.sh" "${@:2}" || (($? == 77))
+}
+
+# test_windows [PART]...: each is a script in tests/windows/.
 test_windows() {
+    local part failed=()
+    (($# > 0)) || set -- smoke children suites red
+    for part; do
+        [[ -x $ROOT/tests/windows/$part.sh ]] || { usage >&2 && return 2; }
+    done
     build_product
     build_windows
     need_packages wine wine64 curl
-    say "Testing under Wine"
-    SOURCE_DIR=$ROOT BUILD_DIR=$BUILD "$ROOT/tests/windows/smoke.sh"
+    if [[ " $* " == *" suites "* ]]; then
+        setup "${TEST_PACKAGES[@]}"
+        build "$BUILD" all
+        build_check_for_windows
+        build "$WINDOWS" all "-DCHECK_PREFIX=$WINDOWS_NEEDS/check"
+    fi
+    for part; do
+        under_wine "$part" || failed+=("$part")
+    done
+    ((${#failed[@]} == 0)) || { say "Failed: ${failed[*]}" && return 1; }
 }
 
 package_windows() {

@@ -21,13 +21,14 @@ string(APPEND CMAKE_C_STANDARD_LIBRARIES " -lws2_32")
 # The walks over a graph are written for the stack that Linux gives.
 add_link_options(LINKER:--stack,8388608,--gc-sections)
 
-function(redrpc_make_windows_program target is_daemon)
+function(redrpc_make_windows_program target may_be_service)
     if(TARGET ${target})
         target_sources(${target} PRIVATE ${windows}/program.c ${windows}/program.rc)
-        target_compile_definitions(${target} PRIVATE main=redrpc_main REDRPC_IS_DAEMON=${is_daemon})
+        target_compile_definitions(${target} PRIVATE main=redrpc_main
+                                   REDRPC_MAY_BE_SERVICE=${may_be_service})
         target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:C>:-Wno-missing-prototypes>)
         target_include_directories(${target} PRIVATE ${windows})
-        if(NOT is_daemon) # else its import file would overwrite that of the DLL with its name
+        if(NOT target STREQUAL redrpcd) # else its import file would overwrite that of a DLL
             set_target_properties(${target} PROPERTIES ARCHIVE_OUTPUT_DIRECTORY ${stand_ins})
         endif()
     endif()

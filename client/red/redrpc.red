@@ -6,7 +6,7 @@ Red [
 	Notes: {
 		This file is assembled from client/red/src by client/red/assemble.sh. Edit it there.
 
-		Interpreted, this file speaks HTTP. Compiled for Linux, it opens a TCP socket.
+		Interpreted, this file speaks HTTP. Compiled for Linux or Windows, it opens a TCP socket.
 		The API, at the end of the file, is the same either way; docs/red.md is its manual.
 
 		A LINK is what the user holds: addresses, a key and the published methods.
@@ -21,90 +21,227 @@ Red [
 	}
 ]
 
-#do [redrpc-native?: all [Rebol config/OS = 'Linux]]	;-- Rebol is true only in the compiler
+#do [redrpc-native?: all [Rebol find [Linux Windows] config/OS]]	;-- Rebol is true only in the compiler
 
 #if redrpc-native? [#system [
 	redrpc-native: context [
+		#either OS = 'Windows [
 
-		;=== socket.reds: TCP through the C library ===
+			;=== windows.reds: Sockets and a clock on Windows ===
 
-		address!: alias struct! [						;-- struct addrinfo
-			flags    [integer!]
-			family   [integer!]
-			type     [integer!]
-			protocol [integer!]
-			size     [integer!]
-			bytes    [byte-ptr!]
-			name     [c-string!]
-			next     [address!]
-		]
-		watch!: alias struct! [							;-- struct pollfd
-			socket [integer!]
-			events [integer!]							;-- two shorts: wanted, and seen
-		]
-		moment!: alias struct! [						;-- struct timespec
-			seconds     [integer!]
-			nanoseconds [integer!]
-		]
-
-		#import [LIBC-file cdecl [
-			c-resolve: "getaddrinfo" [
-				host [byte-ptr!] port [byte-ptr!] hints [address!] list [int-ptr!] return: [integer!]
+			address!: alias struct! [						;-- struct addrinfo
+				flags    [integer!]
+				family   [integer!]
+				type     [integer!]
+				protocol [integer!]
+				size     [integer!]
+				name     [c-string!]
+				bytes    [byte-ptr!]
+				next     [address!]
 			]
-			c-release: "freeaddrinfo" [list [address!]]
-			c-socket:  "socket" [family [integer!] type [integer!] protocol [integer!] return: [integer!]]
-			c-connect: "connect" [socket [integer!] address [byte-ptr!] size [integer!] return: [integer!]]
-			c-set: "setsockopt" [
-				socket [integer!] level [integer!] name [integer!] value [int-ptr!] size [integer!]
+			watch!: alias struct! [							;-- fd_set, with room for one
+				count  [integer!]
+				socket [integer!]
+			]
+			span!: alias struct! [							;-- struct timeval
+				seconds      [integer!]
+				microseconds [integer!]
+			]
+			ticks!: alias struct! [							;-- LARGE_INTEGER
+				low  [integer!]
+				high [integer!]
+			]
+
+			#import [
+				"ws2_32.dll" stdcall [
+					c-start: "WSAStartup" [version [integer!] details [byte-ptr!] return: [integer!]]
+					c-resolve: "getaddrinfo" [
+						host [byte-ptr!] port [byte-ptr!] hints [address!] list [int-ptr!] return: [integer!]
+					]
+					c-release: "freeaddrinfo" [list [address!]]
+					c-socket:  "socket" [family [integer!] type [integer!] protocol [integer!] return: [integer!]]
+					c-control: "ioctlsocket" [socket [integer!] command [integer!] value [int-ptr!] return: [integer!]]
+					c-connect: "connect" [socket [integer!] address [byte-ptr!] size [integer!] return: [integer!]]
+					c-set: "setsockopt" [
+						socket [integer!] level [integer!] name [integer!] value [int-ptr!] size [integer!]
+						return: [integer!]
+					]
+					c-send: "send" [
+						socket [integer!] data [byte-ptr!] size [integer!] flags [integer!] return: [integer!]
+					]
+					c-receive: "recv" [
+						socket [integer!] data [byte-ptr!] size [integer!] flags [integer!] return: [integer!]
+					]
+					c-select: "select" [
+						unused [integer!] readable [watch!] writable [watch!] failed [watch!] patience [span!]
+						return: [integer!]
+					]
+					c-close:    "closesocket" [socket [integer!] return: [integer!]]
+					last-error: "WSAGetLastError" [return: [integer!]]
+				]
+				"kernel32.dll" stdcall [
+					c-set-flags: "SetHandleInformation" [socket [integer!] mask [integer!] flags [integer!] return: [integer!]]
+					c-ticks:     "QueryPerformanceCounter" [ticks [ticks!] return: [integer!]]
+					c-tick-rate: "QueryPerformanceFrequency" [ticks [ticks!] return: [integer!]]
+				]
+			]
+
+			poll-in:        1
+			poll-out:       2
+			never-block:    8004667Eh						;-- FIONBIO
+			inherited:      1								;-- HANDLE_FLAG_INHERIT
+			try-again:      10035							;-- WSAEWOULDBLOCK
+			in-progress:    10035
+			not-connected:  10057
+
+			start-winsock: func [/local details [byte-ptr!]][
+				details: allocate 512						;-- WSADATA
+				c-start 0202h details
+				free details
+			]
+			start-winsock
+
+			;-- The result of send or recv as: bytes moved, 0 for "not now", or -1 for a dead socket.
+			progress: func [count [integer!] return: [integer!]][
+				if count > 0 [return count]
+				either all [count < 0 last-error = try-again][0][-1]
+			]
+
+			;-- Winsock says "not connected" while it is still connecting, too.
+			send-some: func [socket [integer!] data [byte-ptr!] size [integer!] return: [integer!] /local count [integer!]][
+				count: c-send socket data size 0
+				either all [count < 0 last-error = not-connected][0][progress count]
+			]
+
+			open-socket: func [family [integer!] return: [integer!] /local socket [integer!] enabled [integer!]][
+				socket: c-socket family 1 0					;-- SOCK_STREAM
+				if socket < 0 [return -1]
+				c-set-flags socket inherited 0
+				enabled: 1
+				c-control socket never-block :enabled
+				socket
+			]
+
+			;-- Not with WSAPoll, which before Windows 10 does not tell that connecting has failed.
+			await: func [
+				socket [integer!] events [integer!] milliseconds [integer!] return: [logic!]
+				/local readable [watch! value] writable [watch! value] failed [watch! value] patience [span! value]
+			][
+				readable/count: 1
+				readable/socket: socket
+				writable/count: either events and poll-out = 0 [0][1]
+				writable/socket: socket
+				failed/count: 1
+				failed/socket: socket
+				patience/seconds: milliseconds / 1000
+				patience/microseconds: milliseconds % 1000 * 1000
+				0 < c-select 0 readable writable failed patience
+			]
+
+			;-- It jumps when the counter's low bits wrap, which only cuts one spin short.
+			microsecond: func [
 				return: [integer!]
+				/local ticks [ticks! value] rate [ticks! value] seconds [float!] count [integer!]
+			][
+				c-ticks ticks
+				c-tick-rate rate
+				count: ticks/low and 0FFFFFFFh
+				seconds: (as float! count) / as float! rate/low
+				count: as integer! seconds * 1000000.0
+				count % 1000000
 			]
-			c-send: "send" [
-				socket [integer!] data [byte-ptr!] size [integer!] flags [integer!] return: [integer!]
-			]
-			c-receive: "recv" [
-				socket [integer!] data [byte-ptr!] size [integer!] flags [integer!] return: [integer!]
-			]
-			c-poll:  "poll" [watches [watch!] count [integer!] milliseconds [integer!] return: [integer!]]
-			c-close: "close" [socket [integer!] return: [integer!]]
-			c-clock: "clock_gettime" [clock [integer!] moment [moment!] return: [integer!]]
-			c-errno: "__errno_location" [return: [int-ptr!]]
-		]]
+		][
 
-		poll-in:        0001h
-		poll-out:       0004h
-		no-signal:      4000h							;-- MSG_NOSIGNAL
-		stream-socket:  00080801h						;-- SOCK_STREAM, SOCK_NONBLOCK, SOCK_CLOEXEC
+			;=== linux.reds: Sockets and a clock on Linux ===
+
+			address!: alias struct! [						;-- struct addrinfo
+				flags    [integer!]
+				family   [integer!]
+				type     [integer!]
+				protocol [integer!]
+				size     [integer!]
+				bytes    [byte-ptr!]
+				name     [c-string!]
+				next     [address!]
+			]
+			watch!: alias struct! [							;-- struct pollfd
+				socket [integer!]
+				events [integer!]							;-- two shorts: wanted, and seen
+			]
+			moment!: alias struct! [						;-- struct timespec
+				seconds     [integer!]
+				nanoseconds [integer!]
+			]
+
+			#import [LIBC-file cdecl [
+				c-resolve: "getaddrinfo" [
+					host [byte-ptr!] port [byte-ptr!] hints [address!] list [int-ptr!] return: [integer!]
+				]
+				c-release: "freeaddrinfo" [list [address!]]
+				c-socket:  "socket" [family [integer!] type [integer!] protocol [integer!] return: [integer!]]
+				c-connect: "connect" [socket [integer!] address [byte-ptr!] size [integer!] return: [integer!]]
+				c-set: "setsockopt" [
+					socket [integer!] level [integer!] name [integer!] value [int-ptr!] size [integer!]
+					return: [integer!]
+				]
+				c-send: "send" [
+					socket [integer!] data [byte-ptr!] size [integer!] flags [integer!] return: [integer!]
+				]
+				c-receive: "recv" [
+					socket [integer!] data [byte-ptr!] size [integer!] flags [integer!] return: [integer!]
+				]
+				c-poll:  "poll" [watches [watch!] count [integer!] milliseconds [integer!] return: [integer!]]
+				c-close: "close" [socket [integer!] return: [integer!]]
+				c-clock: "clock_gettime" [clock [integer!] moment [moment!] return: [integer!]]
+				c-errno: "__errno_location" [return: [int-ptr!]]
+			]]
+
+			poll-in:        0001h
+			poll-out:       0004h
+			no-signal:      4000h							;-- MSG_NOSIGNAL
+			private-stream: 00080801h						;-- SOCK_STREAM, SOCK_NONBLOCK, SOCK_CLOEXEC
+			interrupted:    4
+			try-again:      11
+			in-progress:    115
+			monotonic:      1
+
+			last-error: func [return: [integer!] /local place [int-ptr!]][
+				place: c-errno
+				place/value
+			]
+
+			;-- The result of send or recv as: bytes moved, 0 for "not now", or -1 for a dead socket.
+			progress: func [count [integer!] return: [integer!]][
+				if count > 0 [return count]
+				either all [count < 0 any [last-error = try-again last-error = interrupted]][0][-1]
+			]
+
+			send-some: func [socket [integer!] data [byte-ptr!] size [integer!] return: [integer!]][
+				progress c-send socket data size no-signal
+			]
+
+			open-socket: func [family [integer!] return: [integer!]][c-socket family private-stream 0]
+
+			await: func [
+				socket [integer!] events [integer!] milliseconds [integer!] return: [logic!]
+				/local watch [watch! value]
+			][
+				watch/socket: socket
+				watch/events: events
+				0 < c-poll watch 1 milliseconds
+			]
+
+			microsecond: func [return: [integer!] /local moment [moment! value]][
+				c-clock monotonic moment
+				moment/nanoseconds / 1000
+			]
+		]
+
+		;=== socket.reds: Dialing and waiting, on any system ===
+
+		stream-socket:  1
 		tcp-level:      6
 		tcp-no-delay:   1
-		interrupted:    4
-		try-again:      11
-		in-progress:    115
-		monotonic:      1
-
-		last-error: func [return: [integer!] /local place [int-ptr!]][
-			place: c-errno
-			place/value
-		]
-
-		;-- The result of send or recv as: bytes moved, 0 for "not now", or -1 for a dead socket.
-		progress: func [count [integer!] return: [integer!]][
-			if count > 0 [return count]
-			either all [count < 0 any [last-error = try-again last-error = interrupted]][0][-1]
-		]
-
-		await: func [
-			socket [integer!] events [integer!] milliseconds [integer!] return: [logic!]
-			/local watch [watch! value]
-		][
-			watch/socket: socket
-			watch/events: events
-			0 < c-poll watch 1 milliseconds
-		]
-
-		microsecond: func [return: [integer!] /local moment [moment! value]][
-			c-clock monotonic moment
-			moment/nanoseconds / 1000
-		]
 
 		;-- To sleep and be woken can take longer than a nearby daemon needs to answer. So we first stay
 		;-- awake for a moment; each time that this was in vain, twice as many waits go without it.
@@ -125,9 +262,9 @@ Red [
 			false
 		]
 
-		;-- Starts to connect. Until that has succeeded a send moves nothing, and once it has failed so does a send.
+		;-- Starts to connect. Until that has succeeded a send moves nothing. Once it has failed, so does a receive.
 		dial-one: func [address [address!] return: [integer!] /local socket [integer!] enabled [integer!]][
-			socket: c-socket address/family stream-socket 0
+			socket: open-socket address/family
 			if socket < 0 [return -1]
 			if all [0 <> c-connect socket address/bytes address/size last-error <> in-progress][
 				c-close socket
@@ -144,7 +281,7 @@ Red [
 			/local hints [address! value] address [address!] list [integer!] socket [integer!]
 		][
 			set-memory as byte-ptr! hints null-byte size? address!
-			hints/type: stream-socket and FFh
+			hints/type: stream-socket
 			list: 0
 			if 0 <> c-resolve host port hints :list [return -2]
 			address: as address! list
@@ -1293,8 +1430,7 @@ redrpc: context [
 			answered-soon?: routine [socket [integer!] return: [logic!]][redrpc-native/answered-soon? socket]
 
 			send-some: routine [socket [integer!] data [binary!] return: [integer!]][
-				redrpc-native/progress
-					redrpc-native/c-send socket binary/rs-head data binary/rs-length? data redrpc-native/no-signal
+				redrpc-native/send-some socket binary/rs-head data binary/rs-length? data
 			]
 
 			receive-some: routine [socket [integer!] room [binary!] return: [integer!]][

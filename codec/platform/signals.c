@@ -51,3 +51,9 @@ int redrpc_signals_take(void)
     unsigned char number;
     return read(caught[0], &number, 1) == 1 ? number : 0;
 }
+
+bool redrpc_signals_may_hang_up(void)
+{
+    struct sigaction action;
+    return sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler != SIG_IGN;
+}

@@ -1,10 +1,9 @@
 /* pool_worker ADDRESS KEY-FILE|-: a worker that leaves signals alone, so SIGTERM simply kills it.
  */
-#include <poll.h>
 #include <redrpc/client.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
+#include <time.h>
 
 static redrpc_client *client;
 
@@ -15,7 +14,7 @@ static void nap(redrpc_call *call, void *context)
     double seconds;
     if (!redrpc_call_unpack(call, "f", &seconds))
         return;
-    poll(NULL, 0, (int)(seconds * 1000));
+    nanosleep(&(struct timespec){(time_t)seconds, (long)(seconds * 1000) % 1000 * 1000000}, NULL);
     redrpc_result *sum = redrpc_client_call(client, "math/add", "i i", 1, 2);
     if (redrpc_result_value(sum))
         redrpc_reply_pack(call, "w", "rested");

@@ -1,6 +1,7 @@
 #include "tests/support/process.h"
 
 #include "tests/support/files.h"
+#include "tests/support/wine.h"
 
 #include <check.h>
 #include <fcntl.h>
@@ -49,11 +50,12 @@ process process_start(const char *const *command, const void *input, size_t inpu
         redirect(STDIN_FILENO, in_path, O_RDONLY);
         redirect(STDOUT_FILENO, child.out_path, O_WRONLY | O_APPEND);
         redirect(STDERR_FILENO, child.err_path, O_WRONLY | O_APPEND);
-        execvp(command[0], (char *const *)command);
+        wine_exec(command);
         perror(command[0]);
         _exit(CANNOT_RUN);
     }
     ck_assert_int_gt(child.pid, 0);
+    wine_note_start(command, child.pid);
     return child;
 }
 

@@ -1,27 +1,7 @@
 #!/usr/bin/env bash
 # The programs for Windows, under Wine, with each other and with those for Linux.
-# shellcheck source=tests/support/shell.sh
-. "$SOURCE_DIR/tests/support/shell.sh"
-
-windows=$BUILD_DIR-windows
-export WINEPREFIX=$windows/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe='
-export PATH=$BUILD_DIR/bin:$PATH LC_ALL=C.UTF-8
-unset DISPLAY
-cd "$SCRATCH"
-
-# Wine's helpers would keep the output of whichever program starts them.
-stop_wine() {
-    wineserver --kill
-}
-at_exit stop_wine
-mkdir -p "$WINEPREFIX"
-wineserver --persistent &>/dev/null
-wineboot &>/dev/null
-
-# win PROGRAM [ARG]...
-win() {
-    wine "$windows/bin/$1.exe" "${@:2}"
-}
+# shellcheck source=tests/windows/wine.bash
+. "$SOURCE_DIR/tests/windows/wine.bash"
 
 # Nothing but Windows' own DLLs.
 expect 1 '' grep -viE ' (advapi32|iphlpapi|kernel32|msvcrt|psapi|user32|userenv|ws2_32)\.dll$' \
@@ -36,11 +16,11 @@ for _ in made replaced; do
 done
 expect 0 out.redbin ls -A 'données 表'
 quietly cmp linux.redbin 'données 表/out.redbin'
-win redbin convert --to redbin - - <linux.redbin | cmp - linux.redbin
+cmp linux.redbin <(win redbin convert --to redbin - - <linux.redbin)
 expect 0 "$(redbin print in.red | tr -d '[]' | sed 's/.*/?&?/')" win redbin print linux.redbin
 
 # Calls, a module, a worker on Linux, HTTP and the store.
-start_daemon wine "$windows/bin/redrpcd.exe" --module demo --store 'données 表\app.db'
+start_daemon wine "$windows/bin/redrpcd.exe" --module demo --console --store 'données 表\app.db'
 daemon=$!
 expect 0 5 win redrpc call math/add 2 3
 expect 0 '?"表é"?' win redrpc call rpc/echo '"表é"'
@@ -51,6 +31,10 @@ expect 0 5 curl --silent -H 'Content-Type: application/json' -d '[2, 3]' \
     "http://$REDRPC_SERVER/call/math/add"
 expect 0 '' win redrpcd --health --listen "$REDRPC_SERVER"
 expect 0 '*' win redrpc call rpc/store/put '"a"' 3x4
+printf '@echo 5x6>%%1\r\n' >editor.bat
+EDITOR=editor.bat quietly win redrpc store edit b
+expect 0 5x6 redrpc store get b
+expect 0 '*<title>*' curl --silent "http://$REDRPC_SERVER/console/"
 head -c 3000000 /dev/urandom | od -An -v -tx1 | tr -d ' \n' | sed 's/.*/#{&}/' >large.red
 win redrpc call rpc/echo @large.red | cmp - <(redrpc call rpc/echo @large.red)
 
@@ -77,11 +61,8 @@ expect 1 '*other users can read*icacls*' win redrpcd --keys open.key --check
 
 # A worker and a caller that link the DLLs, on a daemon for Linux.
 start_daemon redrpcd
-for example in worker caller; do
-    quietly x86_64-w64-mingw32-gcc-posix "$SOURCE_DIR/client/examples/$example.c" -o $example.exe \
-        -I"$SOURCE_DIR"/{codec,proto,client}/include -L"$windows/lib" -lredrpc -lredbin
-done
-cp "$windows"/bin/*.dll .
+compile worker client/examples/worker.c
+compile caller client/examples/caller.c
 wine worker.exe "$REDRPC_SERVER" 2>worker.log &
 await grep serving worker.log
 expect 0 '*square 9*' wine caller.exe "$REDRPC_SERVER"
@@ -102,5 +83,5 @@ await grep stopped service.log
 # What is left out says so.
 expect 2 '*built without NATS*' win redrpcd --nats 127.0.0.1
 expect 2 '*without Unix sockets*' win redrpcd --listen unix:socket
-expect 2 '*without the command serve*' win redrpc serve a/b -- more
+expect 2 '*without the command relay*' win redrpc relay
 echo 'All passed'

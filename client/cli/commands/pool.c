@@ -1,7 +1,7 @@
 /* redrpc pool */
 #include "client/cli/pool/pool.h"
 
-#include "client/cli/process/spawn.h"
+#include "client/cli/loop/descriptors.h"
 #include "client/cli/tool/output.h"
 #include "client/cli/tool/tool.h"
 
@@ -72,7 +72,7 @@ static tool_status run(tool *self)
     worker_options options = {.command = self->operands,
                               .routes = tool_option_value(self, "direct") ? NULL : &routes};
     uint64_t size = 1;
-    const char *obstacle = spawn_obstacle(self->operands[0]);
+    const char *obstacle = redrpc_group_obstacle(self->operands[0]);
     if (!tool_option_count(self, "size", LARGEST_POOL, &size) ||
         !take_time(self, "drain-time", 300, &options.drain_time) ||
         !take_time(self, "grace", 30, &options.grace) ||
@@ -83,15 +83,15 @@ static tool_status run(tool *self)
         !pass_settings_on(&self->client_options))
         return STATUS_TROUBLE;
 
-    spawn_make_room(size * DESCRIPTORS_PER_WORKER);
+    descriptors_make_room(size * DESCRIPTORS_PER_WORKER);
     options.nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
-    if (options.nothing < 0 || sodium_init() < 0 || !guard_start(&options.guard)) {
+    if (options.nothing < 0 || sodium_init() < 0 || !redrpc_guard_start(&options.guard)) {
         complain("cannot start: %s", strerror(errno));
         return STATUS_TROUBLE;
     }
-    setvbuf(stderr, NULL, _IOLBF, 0); /* so that the workers' lines cannot cut into ours */
+    setvbuf(stderr, NULL, _IOLBF, BUFSIZ); /* so that the workers' lines cannot cut into ours */
     bool ran = pool_run(&options, (size_t)size);
-    guard_dismiss(&options.guard);
+    redrpc_guard_dismiss(&options.guard);
     return ran ? STATUS_OK : STATUS_TROUBLE;
 }
 

@@ -1,9 +1,9 @@
 /* redrpc relay */
 #include "client/cli/relay/relay.h"
 
-#include "client/cli/process/background.h"
 #include "client/cli/tool/output.h"
 #include "client/cli/tool/tool.h"
+#include "codec/platform/background.h"
 #include "codec/platform/children.h"
 #include "codec/platform/clock.h"
 
@@ -62,7 +62,8 @@ static tool_status run(tool *self)
     relay_identity identity;
     pid_t program = getppid();
     int listener = sodium_init() < 0 ? -1 : relay_listen(&identity);
-    background_role role = listener < 0 ? BACKGROUND_FAILED : background_fork(&listener);
+    redrpc_background_role role =
+        listener < 0 ? BACKGROUND_FAILED : redrpc_background_fork(&listener);
     if (role == BACKGROUND_FAILED) {
         complain("cannot start a relay: %s", strerror(errno));
         return STATUS_TROUBLE;

@@ -1,4 +1,5 @@
 /* redrpc serve */
+#include "client/cli/loop/descriptors.h"
 #include "client/cli/serve/run.h"
 #include "client/cli/tool/output.h"
 #include "client/cli/tool/tool.h"
@@ -81,10 +82,9 @@ static void take_turn(worker *self)
 
 static bool catch_signals(worker *self)
 {
-    bool under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
+    int hang_up = redrpc_signals_may_hang_up() ? SIGHUP : 0;
     signal(SIGPIPE, SIG_IGN);
-    self->signals =
-        redrpc_signals_watch((const int[]){SIGCHLD, SIGINT, SIGTERM, under_nohup ? 0 : SIGHUP, 0});
+    self->signals = redrpc_signals_watch((const int[]){SIGCHLD, SIGINT, SIGTERM, hang_up, 0});
     return self->signals >= 0 || complain("cannot watch for signals: %s", strerror(errno));
 }
 
@@ -101,11 +101,11 @@ static bool configure(worker *self, tool *line)
                                  .currencies = line->client_options.currencies,
                                  .text = tool_option_value(line, "text") != NULL},
                      .slots = slots};
-    spawn_make_room(slots * CHILD_PIPES);
+    descriptors_make_room(slots * CHILD_PIPES);
     line->client_options.slots = (uint32_t)slots;
     line->client_options.on_status = note_status;
     line->client_options.context = self;
-    const char *obstacle = spawn_obstacle(line->operands[1]);
+    const char *obstacle = redrpc_group_obstacle(line->operands[1]);
     return !obstacle || complain("cannot run %s: %s", line->operands[1], obstacle);
 }
 
@@ -137,14 +137,14 @@ static tool_status run(tool *line)
     worker self;
     if (!configure(&self, line))
         return STATUS_TROUBLE;
-    if (!guard_start(&self.options.guard)) {
+    if (!redrpc_guard_start(&self.options.guard)) {
         complain("cannot start a process: %s", strerror(errno));
         return STATUS_TROUBLE;
     }
     tool_status status =
         tool_connect(line) && catch_signals(&self) ? serve(&self, line) : STATUS_TROUBLE;
     tool_disconnect(line); /* while its callbacks' worker is still there */
-    guard_dismiss(&self.options.guard);
+    redrpc_guard_dismiss(&self.options.guard);
     poller_free(&self.poller);
     return status;
 }

@@ -8,7 +8,7 @@
 
 #include <errno.h>
 #include <signal.h>
-#include <sys/wait.h>
+#include <string.h>
 
 #define FIRST_PAUSE (100 * MILLISECOND)
 #define LONGEST_PAUSE (10 * SECOND)
@@ -40,7 +40,7 @@ static worker *start_worker(pool *self, size_t number)
     }
     started->generation = self->generation;
     list_append(&self->workers, &started->link);
-    complain("worker %zu (pid %d) has started", number, (int)started->pid);
+    complain("worker %zu (pid %d) has started", number, (int)started->group.pid);
     return started;
 }
 
@@ -55,11 +55,11 @@ static void keep_filled(pool *self, size_t number)
 {
     slot *place = &self->slots[number - 1];
     const worker *last = place->worker;
-    if (last && last->exited) {
+    if (last && last->group.exit.happened) {
         if (self->now - last->started_at >= STEADY_RUN)
             place->pause = 0;
         back_off(place, self->now);
-        complain("worker %zu (pid %d) %s; it starts again in %s", number, (int)last->pid,
+        complain("worker %zu (pid %d) %s; it starts again in %s", number, (int)last->group.pid,
                  worker_ending_of(last).text, redrpc_format_time(place->pause).text);
         place->worker = NULL;
     }
@@ -73,7 +73,7 @@ static void give_up_replacing(pool *self, const char *reason)
 {
     worker *failed = self->replacement;
     complain("the new worker %zu (pid %d) %s, so the old workers stay", failed->number,
-             (int)failed->pid, reason);
+             (int)failed->group.pid, reason);
     self->replacing = failed->generation != self->generation;
     self->replacement = NULL;
     worker_retire(failed, self->now);
@@ -93,7 +93,7 @@ static void judge_replacement(pool *self)
 {
     worker *fresh = self->replacement;
     slot *place = &self->slots[fresh->number - 1];
-    if (fresh->exited) {
+    if (fresh->group.exit.happened) {
         give_up_replacing(self, worker_ending_of(fresh).text);
     } else if (self->now >= replacement_ready_at(self)) {
         if (place->worker)
@@ -139,14 +139,13 @@ static void stop(pool *self, bool at_once)
 
 static void reap(pool *self)
 {
-    int status;
-    for (pid_t child; (child = waitpid(-1, &status, WNOHANG)) > 0;) {
+    redrpc_exit end;
+    for (pid_t child; (child = redrpc_group_reap_any(&end));) {
         LIST_EACH (link, &self->workers) {
             worker *each = OWNER(link, worker, link);
-            if (each->pid != child || each->exited)
+            if (each->group.pid != child || each->group.exit.happened)
                 continue;
-            each->exited = true;
-            each->wait_status = status;
+            each->group.exit = end;
             if (each->stage != WORKER_RUNNING)
                 complain("worker %zu (pid %d) %s", each->number, (int)child,
                          each->stage == WORKER_STOPPING ? "has stopped"

@@ -1,13 +1,11 @@
 #include "client/cli/pool/worker.h"
 
-#include "client/cli/process/spawn.h"
 #include "client/cli/tool/output.h"
 #include "codec/config/units.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/wait.h>
+#include <string.h>
 #include <unistd.h>
 
 #define HASTY_GRACE SECOND
@@ -27,13 +25,16 @@ static bool launch(worker *self)
     }
     /* REDRPC_SERVER brings to the relay those programs whose library does not know of relays. */
     bool redirects = options->routes && options->routes->is_public;
-    const spawn_variable variables[] = {{"REDRPC_WORKER", number},
-                                        {"REDRPC_RELAY", self->relay ? relay_text : NULL},
-                                        {redirects ? "REDRPC_SERVER" : NULL, address},
-                                        {0}};
-    self->pid = spawn(&options->guard, options->command, variables,
-                      (const int[]){options->nothing, STDOUT_FILENO, STDERR_FILENO}, 3);
-    return self->pid > 0;
+    const redrpc_variable variables[] = {{"REDRPC_WORKER", number},
+                                         {"REDRPC_RELAY", self->relay ? relay_text : NULL},
+                                         {redirects ? "REDRPC_SERVER" : NULL, address},
+                                         {0}};
+    const int streams[] = {options->nothing, STDOUT_FILENO, STDERR_FILENO};
+    return redrpc_group_start(&self->group, &(redrpc_group_options){.guard = &options->guard,
+                                                                    .command = options->command,
+                                                                    .variables = variables,
+                                                                    .streams = streams,
+                                                                    .stream_count = 3});
 }
 
 worker *worker_start(const worker_options *options, size_t number, redrpc_time now)
@@ -56,17 +57,10 @@ static relay_state state_of(const worker *self)
     return self && self->relay ? relay_state_of(self->relay) : (relay_state){0};
 }
 
-static void signal_group(const worker *self, int signal_number)
-{
-    kill(-self->pid, signal_number);
-    if (!self->exited && getpgid(self->pid) != self->pid)
-        kill(self->pid, signal_number);
-}
-
 static void terminate(worker *self, redrpc_time deadline)
 {
     if (self->stage < WORKER_STOPPING) {
-        signal_group(self, SIGTERM);
+        redrpc_group_ask_to_end(&self->group);
         self->stage = WORKER_STOPPING;
         self->deadline = deadline;
     } else if (self->stage == WORKER_STOPPING && deadline < self->deadline) {
@@ -98,22 +92,14 @@ static void drain(worker *self, redrpc_time now)
         return;
     if (is_busy)
         complain("worker %zu (pid %d) has not ended its calls in %s (--drain-time)", self->number,
-                 (int)self->pid, redrpc_format_time(self->options->drain_time).text);
+                 (int)self->group.pid, redrpc_format_time(self->options->drain_time).text);
     terminate(self, now + self->options->grace);
-}
-
-/* The pool adopts orphans, so the processes that a shell script has left are its children. */
-static bool group_lives(const worker *self)
-{
-    siginfo_t info;
-    return waitid(P_PGID, (id_t)self->pid, &info, WEXITED | WNOHANG | WNOWAIT) == 0;
 }
 
 static void end(worker *self)
 {
-    signal_group(self, SIGKILL);
-    guard_sweep(&self->options->guard, self->pid);
-    guard_forget(&self->options->guard, self->pid);
+    redrpc_group_sweep(&self->group);
+    redrpc_group_close(&self->group);
     if (self->relay)
         relay_hang_up(self->relay);
     self->stage = WORKER_ENDED;
@@ -127,13 +113,14 @@ static void warn_if_unreadable(worker *self)
     self->warned = true;
     complain("worker %zu (pid %d) has a key that the pool cannot read, so stopping it may fail its "
              "calls\nGive the pool that key with --key FILE.",
-             self->number, (int)self->pid);
+             self->number, (int)self->group.pid);
 }
 
 void worker_attend(worker *self, redrpc_time now)
 {
     bool may_linger = self->stage == WORKER_STOPPING && now < self->deadline;
-    if (self->exited && self->stage != WORKER_ENDED && !(may_linger && group_lives(self)))
+    if (self->group.exit.happened && self->stage != WORKER_ENDED &&
+        !(may_linger && redrpc_group_lives(&self->group)))
         end(self);
     if (self->relay)
         relay_attend(self->relay, now);
@@ -143,9 +130,9 @@ void worker_attend(worker *self, redrpc_time now)
         drain(self, now);
     if (self->stage == WORKER_STOPPING && now >= self->deadline) {
         complain("worker %zu (pid %d) has not ended after SIGTERM, and is killed", self->number,
-                 (int)self->pid);
-        signal_group(self, SIGKILL);
-        self->deadline = self->exited ? now : NEVER;
+                 (int)self->group.pid);
+        redrpc_group_kill(&self->group);
+        self->deadline = self->group.exit.happened ? now : NEVER;
     }
 }
 
@@ -170,12 +157,12 @@ redrpc_time worker_ready_at(const worker *self, const worker *old)
 worker_ending worker_ending_of(const worker *self)
 {
     worker_ending ending;
-    int status = self->wait_status;
-    if (WIFSIGNALED(status))
-        snprintf(ending.text, sizeof ending.text, "was ended by signal %d (%s)", WTERMSIG(status),
-                 strsignal(WTERMSIG(status)));
+    const redrpc_exit *end = &self->group.exit;
+    if (end->fatal_signal)
+        snprintf(ending.text, sizeof ending.text, "was ended by signal %d (%s)", end->fatal_signal,
+                 strsignal(end->fatal_signal));
     else
-        snprintf(ending.text, sizeof ending.text, "exited with status %d", WEXITSTATUS(status));
+        snprintf(ending.text, sizeof ending.text, "exited with status %d", end->status);
     return ending;
 }
 

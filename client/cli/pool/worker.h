@@ -2,12 +2,12 @@
 #ifndef CLIENT_CLI_POOL_WORKER_H
 #define CLIENT_CLI_POOL_WORKER_H
 
-#include "client/cli/process/guard.h"
 #include "client/cli/relay/relay.h"
+#include "codec/platform/group.h"
 
 typedef struct worker_options {
     char *const *command;
-    guard guard;
+    redrpc_guard guard;
     int nothing;            /* /dev/null */
     route_defaults *routes; /* NULL to run without a relay */
     redrpc_time drain_time; /* for the calls under way to end */
@@ -29,11 +29,9 @@ typedef struct worker {
     uint64_t generation;
 
     worker_stage stage;
-    pid_t pid;    /* also of its process group */
+    redrpc_group group;
     relay *relay; /* or NULL */
     redrpc_time started_at, deadline;
-    bool exited; /* the first process has; others of its group may be left */
-    int wait_status;
     bool warned;
 } worker;
 

@@ -8,7 +8,6 @@
 #include <netinet/tcp.h>
 #include <string.h>
 #include <sys/un.h>
-#include <unistd.h>
 
 #define TIME_FOR_ONE (30 * SECOND)
 #define TIME_AMONG_SEVERAL (2 * SECOND)
@@ -22,7 +21,7 @@ static void give_up(dial *self, stream *to, const char *cause)
 {
     self->cause = cause;
     if (to->socket >= 0)
-        close(to->socket);
+        redrpc_stream_close(to->socket);
     to->socket = -1;
 }
 

@@ -9,7 +9,6 @@
 #include <sodium.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #define ACCEPT_PAUSE (100 * MILLISECOND)
 
@@ -37,7 +36,7 @@ int relay_listen(relay_identity *identity)
         listen(listener, SOMAXCONN) != 0 ||
         getsockname(listener, (struct sockaddr *)&address, &size) != 0) {
         int cause = errno;
-        close(listener);
+        redrpc_stream_close(listener);
         errno = cause;
         return -1;
     }
@@ -53,7 +52,7 @@ relay *relay_new(int listener, const relay_identity *identity, route_defaults *d
     relay *self = calloc(1, sizeof *self);
     if (!self || !(self->tunnels.graph = redbin_graph_new())) {
         free(self);
-        close(listener);
+        redrpc_stream_close(listener);
         return NULL;
     }
     self->listener = listener;
@@ -93,7 +92,7 @@ static void accept_one(relay *self, redrpc_time now)
         list_append(&self->connections, &accepted->link);
         self->connection_count++;
     } else if (socket >= 0) {
-        close(socket);
+        redrpc_stream_close(socket);
     } else if (errno != EAGAIN && errno != ECONNABORTED) {
         self->accepts_from = now + ACCEPT_PAUSE;
     }
@@ -155,7 +154,7 @@ void relay_withdraw(relay *self)
 void relay_hang_up(relay *self)
 {
     if (self->listener >= 0)
-        close(self->listener);
+        redrpc_stream_close(self->listener);
     self->listener = -1;
     LIST_EACH (link, &self->connections)
         drop_connection(self, OWNER(link, connection, link));

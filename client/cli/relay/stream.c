@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     READ_STEP = 16 << 10,
@@ -84,7 +83,7 @@ void stream_finish(stream *self)
 void stream_close(stream *self)
 {
     if (self->socket >= 0)
-        close(self->socket);
+        redrpc_stream_close(self->socket);
     redbin_buffer_free(&self->in.bytes);
     redbin_buffer_free(&self->out.bytes);
     *self = (stream){.socket = -1, .ended = true, .mute = true};

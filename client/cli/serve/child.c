@@ -1,80 +1,66 @@
 #include "client/cli/serve/child.h"
 
-#include "codec/platform/file.h"
-
 #include <errno.h>
-#include <fcntl.h>
-#include <signal.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-enum {
-    PIPE_CAPACITY = 64 << 10
-};
-
-static void close_pipe(int *end)
+static void close_pipes(child *self)
 {
-    if (*end >= 0)
-        close(*end);
-    *end = -1;
-}
-
-static bool open_pipes(int *ours, int *theirs)
-{
-    for (int stream = 0; stream < CHILD_PIPES; stream++) {
-        int ends[2];
-        if (!redrpc_pipe_open(ends))
-            return false;
-        ours[stream] = ends[stream == STDIN_FILENO];
-        theirs[stream] = ends[stream != STDIN_FILENO];
-        fcntl(ours[stream], F_SETFL, O_NONBLOCK);
-    }
-    return true;
-}
-
-bool child_start(child *self, char *const *command, const spawn_variable *variables)
-{
-    int theirs[CHILD_PIPES];
     for (int stream = 0; stream < CHILD_PIPES; stream++)
-        self->pipes[stream] = theirs[stream] = -1;
-    self->pid = open_pipes(self->pipes, theirs)
-                    ? spawn(self->guard, command, variables, theirs, CHILD_PIPES)
-                    : -1;
+        redrpc_child_pipe_close(&self->pipes[stream]);
+}
+
+bool child_start(child *self, char *const *command, const redrpc_variable *variables)
+{
+    int theirs[CHILD_PIPES], opened = 0;
+    for (; opened < CHILD_PIPES; opened++) {
+        theirs[opened] = redrpc_child_pipe_open(&self->pipes[opened], opened == STDIN_FILENO);
+        if (theirs[opened] < 0)
+            break;
+    }
+    redrpc_group_options options = {.guard = self->guard,
+                                    .command = command,
+                                    .variables = variables,
+                                    .streams = theirs,
+                                    .stream_count = CHILD_PIPES};
+    bool started = opened == CHILD_PIPES && redrpc_group_start(&self->group, &options);
 
     int cause = errno;
-    for (int stream = 0; stream < CHILD_PIPES; stream++) {
-        close_pipe(&theirs[stream]);
-        if (self->pid < 0)
-            close_pipe(&self->pipes[stream]);
-    }
+    while (opened > 0)
+        close(theirs[--opened]);
+    if (!started)
+        close_pipes(self);
     errno = cause;
-    return self->pid > 0;
+    return started;
 }
 
 void child_watch(const child *self, poller *waiting)
 {
     for (int stream = 0; stream < CHILD_PIPES; stream++)
-        poller_watch(waiting, self->pipes[stream], stream == STDIN_FILENO ? POLLOUT : POLLIN, NULL);
+        if (self->pipes[stream].is_open)
+            poller_watch(waiting, self->pipes[stream].fd, stream == STDIN_FILENO ? POLLOUT : POLLIN,
+                         NULL);
 }
 
 static void send_input(child *self)
 {
-    int *end = &self->pipes[STDIN_FILENO];
+    redrpc_child_pipe *end = &self->pipes[STDIN_FILENO];
     size_t rest = self->input.size - self->input_sent;
-    ssize_t count = *end >= 0 && rest ? write(*end, self->input.data + self->input_sent, rest) : 0;
+    ssize_t count = end->is_open && rest
+                        ? redrpc_child_pipe_write(end, self->input.data + self->input_sent, rest)
+                        : 0;
     if (count > 0)
         self->input_sent += (size_t)count;
     if (self->input_sent == self->input.size || (count < 0 && errno != EAGAIN))
-        close_pipe(end);
+        redrpc_child_pipe_close(end);
 }
 
 /* One read, so that a chatty program cannot starve the others. */
-static size_t receive(int *end, char *bytes)
+static size_t receive(redrpc_child_pipe *end, char *bytes)
 {
-    ssize_t count = *end >= 0 ? read(*end, bytes, PIPE_CAPACITY) : 0;
+    ssize_t count = end->is_open ? redrpc_child_pipe_read(end, bytes, PIPE_CAPACITY) : 0;
     if (count == 0 || (count < 0 && errno != EAGAIN))
-        close_pipe(end);
+        redrpc_child_pipe_close(end);
     return count > 0 ? (size_t)count : 0;
 }
 
@@ -98,20 +84,9 @@ static void keep_errors(child *self, const char *bytes, size_t size)
     self->errors[self->errors_size] = '\0';
 }
 
-/* It is not reaped until child_close, so its number cannot come to mean another group. */
-static void note_exit(child *self)
-{
-    siginfo_t info = {0};
-    if (self->exited || waitid(P_PID, (id_t)self->pid, &info, WEXITED | WNOHANG | WNOWAIT) != 0 ||
-        !info.si_pid)
-        return;
-    self->exited = true;
-    *(info.si_code == CLD_EXITED ? &self->exit_status : &self->fatal_signal) = info.si_status;
-}
-
 void child_attend(child *self)
 {
-    note_exit(self); /* first, so that its last words are in the pipes by the reads below */
+    redrpc_group_note_exit(&self->group); /* first, so that the reads find its last words */
     send_input(self);
 
     char bytes[PIPE_CAPACITY];
@@ -120,19 +95,10 @@ void child_attend(child *self)
     keep_errors(self, bytes, receive(&self->pipes[STDERR_FILENO], bytes));
 }
 
-void child_signal(const child *self, int signal_number)
-{
-    kill(-self->pid, signal_number);
-    if (signal_number == SIGKILL)
-        kill(self->pid, SIGKILL); /* in case it has left its group */
-}
-
 void child_close(child *self)
 {
-    for (int stream = 0; stream < CHILD_PIPES; stream++)
-        close_pipe(&self->pipes[stream]);
-    guard_forget(self->guard, self->pid);
-    waitpid(self->pid, NULL, 0);
+    close_pipes(self);
+    redrpc_group_close(&self->group);
     redbin_buffer_free(&self->input);
     redbin_buffer_free(&self->output);
     redbin_buffer_free(&self->failure);

@@ -3,7 +3,8 @@
 #define CLIENT_CLI_SERVE_CHILD_H
 
 #include "client/cli/loop/poller.h"
-#include "client/cli/process/spawn.h"
+#include "codec/platform/group.h"
+#include "codec/platform/pipe.h"
 
 enum {
     FAILURE_STREAM = 3, /* follows the standard three */
@@ -13,36 +14,32 @@ enum {
 
 /* Set `guard`, `input` and `max_output`, and leave the rest zero. */
 typedef struct child {
-    const guard *guard;
+    const redrpc_guard *guard;
     redbin_buffer input; /* owned, as are the output and the failure */
     size_t max_output;
 
-    pid_t pid;
-    int pipes[CHILD_PIPES]; /* our ends of its streams; -1 once closed */
+    redrpc_group group;
+    redrpc_child_pipe pipes[CHILD_PIPES];
     size_t input_sent;
     redbin_buffer output, failure;
     bool overflowed;              /* it wrote more than `max_output`, or than there is memory for */
     char errors[KEPT_ERRORS + 1]; /* the end of its stderr, NUL-ended */
     size_t errors_size;
-    bool exited;
-    int exit_status, fatal_signal;
 } child;
 
 /* Runs the NULL-ended command, never through a shell. False, with errno set, on failure. */
-bool child_start(child *self, char *const *command, const spawn_variable *variables);
+bool child_start(child *self, char *const *command, const redrpc_variable *variables);
 /* Waits for its pipes. Its exit is told by SIGCHLD. */
 void child_watch(const child *self, poller *waiting);
 /* Moves what can be moved through its pipes, and notes its exit. */
 void child_attend(child *self);
-/* Sends a signal to its whole process group. */
-void child_signal(const child *self, int signal_number);
-/* Waits for its exit, and frees what it holds. */
+/* After its exit: frees what it holds. */
 void child_close(child *self);
 
 /* It has exited, and nothing that it started can write more output. */
 static inline bool child_finished(const child *self)
 {
-    return self->exited && self->pipes[1] < 0;
+    return self->group.exit.happened && !self->pipes[1].is_open;
 }
 
 #endif

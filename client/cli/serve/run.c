@@ -5,7 +5,6 @@
 #include "proto/util/utf8.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,7 +30,7 @@ static void kill_now(redrpc_call *call, void *context)
     (void)call;
     program_run *self = context;
     self->killed = true;
-    child_signal(&self->child, SIGKILL);
+    redrpc_group_kill(&self->child.group);
 }
 
 void run_stop(program_run *self)
@@ -39,7 +38,7 @@ void run_stop(program_run *self)
     if (self->stopping)
         return;
     self->stopping = true;
-    child_signal(&self->child, SIGTERM);
+    redrpc_group_ask_to_end(&self->child.group);
     redrpc_call_after(self->call, grace_seconds, kill_now, self);
 }
 
@@ -60,11 +59,11 @@ static bool launch(program_run *self)
 
     char time_left[32];
     snprintf(time_left, sizeof time_left, "%.3f", redrpc_call_time_left(call));
-    const spawn_variable variables[] = {{"REDRPC_METHOD", redrpc_call_method(call)},
-                                        {"REDRPC_CALLER", redrpc_call_key_name(call)},
-                                        {"REDRPC_TIME_LEFT", time_left},
-                                        {"TRACEPARENT", redrpc_call_trace(call)},
-                                        {0}};
+    const redrpc_variable variables[] = {{"REDRPC_METHOD", redrpc_call_method(call)},
+                                         {"REDRPC_CALLER", redrpc_call_key_name(call)},
+                                         {"REDRPC_TIME_LEFT", time_left},
+                                         {"TRACEPARENT", redrpc_call_trace(call)},
+                                         {0}};
     if (child_start(&self->child, self->options->command, variables))
         return true;
     redrpc_fail(call, REDRPC_BUSY, "cannot start %s: %s", self->options->command[0],
@@ -101,11 +100,12 @@ static size_t without_final_breaks(const char *text, size_t size)
 static void report_exit(program_run *self)
 {
     const child *run = &self->child;
+    const redrpc_exit *end = &run->group.exit;
     size_t size = without_final_breaks(run->errors, run->errors_size);
     char message[KEPT_ERRORS + 512];
     snprintf(message, sizeof message, "%.255s %s %d%s%.*s", self->options->command[0],
-             run->fatal_signal ? "was ended by signal" : "exited with status",
-             run->fatal_signal ? run->fatal_signal : run->exit_status, size ? ": " : "", (int)size,
+             end->fatal_signal ? "was ended by signal" : "exited with status",
+             end->fatal_signal ? end->fatal_signal : end->status, size ? ": " : "", (int)size,
              run->errors);
     redrpc_utf8_mend(message);
     redrpc_fail_with(self->call, REDRPC_ERROR, message, NULL);
@@ -168,14 +168,15 @@ static void fail_as_told(program_run *self)
 static void end_call(program_run *self)
 {
     const char *program = self->options->command[0];
+    const redrpc_exit *end = &self->child.group.exit;
     if (self->child.overflowed)
         redrpc_fail(self->call, REDRPC_TOO_LARGE, "%s wrote more than %s (--max-output)", program,
                     redrpc_format_size(self->options->max_output).text);
     else if (self->stopping)
         redrpc_fail(self->call, REDRPC_CANCELLED, "%s was stopped", program);
-    else if (self->child.failure.size > 0 && !self->child.fatal_signal)
+    else if (self->child.failure.size > 0 && !end->fatal_signal)
         fail_as_told(self);
-    else if (self->child.exit_status || self->child.fatal_signal)
+    else if (end->status || end->fatal_signal)
         report_exit(self);
     else
         reply_with_output(self);
@@ -186,11 +187,11 @@ bool run_attend(program_run *self)
     child_attend(&self->child);
     if (self->child.overflowed)
         run_stop(self);
-    if (!child_finished(&self->child) && !(self->killed && self->child.exited))
+    if (!child_finished(&self->child) && !(self->killed && self->child.group.exit.happened))
         return false;
 
     if (self->stopping)
-        child_signal(&self->child, SIGKILL); /* whatever it left behind */
+        redrpc_group_kill(&self->child.group); /* whatever it left behind */
     end_call(self);
     child_close(&self->child);
     free(self);

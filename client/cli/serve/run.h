@@ -8,7 +8,7 @@
 
 typedef struct run_options {
     char *const *command;
-    guard guard;
+    redrpc_guard guard;
     size_t max_output;
     const char *currencies;
     bool json; /* on stdin and stdout, in place of Red text */

@@ -4,16 +4,14 @@
 #include "client/cli/tool/arguments.h"
 #include "client/cli/tool/notation.h"
 #include "client/cli/tool/output.h"
+#include "codec/platform/editor.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
-
-#define FILE_VARIABLE "REDRPC_EDITED"
 
 typedef struct draft {
     store_request *request;
@@ -45,8 +43,7 @@ static bool make_text(draft *d, redbin_buffer *text)
 /* In a folder of its own, so that it can have a name that tells an editor its language. */
 static bool save_text(draft *d, const redbin_buffer *text)
 {
-    const char *parent = getenv("TMPDIR");
-    snprintf(d->folder, sizeof d->folder, "%s/redrpc-XXXXXX", parent && *parent ? parent : "/tmp");
+    snprintf(d->folder, sizeof d->folder, "%s/redrpc-XXXXXX", redrpc_editor_folder());
     if (!mkdtemp(d->folder))
         return complain("cannot make %s: %s", d->folder, strerror(errno));
     snprintf(d->path, sizeof d->path, "%s/value.%s", d->folder,
@@ -57,12 +54,9 @@ static bool save_text(draft *d, const redbin_buffer *text)
     return !fault || complain("cannot write %s: %s", d->path, strerror(fault));
 }
 
-/* EDITOR is a piece of shell, such as "code --wait". The path never becomes one. */
 static bool run_editor(const char *path)
 {
-    setenv(FILE_VARIABLE, path, true);
-    int status = system("eval \"${EDITOR:-${VISUAL:-vi}}\" '\"$" FILE_VARIABLE "\"'");
-    return (status != -1 && WIFEXITED(status) && WEXITSTATUS(status) == 0) ||
+    return redrpc_editor_run(path) ||
            complain("the editor has failed, so nothing was written; EDITOR names the one to use");
 }
 

@@ -52,6 +52,7 @@ bool complain(const char *format, ...)
         fputc('\n', stderr);
         line += size + (line[size] == '\n');
     }
+    fflush(stderr); /* not every C library buffers by lines when it is asked to */
     redbin_graph_free(graph);
     return false;
 }

@@ -6,7 +6,7 @@ Red [
 	Notes: {
 		This file is assembled from client/red/src by client/red/assemble.sh. Edit it there.
 
-		Interpreted, this file speaks HTTP. Compiled for Linux, it opens a TCP socket.
+		Interpreted, this file speaks HTTP. Compiled for Linux or Windows, it opens a TCP socket.
 		The API, at the end of the file, is the same either way; docs/red.md is its manual.
 
 		A LINK is what the user holds: addresses, a key and the published methods.
@@ -21,10 +21,15 @@ Red [
 	}
 ]
 
-#do [redrpc-native?: all [Rebol config/OS = 'Linux]]	;-- Rebol is true only in the compiler
+#do [redrpc-native?: all [Rebol find [Linux Windows] config/OS]]	;-- Rebol is true only in the compiler
 
 #if redrpc-native? [#system [
 	redrpc-native: context [
+		#either OS = 'Windows [
+			#include %windows.reds
+		][
+			#include %linux.reds
+		]
 		#include %socket.reds
 		#include %sha256.reds
 	]

@@ -22,8 +22,7 @@ Red [Title: "The TCP carrier"]
 		answered-soon?: routine [socket [integer!] return: [logic!]][redrpc-native/answered-soon? socket]
 
 		send-some: routine [socket [integer!] data [binary!] return: [integer!]][
-			redrpc-native/progress
-				redrpc-native/c-send socket binary/rs-head data binary/rs-length? data redrpc-native/no-signal
+			redrpc-native/send-some socket binary/rs-head data binary/rs-length? data
 		]
 
 		receive-some: routine [socket [integer!] room [binary!] return: [integer!]][

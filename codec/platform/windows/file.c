@@ -1,6 +1,7 @@
 #include "codec/platform/file.h"
 
 #include "codec/platform/windows/access.h"
+#include "codec/platform/windows/errors.h"
 
 #include <assert.h>
 #include <io.h>
@@ -10,22 +11,6 @@ enum {
     SHARED_MODE = S_IRWXG | S_IRWXO,
     SHARE_ALL = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE
 };
-
-static int failed(void)
-{
-    static const int causes[][2] = {
-        {ERROR_FILE_NOT_FOUND, ENOENT}, {ERROR_PATH_NOT_FOUND, ENOENT},
-        {ERROR_INVALID_NAME, ENOENT},   {ERROR_FILE_EXISTS, EEXIST},
-        {ERROR_ACCESS_DENIED, EACCES},  {ERROR_SHARING_VIOLATION, EBUSY},
-        {ERROR_DISK_FULL, ENOSPC},      {ERROR_FILENAME_EXCED_RANGE, ENAMETOOLONG},
-    };
-    DWORD cause = GetLastError();
-    errno = EIO;
-    for (size_t i = 0; i < sizeof causes / sizeof *causes; i++)
-        if ((DWORD)causes[i][0] == cause)
-            errno = causes[i][1];
-    return -1;
-}
 
 static HANDLE handle_of(int fd)
 {
@@ -48,30 +33,49 @@ int open(const char *path, int flags, ...)
     SECURITY_ATTRIBUTES security = {sizeof security, is_private ? redrpc_private_access() : NULL,
                                     FALSE};
     if (is_private && !security.lpSecurityDescriptor)
-        return failed();
+        return redrpc_windows_failure();
 
-    DWORD rights = (flags & O_WRONLY ? 0 : GENERIC_READ) | (flags & O_ACCMODE ? GENERIC_WRITE : 0);
+    /* Without this right Windows itself appends, for the children that get the file as well. */
+    DWORD writing = FILE_GENERIC_WRITE & ~(flags & O_APPEND ? FILE_WRITE_DATA : 0);
+    DWORD rights = (flags & O_WRONLY ? FILE_READ_ATTRIBUTES : GENERIC_READ) |
+                   (flags & O_ACCMODE ? writing : 0);
     HANDLE file = CreateFileA(strcmp(path, "/dev/null") ? path : "NUL", rights, SHARE_ALL,
                               &security, disposition_of(flags),
                               flags & O_DIRECTORY ? FILE_FLAG_BACKUP_SEMANTICS : 0, NULL);
-    int fd =
-        file == INVALID_HANDLE_VALUE ? failed() : _open_osfhandle((intptr_t)file, flags & O_APPEND);
+    int fd = file == INVALID_HANDLE_VALUE ? redrpc_windows_failure()
+                                          : _open_osfhandle((intptr_t)file, flags & O_APPEND);
     if (fd < 0 && file != INVALID_HANDLE_VALUE)
         CloseHandle(file);
     LocalFree(security.lpSecurityDescriptor);
     return fd;
 }
 
-int redrpc_file_open_temporary(char *pattern)
+/* Tries names in place of the pattern's XXXXXX, until `create` finds one that is free. */
+static int create_unique(char *pattern, int (*create)(const char *path))
 {
     char *end = pattern + strlen(pattern) - strlen("XXXXXX");
-    int fd = -1;
+    int result = -1;
     errno = EEXIST;
-    for (DWORD tries = 0; fd < 0 && errno == EEXIST && tries < 100; tries++) {
+    for (DWORD tries = 0; result < 0 && errno == EEXIST && tries < 100; tries++) {
         sprintf(end, "%06lx", (GetCurrentProcessId() * 4099 + GetTickCount() + tries) & 0xFFFFFF);
-        fd = open(pattern, O_RDWR | O_CREAT | O_EXCL, 0600);
+        result = create(pattern);
     }
-    return fd;
+    return result;
+}
+
+static int create_file(const char *path)
+{
+    return open(path, O_RDWR | O_CREAT | O_EXCL, 0600);
+}
+
+int redrpc_file_open_temporary(char *pattern)
+{
+    return create_unique(pattern, create_file);
+}
+
+char *mkdtemp(char *pattern)
+{
+    return create_unique(pattern, mkdir) == 0 ? pattern : NULL;
 }
 
 /* With forward slashes, which Windows takes too. */
@@ -80,7 +84,7 @@ bool redrpc_file_path(int fd, char path[PATH_MAX])
     char found[PATH_MAX];
     DWORD size = GetFinalPathNameByHandleA(handle_of(fd), found, sizeof found, 0);
     if (size == 0 || size >= sizeof found)
-        return !failed();
+        return !redrpc_windows_failure();
     bool is_remote = strncmp(found, "\\\\?\\UNC\\", 8) == 0;
     snprintf(path, PATH_MAX, "%s%s", is_remote ? "/" : "", found + (is_remote ? 7 : 4));
     for (char *slash = path; (slash = strchr(slash, '\\'));)
@@ -130,16 +134,19 @@ int flock(int fd, int operation)
     BY_HANDLE_FILE_INFORMATION folder;
     char name[64];
     if (!GetFileInformationByHandle(handle_of(fd), &folder))
-        return failed();
+        return redrpc_windows_failure();
     snprintf(name, sizeof name, "Global\\redrpc-%lx-%lx-%lx", folder.dwVolumeSerialNumber,
              folder.nFileIndexHigh, folder.nFileIndexLow);
     HANDLE lock = CreateMutexA(NULL, FALSE, name);
-    return lock && WaitForSingleObject(lock, INFINITE) != WAIT_FAILED ? 0 : failed();
+    return lock && WaitForSingleObject(lock, INFINITE) != WAIT_FAILED ? 0
+                                                                      : redrpc_windows_failure();
 }
 
 int rename(const char *from, const char *to)
 {
-    return MoveFileExA(from, to, MOVEFILE_REPLACE_EXISTING | MOVEFILE_WRITE_THROUGH) ? 0 : failed();
+    return MoveFileExA(from, to, MOVEFILE_REPLACE_EXISTING | MOVEFILE_WRITE_THROUGH)
+               ? 0
+               : redrpc_windows_failure();
 }
 
 /* The C library takes NUL for a terminal too. */

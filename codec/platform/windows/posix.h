@@ -5,6 +5,11 @@
 #ifndef CODEC_PLATFORM_WINDOWS_POSIX_H
 #define CODEC_PLATFORM_WINDOWS_POSIX_H
 
+/* The C library would take this name, which POSIX leaves to us. */
+#define tell redrpc_unused_tell
+#include <io.h>
+#undef tell
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -37,7 +42,10 @@ int dprintf(int fd, const char *format, ...);
 
 #ifndef TIME_UTC
 #define TIME_UTC 1
-#define timespec_get(time, base) (clock_gettime(CLOCK_REALTIME, time) == 0 ? (base) : 0)
+static inline int timespec_get(struct timespec *time, int base)
+{
+    return clock_gettime(CLOCK_REALTIME, time) == 0 ? base : 0;
+}
 #endif
 
 /*
@@ -64,6 +72,7 @@ typedef short uid_t;
 #undef fstat
 #define open redrpc_open
 #define mkstemp redrpc_file_open_temporary
+#define mkdtemp redrpc_mkdtemp
 #define fstat redrpc_fstat
 #define fchmod redrpc_fchmod
 #define fcntl redrpc_fcntl
@@ -78,6 +87,7 @@ typedef short uid_t;
 #define fchown(fd, user, group) 0
 int open(const char *path, int flags, ...);
 int mkstemp(char *pattern);
+char *mkdtemp(char *pattern);
 int fstat(int fd, struct stat *status);
 int fchmod(int fd, int mode);
 /* Does nothing: descriptors here are born with the flags that they need. */
@@ -98,6 +108,8 @@ struct rlimit {
 #define getrlimit(resource, limit) ((void)(limit), -1) /* sockets have no such limit */
 #define setrlimit(resource, limit) ((void)(limit))
 
+#define setenv(name, value, overwrites) _putenv_s(name, value) /* it always does */
+
 #define RTLD_NOW 0
 #define RTLD_LAZY 0
 #define RTLD_LOCAL 0
@@ -112,13 +124,16 @@ const char *dlerror(void);
 
 /*
  * signals.c. A handler runs on a thread of its own, and nothing can be blocked. Ctrl-C is SIGINT,
- * Ctrl-Break is SIGHUP, and closing the console or stopping the service is SIGTERM.
+ * and closing the console or stopping the service is SIGTERM. Ctrl-Break is SIGHUP for a program
+ * that handles that, and else SIGTERM.
  */
 
 #define SIGHUP 1
 #define SIGPIPE 13
 #define SIGALRM 14
 #define SIGXFSZ 16
+#define SIGCHLD 17
+#define strsignal(number) "" /* none ends a process here */
 #define SA_RESTART 0
 #define SA_RESETHAND 1
 #define sigset_t unsigned

@@ -1,6 +1,6 @@
 /*
  * What comes before each program's own main, which the build renames: binary streams, a console
- * that speaks UTF-8, and for the daemon the protocol of a service. program.manifest makes the
+ * that speaks UTF-8, and the protocol of a service. program.manifest makes the
  * arguments and all paths UTF-8.
  */
 #include <io.h>
@@ -74,20 +74,25 @@ static void WINAPI run_service(DWORD count, char **names)
     report(SERVICE_STOPPED);
 }
 
+static bool reopen(FILE *standard, int number, int log)
+{
+    FILE *stream = _dup2(log, number) == 0 ? _fdopen(number, "ab") : NULL;
+    if (stream)
+        *standard = *stream;
+    return stream && setvbuf(standard, NULL, _IONBF, 0) == 0;
+}
+
 /* A service starts with no standard streams, so freopen has nothing to work on. */
-static bool send_errors_to(const char *path)
+static bool send_output_to(const char *path)
 {
     int log = open(path, O_WRONLY | O_CREAT | O_APPEND, 0644);
-    FILE *stream = log >= 0 && _dup2(log, STDERR_FILENO) == 0 ? _fdopen(STDERR_FILENO, "ab") : NULL;
-    if (stream)
-        *stderr = *stream;
-    return stream && setvbuf(stderr, NULL, _IONBF, 0) == 0;
+    return log >= 0 && reopen(stdout, STDOUT_FILENO, log) && reopen(stderr, STDERR_FILENO, log);
 }
 
 /* --service FILE, before all other options: be a service, with the log appended to that file. */
 static int serve(int count, char **words)
 {
-    if (count < 3 || !send_errors_to(words[2]))
+    if (count < 3 || !send_output_to(words[2]))
         return 2;
     words[2] = words[0];
     word_count = count - 2;
@@ -102,6 +107,6 @@ static int serve(int count, char **words)
 int main(int count, char **words)
 {
     prepare_streams();
-    bool is_service = REDRPC_IS_DAEMON && count > 1 && strcmp(words[1], "--service") == 0;
+    bool is_service = REDRPC_MAY_BE_SERVICE && count > 1 && strcmp(words[1], "--service") == 0;
     return is_service ? serve(count, words) : redrpc_main(count, words);
 }

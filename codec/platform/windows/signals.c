@@ -26,8 +26,10 @@ int redrpc_signal_deliver(int number)
 
 static BOOL WINAPI on_console_event(DWORD event)
 {
-    if (event == CTRL_C_EVENT || event == CTRL_BREAK_EVENT)
-        return redrpc_signal_deliver(event == CTRL_C_EVENT ? SIGINT : SIGHUP);
+    if (event == CTRL_C_EVENT)
+        return redrpc_signal_deliver(SIGINT);
+    if (event == CTRL_BREAK_EVENT)
+        return redrpc_signal_deliver(SIGHUP) || redrpc_signal_deliver(SIGTERM);
     if (event == CTRL_LOGOFF_EVENT) /* only a service hears it, and must stay */
         return TRUE;
     if (redrpc_signal_deliver(SIGTERM))

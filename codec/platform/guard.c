@@ -1,6 +1,6 @@
-#include "client/cli/process/guard.h"
+#include "codec/platform/guard.h"
 
-#include "client/cli/process/background.h"
+#include "codec/platform/background.h"
 #include "codec/platform/children.h"
 #include "codec/platform/file.h"
 
@@ -39,7 +39,7 @@ static void remove_child(redbin_buffer *list, pid_t child)
     }
 }
 
-static _Noreturn void keep_watch(const guard *self, int pipe)
+static _Noreturn void keep_watch(const redrpc_guard *self, int pipe)
 {
     /* Under another name, so that `pkill -9 redrpc` leaves it to do its work. */
     redrpc_process_set_name("rpc-guard");
@@ -63,7 +63,7 @@ static _Noreturn void keep_watch(const guard *self, int pipe)
     _exit(EXIT_SUCCESS);
 }
 
-bool guard_start(guard *self)
+bool redrpc_guard_start(redrpc_guard *self)
 {
     self->pipe = -1;
     snprintf(self->mark, sizeof self->mark, "REDRPC_OWNER_%08X%08X", randombytes_random(),
@@ -74,7 +74,7 @@ bool guard_start(guard *self)
     int ends[2];
     if (!redrpc_pipe_open(ends))
         return false;
-    background_role role = background_fork(&ends[0]);
+    redrpc_background_role role = redrpc_background_fork(&ends[0]);
     if (role == BACKGROUND_CHILD)
         keep_watch(self, ends[0]);
     int cause = errno;
@@ -87,12 +87,12 @@ bool guard_start(guard *self)
     return self->pipe >= 0;
 }
 
-static bool tell(const guard *self, pid_t message)
+static bool tell(const redrpc_guard *self, pid_t message)
 {
     return self->pipe >= 0 && write(self->pipe, &message, sizeof message) == sizeof message;
 }
 
-void guard_dismiss(guard *self)
+void redrpc_guard_dismiss(redrpc_guard *self)
 {
     tell(self, 0);
     if (self->pipe >= 0)
@@ -100,7 +100,7 @@ void guard_dismiss(guard *self)
     self->pipe = -1;
 }
 
-bool guard_enrol(const guard *self)
+bool redrpc_guard_enrol(const redrpc_guard *self)
 {
     tell(self, getpid());
     char value[16];
@@ -108,12 +108,12 @@ bool guard_enrol(const guard *self)
     return setenv(self->mark, value, 1) == 0;
 }
 
-void guard_forget(const guard *self, pid_t child)
+void redrpc_guard_forget(const redrpc_guard *self, pid_t child)
 {
     tell(self, -child);
 }
 
-void guard_sweep(const guard *self, pid_t child)
+void redrpc_guard_sweep(const redrpc_guard *self, pid_t child)
 {
     char entry[sizeof self->mark + 16];
     snprintf(entry, sizeof entry, "%s=%d.", self->mark, (int)child);

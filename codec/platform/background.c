@@ -1,4 +1,4 @@
-#include "client/cli/process/background.h"
+#include "codec/platform/background.h"
 
 #include "codec/platform/children.h"
 
@@ -16,7 +16,7 @@ static void let_go(int *kept)
     redrpc_descriptors_close_from(*kept + 1);
 }
 
-background_role background_fork(int *kept)
+redrpc_background_role redrpc_background_fork(int *kept)
 {
     pid_t between = fork();
     if (between < 0)
