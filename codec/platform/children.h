@@ -21,7 +21,7 @@ void redrpc_process_set_name(const char *name);
 int redrpc_process_watch(pid_t pid);
 /*
  * Kills every other process whose environment has an entry that starts so, and gives their number.
- * A system that cannot look there gives 0.
+ * That includes any that cannot be judged yet. A system that cannot look there gives 0.
  */
 size_t redrpc_process_kill_marked(const char *prefix);
 

@@ -49,19 +49,55 @@ int redrpc_process_watch(pid_t pid)
     return (int)syscall(SYS_pidfd_open, pid, 0);
 }
 
-static bool is_marked(pid_t pid, const char *prefix)
+static FILE *open_of(pid_t pid, const char *name)
 {
-    char path[32], *entry = NULL;
-    snprintf(path, sizeof path, "/proc/%d/environ", (int)pid);
-    FILE *environment = fopen(path, "re");
+    char path[32];
+    snprintf(path, sizeof path, "/proc/%d/%s", (int)pid, name);
+    return fopen(path, "re");
+}
+
+typedef enum marking {
+    UNMARKED,
+    MARKED,
+    BLANK /* it shows no environment at all */
+} marking;
+
+static marking marking_of(pid_t pid, const char *prefix)
+{
+    FILE *environment = open_of(pid, "environ");
     if (!environment)
-        return false;
-    bool found = false;
-    for (size_t room = 0; !found && getdelim(&entry, &room, '\0', environment) > 0;)
-        found = strncmp(entry, prefix, strlen(prefix)) == 0;
+        return UNMARKED;
+    marking found = BLANK;
+    char *entry = NULL;
+    for (size_t room = 0; found != MARKED && getdelim(&entry, &room, '\0', environment) > 0;)
+        found = strncmp(entry, prefix, strlen(prefix)) == 0 ? MARKED : UNMARKED;
     free(entry);
     fclose(environment);
     return found;
+}
+
+/* Whether it is running or waiting for a disk, and is no thread of the kernel's. */
+static bool is_busy(pid_t pid)
+{
+    char line[256];
+    snprintf(line, sizeof line, "/proc/%d/exe", (int)pid);
+    FILE *status = access(line, F_OK) == 0 ? open_of(pid, "stat") : NULL;
+    if (!status)
+        return false;
+    const char *name_end = fgets(line, sizeof line, status) ? strrchr(line, ')') : NULL;
+    fclose(status);
+    return name_end && (strncmp(name_end, ") R", 3) == 0 || strncmp(name_end, ") D", 3) == 0);
+}
+
+/* In the middle of an exec, a process is blank and busy. */
+static bool kill_if_marked(pid_t pid, const char *prefix)
+{
+    marking found = marking_of(pid, prefix);
+    if (found == BLANK && is_busy(pid))
+        return true;
+    if (found == BLANK)
+        found = marking_of(pid, prefix);
+    return found == MARKED && kill(pid, SIGKILL) == 0;
 }
 
 size_t redrpc_process_kill_marked(const char *prefix)
@@ -69,7 +105,7 @@ size_t redrpc_process_kill_marked(const char *prefix)
     size_t count = 0;
     DIR *folder = opendir("/proc");
     for (pid_t pid; (pid = next_number(folder)) >= 0;)
-        count += pid != getpid() && is_marked(pid, prefix) && kill(pid, SIGKILL) == 0;
+        count += pid != getpid() && kill_if_marked(pid, prefix);
     if (folder)
         closedir(folder);
     return count;
