@@ -4294,6 +4294,9 @@ redrpc: context [
 		timer/rate: _view/busy-rate
 		unless window/pane [window/pane: make block! 1]
 		append window/pane timer
+		;-- When 0.6.6 collects inside a GTK event, it does not update the functions that wait outside,
+		;-- and VIEW crashes as it returns. So let what is there now move to its lasting place first.
+		loop 2 [recycle]
 		link/window: window
 	]
 

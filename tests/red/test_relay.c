@@ -76,11 +76,29 @@ START_TEST(each_way_signs_and_checks)
 }
 END_TEST
 
+START_TEST(a_console_without_a_key_or_a_window_needs_none)
+{
+    test_daemon daemon = daemon_start(NULL);
+    setenv("REDRPC_TOOL", REDRPC_TOOL, 1);
+    char script[512];
+    snprintf(script, sizeof script,
+             "Red [] do %%\"%s\" link: redrpc/connect {%s} print type? link/channel/relay",
+             SOURCE_DIR "/client/red/redrpc.red", daemon.address);
+    outcome result =
+        process_run(COMMAND(player_at(_i)->program, scratch_file("plain.red", script)), NULL);
+    ck_assert_str_eq(result.out, "none\n");
+    outcome_free(&result);
+    process_kill(&daemon.process);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     players_find();
     Suite *suite = suite_create("red/relay");
     TCase *cases = suite_case(suite, "relay");
     tcase_add_loop_test(cases, each_way_signs_and_checks, 0, players_in_consoles() * WAY_COUNT);
+    tcase_add_loop_test(cases, a_console_without_a_key_or_a_window_needs_none, 0,
+                        players_in_consoles());
     return suite;
 }
