@@ -929,6 +929,7 @@ redrpc: context [
 			place: either hash? :twin [twin][as block! second shell]
 			while [place: find place wanted][
 				value: first place
+				if all [any-word? :value same? system/words context? value][place: next place continue]
 				line?: new-line? place
 				poke place 1 case [
 					find bindable! type? :value [fit-word value walk shell/3]
@@ -4256,6 +4257,10 @@ redrpc: context [
 			]
 		]
 
+		share-of: func ["Returns what a bar can show of a value" value [any-type!] return: [percent!]][
+			either all [number? :value value > 0][to percent! min 1.0 value][0%]
+		]
+
 		show-value: func [
 			"Puts a copy of a value in the facet that a face shows"
 			face [object!] value [any-type!]
@@ -4267,7 +4272,7 @@ redrpc: context [
 					if any-list? :value [foreach line value [append lines text-of :line]]
 					face/data: lines
 				]
-				find [progress slider] face/type [face/data: either number? :value [to percent! value][0%]]
+				find [progress slider] face/type [face/data: share-of :value]
 				find [check radio toggle] face/type [face/data: true = :value]
 				true [face/text: text-of :value]
 			]

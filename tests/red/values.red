@@ -115,6 +115,11 @@ values: context [
 			try [cause-error 'script 'invalid-arg reduce [ring]]
 			try [do make error! append/dup copy "" "long " 100000]
 		][checks/that "an error's argument is cut short" 2500 > length? redrpc/_errors/describe error]
+		error: try [cause-error 'user 'message [reduce [doubled]]]
+		checks/that "and so is what a face shows" 200000 > length? redrpc/_view/text-of reduce [error]
+		checks/same "a bar stays in its range" reduce [
+			redrpc/_view/share-of 7 redrpc/_view/share-of -1 redrpc/_view/share-of 1.#NaN redrpc/_view/share-of 0.5
+		] [100% 0% 0% 50%]
 	]
 
 	files: func [file [file!] /local vault holed value got bytes][

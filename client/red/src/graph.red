@@ -136,6 +136,7 @@ _graph: context [
 		place: either hash? :twin [twin][as block! second shell]
 		while [place: find place wanted][
 			value: first place
+			if all [any-word? :value same? system/words context? value][place: next place continue]
 			line?: new-line? place
 			poke place 1 case [
 				find bindable! type? :value [fit-word value walk shell/3]

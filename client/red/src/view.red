@@ -40,6 +40,10 @@ _view: context [
 		]
 	]
 
+	share-of: func ["Returns what a bar can show of a value" value [any-type!] return: [percent!]][
+		either all [number? :value value > 0][to percent! min 1.0 value][0%]
+	]
+
 	show-value: func [
 		"Puts a copy of a value in the facet that a face shows"
 		face [object!] value [any-type!]
@@ -51,7 +55,7 @@ _view: context [
 				if any-list? :value [foreach line value [append lines text-of :line]]
 				face/data: lines
 			]
-			find [progress slider] face/type [face/data: either number? :value [to percent! value][0%]]
+			find [progress slider] face/type [face/data: share-of :value]
 			find [check radio toggle] face/type [face/data: true = :value]
 			true [face/text: text-of :value]
 		]
