@@ -20,13 +20,15 @@ target_compile_definitions(uv PRIVATE WIN32_LEAN_AND_MEAN _WIN32_WINNT=0x0602)
 install(DIRECTORY ${uv}/include/ DESTINATION include)
 install_library(uv libuv 1.44 "" "-lws2_32 -lpsapi -liphlpapi -luserenv")
 
-# Only its portable C, as without its configure script it leaves out the assembly.
+# Without its configure script it leaves out the assembly. AVX is left out too, since GCC does not
+# align the stack for it on Windows. The rest is for AES-GCM.
 set(sodium ${SOURCES}/libsodium/src/libsodium)
 file(GLOB_RECURSE sources ${sodium}/*.c)
 file(COPY ${SOURCES}/libsodium/builds/msvc/version.h DESTINATION ${sodium}/include/sodium)
 add_library(sodium STATIC ${sources})
 target_include_directories(sodium PRIVATE ${sodium}/include/sodium)
-target_compile_definitions(sodium PRIVATE SODIUM_STATIC CONFIGURED NATIVE_LITTLE_ENDIAN HAVE_TI_MODE)
+target_compile_definitions(sodium PRIVATE SODIUM_STATIC CONFIGURED NATIVE_LITTLE_ENDIAN HAVE_TI_MODE
+                           HAVE_CPUID HAVE_EMMINTRIN_H HAVE_PMMINTRIN_H HAVE_TMMINTRIN_H HAVE_WMMINTRIN_H)
 target_compile_options(sodium PRIVATE -fno-strict-aliasing -fno-strict-overflow)
 install(DIRECTORY ${sodium}/include/ DESTINATION include FILES_MATCHING PATTERN *.h)
 install_library(sodium libsodium 1.0.18 -DSODIUM_STATIC "")

@@ -61,9 +61,11 @@ test_windows() {
     build_product
     build_windows
     need_packages wine wine64 curl
-    if [[ " $* " == *" suites "* ]]; then
+    if [[ $* == *suites* || $* == *red* ]]; then
         setup "${TEST_PACKAGES[@]}"
         build "$BUILD" all
+    fi
+    if [[ $* == *suites* ]]; then
         build_check_for_windows
         build "$WINDOWS" all "-DCHECK_PREFIX=$WINDOWS_NEEDS/check"
     fi

@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    MAX_PLAYERS = 4,
+    MAX_PLAYERS = 5,
     MAX_ARGUMENTS = 8
 };
 
@@ -22,19 +22,21 @@ static const char *compiled_by(const char *variable, const char *program)
 
 int players_find(void)
 {
-    const player all[MAX_PLAYERS] = {
+    const player all[MAX_PLAYERS - 1] = {
         {"RED", red_console(), false},
         {"RED_PEER", red_peer_console(), false},
         {"REDC", compiled_by("REDC", BUILD_DIR "/tests/red/player-REDC"), true},
         {"REDC_PEER", compiled_by("REDC_PEER", BUILD_DIR "/tests/red/player-REDC_PEER"), true},
     };
     int count = 0;
-    for (int i = 0; i < MAX_PLAYERS; i++) {
+    for (int i = 0; i < MAX_PLAYERS - 1; i++) {
         if (all[i].program)
             players[count++] = all[i];
         else
             printf("SKIPPED: the cases that need %s, which is not set\n", all[i].name);
     }
+    if (getenv("RED_PLAYER")) /* one that is already compiled, as for Windows */
+        players[count++] = (player){"RED_PLAYER", getenv("RED_PLAYER"), true};
     fflush(stdout);
     if (count == 0)
         suite_skip("no Red: see the variables in docs/red.md");

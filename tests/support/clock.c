@@ -1,6 +1,7 @@
 #include "tests/support/clock.h"
 
 #include "tests/support/files.h"
+#include "tests/support/wine.h"
 #include "tests/support/wire.h"
 
 #include <check.h>
@@ -14,6 +15,7 @@ static atomic_uint *lead;
 
 test_daemon clocked_daemon_start(const char *const *flags)
 {
+    wine_skip("moves the daemon's clock");
     const char *path = scratch_path("clock");
     int file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     ck_assert_int_eq(ftruncate(file, sizeof *lead), 0);

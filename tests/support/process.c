@@ -40,6 +40,7 @@ static void redirect(int descriptor, const char *path, int mode)
 
 process process_start(const char *const *command, const void *input, size_t input_size)
 {
+    wine_check(command);
     const char *in_path = stream_file("stdin", input, input_size);
     process child = {.out_path = stream_file("stdout", NULL, 0),
                      .err_path = stream_file("stderr", NULL, 0)};

@@ -2,7 +2,6 @@
 
 #include "tests/support/process.h"
 
-#include <check.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,6 +20,21 @@ static bool is_replaced(const char *program)
 {
     static const char ours[] = BUILD_DIR "/bin/";
     return getenv("WINDOWS_BUILD") && strncmp(program, ours, strlen(ours)) == 0;
+}
+
+void wine_skip(const char *reason)
+{
+    if (getenv("WINDOWS_BUILD")) {
+        printf("SKIPPED: the rest of a test that %s\n", reason);
+        exit(EXIT_SUCCESS);
+    }
+}
+
+void wine_check(const char *const *command)
+{
+    for (size_t i = 1; is_replaced(command[0]) && command[i]; i++)
+        if (strstr(command[i], "unix:") == command[i])
+            wine_skip("uses a Unix socket");
 }
 
 void wine_exec(const char *const *command)
@@ -49,39 +63,10 @@ int __wrap_kill(pid_t pid, int number);
 
 int __wrap_kill(pid_t pid, int number)
 {
+    bool is_windows = false;
     for (size_t i = 0; i < start_count && i < MOST_PROCESSES; i++)
-        if (started[i] == pid && number == SIGTERM)
-            number = SIGINT;
-    return __real_kill(pid, number);
-}
-
-/* In that file, a reason is followed by the indented names of its tests. */
-static bool is_left_out(const char *test)
-{
-    FILE *list = fopen(SOURCE_DIR "/tests/windows/left_out.txt", "r");
-    if (!list)
-        abort();
-    char line[256], reason[sizeof line] = "";
-    bool found = false;
-    while (!found && fgets(line, sizeof line, list)) {
-        line[strcspn(line, "\n")] = '\0';
-        if (*line != ' ')
-            memcpy(reason, line, sizeof line);
-        found = strcmp(line + strspn(line, " "), test) == 0;
-    }
-    fclose(list);
-    if (found)
-        printf("SKIPPED: %s: %s\n", test, reason);
-    fflush(stdout);
-    return found;
-}
-
-typedef void test_adder(TCase *tests, const TTest *test, int signal, int status, int from, int to);
-test_adder __real__tcase_add_test, __wrap__tcase_add_test;
-
-void __wrap__tcase_add_test(TCase *tests, const TTest *test, int signal, int status, int from,
-                            int to)
-{
-    if (!getenv("WINDOWS_BUILD") || !is_left_out(test->name))
-        __real__tcase_add_test(tests, test, signal, status, from, to);
+        is_windows |= started[i] == pid;
+    if (is_windows && number == SIGHUP)
+        wine_skip("sends SIGHUP, since Wine 8 has no Ctrl-Break");
+    return __real_kill(pid, is_windows && number == SIGTERM ? SIGINT : number);
 }

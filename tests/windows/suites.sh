@@ -10,10 +10,10 @@ store/(limits|methods|rights|watch)
 client/(blocking|calls|failures|keys|serving|store|threads|topics|traces)
 e2e/(preserves|redbin_tool|redrpc_(admin|bench|call|keys|store|topics))'
 
-options=(--parallel 2 --output-on-failure --no-tests=ignore "$@") status=0
+export WINDOWS_BUILD=$windows
+status=0
 echo 'The suites that were built for Windows:'
-ctest --test-dir "$windows" "${options[@]}" || status=1
+run_suites "$windows" "$@" || status=1
 echo 'The suites for Linux, with the programs for Windows:'
-WINDOWS_BUILD=$windows ctest --test-dir "$BUILD_DIR" --tests-regex "^(${mixed//$'\n'/|})\$" \
-    "${options[@]}" || status=1
+run_suites "$BUILD_DIR" --tests-regex "^(${mixed//$'\n'/|})\$" "$@" || status=1
 exit $status

@@ -38,3 +38,11 @@ compile() {
         -Wl,-Bstatic -lpthread
     cp -n "$windows"/bin/*.dll .
 }
+
+# run_suites FOLDER [CTEST ARG]...: and says what they left out.
+run_suites() {
+    local status=0
+    ctest --test-dir "$1" --parallel 2 --output-on-failure "${@:2}" || status=$?
+    grep '^SKIPPED: ' "$1/Testing/Temporary/LastTest.log" | sort -u || true
+    return $status
+}
