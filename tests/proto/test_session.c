@@ -46,6 +46,8 @@ static void open_as(redrpc_role role)
 
 static void set_up(void)
 {
+    kept = NULL; /* for where Check cannot fork */
+    cancellations = 0;
     open_as(ROLE_DAEMON);
 }
 

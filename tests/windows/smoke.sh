@@ -50,7 +50,9 @@ wait $daemon || fail "the daemon ended with status $?"
 quietly redrpc keygen other --out app.key
 quietly win redrpc keygen app --read '*' --out app.key
 quietly win redrpc keygen third --out app.key
-expect 0 '??0' stat -c %a app.key
+wine cmd /c "Z:${windows//\//\\}\\bin\\redrpc keygen fourth >redirected.key" 2>/dev/null
+expect 0 '*key fourth*' cat redirected.key
+expect 0 $'??0\n??0' stat -c %a app.key redirected.key
 chmod 600 app.key # Wine gives the owner's rights to the group too
 start_daemon wine "$windows/bin/redrpcd.exe" --keys app.key --store 'données 表\app.db'
 expect 0 '*3x4*' redrpc --key app.key --key-name app call rpc/store/get '"a"'

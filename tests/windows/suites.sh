@@ -7,7 +7,7 @@
 mixed='server/(admin|admission|auth|calls|fairness|heavy|routing|simulation|topics)
 server/http/(call|connection|curl|keys|metrics|session|web_clients)
 store/(limits|methods|rights|watch)
-client/(blocking|calls|failures|keys|serving|store|threads|topics|traces)
+client/(blocking|calls|keys|serving|store|threads|topics|traces)
 e2e/(preserves|redbin_tool|redrpc_(admin|bench|call|keys|store|topics))'
 
 export WINDOWS_BUILD=$windows

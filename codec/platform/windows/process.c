@@ -36,6 +36,8 @@ int dlclose(void *library)
 const char *dlerror(void)
 {
     static _Thread_local char text[256];
+    if (GetLastError() == ERROR_BAD_EXE_FORMAT) /* whose text has a gap for the name */
+        return "it is no DLL for 64-bit Windows";
     DWORD how =
         FORMAT_MESSAGE_FROM_SYSTEM | FORMAT_MESSAGE_IGNORE_INSERTS | FORMAT_MESSAGE_MAX_WIDTH_MASK;
     return FormatMessageA(how, NULL, GetLastError(), 0, text, sizeof text, NULL) ? text
