@@ -126,7 +126,7 @@ static void is_sealed(sqlite3_context *context, int count, sqlite3_value **colum
 static bool read_through(sqlite3 *handle, int64_t *whole, redrpc_error *error)
 {
     sqlite3_create_function(handle, "is_sealed", 2, SQLITE_UTF8, NULL, is_sealed, NULL, NULL);
-    return ask(handle, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", whole, error) &&
+    return ask(handle, "SELECT quick_check = 'ok' FROM pragma_quick_check", whole, error) &&
            (!*whole ||
             ask(handle, "SELECT count(*) = 0 FROM redrpc_changes WHERE NOT is_sealed(patch, value)",
                 whole, error));
