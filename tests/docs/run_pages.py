@@ -26,8 +26,9 @@ from page import Block, Command, blocks_of, commands_of
 SOURCE = Path(__file__).resolve().parents[2]
 SKIPPED = 77
 COMMAND_SECONDS = 180
+# A user stays that user, since nginx would take a mapped root for one who may change owners.
 ISOLATE = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc",
-           *(["--map-root-user"] if os.geteuid() else [])]
+           *(["--map-current-user", "--keep-caps"] if os.geteuid() else [])]
 
 
 def raise_loopback() -> None:
