@@ -62,7 +62,8 @@ void list_formats(FILE *stream)
 {
     fputs("Formats:", stream);
     const char *name;
-    for (int format = REDBIN_FORMAT_DEFAULT; (name = redbin_format_name(format)); format++)
+    for (redbin_format format = REDBIN_FORMAT_DEFAULT; (name = redbin_format_name(format));
+         format++)
         fprintf(stream, "%s %s", format == REDBIN_FORMAT_DEFAULT ? "" : ",", name);
     fputc('\n', stream);
 }

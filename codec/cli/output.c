@@ -73,7 +73,7 @@ static int take_over_rights(int descriptor, const struct stat *former)
     mode_t mode = former ? former->st_mode & 0777 : 0666 & ~mask;
     if (former && fchown(descriptor, former->st_uid, former->st_gid) != 0 &&
         fchown(descriptor, (uid_t)-1, former->st_gid) != 0)
-        mode = (mode & ~(mode_t)S_IRWXG) | (mode & S_IRWXO) << 3;
+        mode = (mode_t)((mode & ~(mode_t)S_IRWXG) | (mode & S_IRWXO) << 3);
     /* Some file systems have no rights to set. */
     return fchmod(descriptor, mode) == 0 || errno == EPERM || errno == ENOTSUP ? 0 : errno;
 }

@@ -350,7 +350,11 @@ const redbin_value *redbin_json_parse(redbin_graph *graph, const uint8_t *data, 
     frame first_frames[16];
     const void *first_items[64], *first_places[32];
     size_t used = redbin_arena_size(graph);
-    reader r = {.s = {data + redbin_utf8_mark_size(data, size), data + size, data, graph, error},
+    reader r = {.s = {.at = data + redbin_utf8_mark_size(data, size),
+                      .end = data + size,
+                      .start = data,
+                      .graph = graph,
+                      .error = error},
                 .options = options,
                 .ceiling =
                     options->max_size < SIZE_MAX - used ? used + options->max_size : SIZE_MAX,

@@ -41,10 +41,11 @@ static void serve_file(redrpc_http_connection *connection)
         redrpc_http_refuse(connection, HTTP_STATUS_NOT_FOUND, "the console has no such file");
         return;
     }
-    redrpc_http_respond(connection, &(redrpc_http_response){.status = HTTP_STATUS_OK,
-                                                            .media_type = file->media_type,
-                                                            .headers = PAGE_HEADERS,
-                                                            .body = {file->bytes, file->size}});
+    redrpc_http_respond(connection,
+                        &(redrpc_http_response){.status = HTTP_STATUS_OK,
+                                                .media_type = file->media_type,
+                                                .headers = PAGE_HEADERS,
+                                                .body = {file->bytes, file->size, NULL}});
 }
 
 /* Relative, as are the page's own links, so that a proxy may put the daemon under a prefix. */

@@ -16,7 +16,7 @@ void redrpc_http_respond_with_line(redrpc_http_connection *connection, llhttp_st
     redrpc_http_respond(connection, &(redrpc_http_response){.status = status,
                                                             .media_type = TEXT_MEDIA_TYPE,
                                                             .headers = headers,
-                                                            .body = {line, strlen(line)}});
+                                                            .body = {line, strlen(line), NULL}});
 }
 
 static const redrpc_http_route *find_route(const redrpc_http *http, const char *path)
@@ -63,10 +63,11 @@ bool redrpc_http_refuse(redrpc_http_connection *connection, llhttp_status_t stat
     if (route && route->write_refusal &&
         (route->media == MEDIA_JSON || route->media == connection->request.media) &&
         route->write_refusal(connection->http, &body, code, text))
-        redrpc_http_respond(connection, &(redrpc_http_response){.status = status,
-                                                                .media_type = media_type(route),
-                                                                .headers = headers,
-                                                                .body = {body.data, body.size}});
+        redrpc_http_respond(connection,
+                            &(redrpc_http_response){.status = status,
+                                                    .media_type = media_type(route),
+                                                    .headers = headers,
+                                                    .body = {body.data, body.size, NULL}});
     else
         redrpc_http_respond_with_line(connection, status, headers, text);
     redbin_buffer_free(&body);

@@ -50,10 +50,11 @@ static void serve(redrpc_http_connection *connection)
     if (!redrpc_metrics_write(server, settings->most_methods, reader, &page))
         redrpc_http_refuse(connection, HTTP_STATUS_SERVICE_UNAVAILABLE, "out of memory");
     else
-        redrpc_http_respond(connection, &(redrpc_http_response){.status = HTTP_STATUS_OK,
-                                                                .media_type = METRICS_MEDIA_TYPE,
-                                                                .headers = NO_STORE,
-                                                                .body = {page.data, page.size}});
+        redrpc_http_respond(connection,
+                            &(redrpc_http_response){.status = HTTP_STATUS_OK,
+                                                    .media_type = METRICS_MEDIA_TYPE,
+                                                    .headers = NO_STORE,
+                                                    .body = {page.data, page.size, NULL}});
     redrpc_hub_give_buffer(&server->hub, &page);
 }
 

@@ -1,8 +1,7 @@
 #include "tests/support/wine.h"
 
-#include "tests/support/process.h"
-
 #include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -48,7 +47,7 @@ void wine_exec(const char *const *command)
         return;
     const char *words[MOST_WORDS] = {"wine", program};
     for (size_t i = 1; command[i] && i + 2 < MOST_WORDS; i++)
-        words[i + 1] = strcmp(command[i], DEMO_MODULE) == 0 ? "demo" : command[i];
+        words[i + 1] = strstr(command[i], "/lib/redrpc/demo.so") ? "demo" : command[i];
     execvp(words[0], (char *const *)words);
 }
 

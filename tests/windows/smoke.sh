@@ -19,6 +19,15 @@ quietly cmp linux.redbin 'données 表/out.redbin'
 cmp linux.redbin <(win redbin convert --to redbin - - <linux.redbin)
 expect 0 "$(redbin print in.red | tr -d '[]' | sed 's/.*/?&?/')" win redbin print linux.redbin
 
+# A console shows Unicode.
+in_console() {
+    script --quiet --command "wine '$windows/bin/$1.exe' ${*:2}" /dev/null </dev/null
+}
+echo '"é表"' >text.red
+expect 0 '*é表*' in_console redbin print text.red
+expect 0 '*é表*' in_console redrpc --key é表 ping
+expect 0 '*é表*' in_console redrpcd --keys é表
+
 # Calls, a module, a worker on Linux, HTTP and the store.
 start_daemon wine "$windows/bin/redrpcd.exe" --module demo --console --store 'données 表\app.db'
 daemon=$!
@@ -69,21 +78,32 @@ wine worker.exe "$REDRPC_SERVER" 2>worker.log &
 await grep serving worker.log
 expect 0 '*square 9*' wine caller.exe "$REDRPC_SERVER"
 
-# As a service.
+# A program that answers calls.
+wine "$windows/bin/redrpc.exe" serve text/same -- "Z:$windows/bin/redbin.exe" print - 2>/dev/null &
+expect 0 '*3x4*' redrpc --wait call text/same 3x4
+
+# As a service, which reloads its keys.
 quietly wine sc create redrpcd binPath= "Z:$windows/bin/redrpcd.exe --service Z:$SCRATCH/service.log \
---listen 127.0.0.1:0"
+--listen 127.0.0.1:0 --keys Z:$SCRATCH/app.key"
 delete_service() {
     wine sc delete redrpcd &>/dev/null
 }
 at_exit delete_service
 quietly wine sc start redrpcd
 await grep 'listening on' service.log
-expect 0 pong redrpc --server "$(sed -n 's/^listening on //p' service.log)" ping
+quietly redrpc keygen late --out app.key
+compile puppet tests/windows/puppet.c
+quietly wine puppet.exe change redrpcd
+await grep reloaded service.log
+expect 0 pong redrpc --server "$(sed -n 's/^listening on //p' service.log)" --key app.key --key-name late ping
 quietly wine sc stop redrpcd
 await grep stopped service.log
 
 # What is left out says so.
 expect 2 '*built without NATS*' win redrpcd --nats 127.0.0.1
+expect 2 '*without TLS*' win redrpc --server tls://127.0.0.1:1 ping
+expect 2 '*without TLS*' win redrpcd --tls-cert a.pem --tls-key a.key
+expect 2 '*without PostgreSQL*' win redrpcd --listen 127.0.0.1:0 --store postgresql:///none
 expect 2 '*without Unix sockets*' win redrpcd --listen unix:socket
 expect 2 '*without the command relay*' win redrpc relay
 echo 'All passed'

@@ -103,7 +103,7 @@ static const redbin_value *describe(redbin_graph *graph, const tally *self)
 bool tally_print(const tally *self, bool json)
 {
     if (isatty(STDERR_FILENO))
-        fputs(CLEAR_LINE, stderr);
+        fprintf(stderr, CLEAR_LINE);
     bool printed = true;
     if (json) {
         redbin_graph *graph = redbin_graph_new();

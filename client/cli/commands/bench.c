@@ -78,7 +78,7 @@ static void step(bench *run)
         redrpc_client_step(run->clients[0], WAIT_MILLISECONDS / 1e3);
         return;
     }
-    if (poll(run->watched, run->connections, WAIT_MILLISECONDS) <= 0)
+    if (poll(run->watched, (nfds_t)run->connections, WAIT_MILLISECONDS) <= 0)
         return;
     for (size_t i = 0; i < run->connections; i++)
         if (run->watched[i].revents)

@@ -38,7 +38,7 @@ redrpc_time poller_wait(poller *self)
     struct pollfd *entries = (void *)self->entries.data;
     short **results = (void *)self->results.data;
     size_t count = self->entries.size / sizeof *entries;
-    if (poll(entries, count, self->due ? milliseconds_until(self->due) : -1) > 0)
+    if (poll(entries, (nfds_t)count, self->due ? milliseconds_until(self->due) : -1) > 0)
         for (size_t i = 0; i < count; i++)
             if (results[i])
                 *results[i] = entries[i].revents;

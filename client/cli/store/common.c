@@ -82,12 +82,12 @@ void store_progress_add(store_progress *progress, size_t count)
     fprintf(stderr, "%sredrpc: %s %zu", is_terminal ? "\r" : "", progress->verb, progress->count);
     if (progress->total >= progress->count)
         fprintf(stderr, " of %zu", progress->total);
-    fputs(is_terminal ? " values\033[K" : " values\n", stderr);
+    fprintf(stderr, " values%s", is_terminal ? "\033[K" : "\n");
 }
 
 void store_progress_clear(store_progress *progress)
 {
     if (progress->is_shown)
-        fputs("\r\033[K", stderr);
+        fprintf(stderr, "\r\033[K");
     progress->is_shown = false;
 }

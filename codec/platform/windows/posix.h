@@ -32,6 +32,7 @@
 #define memmem redrpc_memmem
 #define strsep redrpc_strsep
 #define dprintf redrpc_dprintf
+#define fprintf redrpc_fprintf
 char *strerror(int cause);
 char *strcasestr(const char *text, const char *part);
 char *strndup(const char *text, size_t most);
@@ -39,6 +40,8 @@ char *stpcpy(char *to, const char *text);
 void *memmem(const void *bytes, size_t size, const void *part, size_t part_size);
 char *strsep(char **rest, const char *separators);
 int dprintf(int fd, const char *format, ...);
+/* Flushes stderr, which has a buffer here. After any other function, flush it yourself. */
+__attribute__((format(gnu_printf, 2, 3))) int fprintf(FILE *stream, const char *format, ...);
 
 #ifndef TIME_UTC
 #define TIME_UTC 1

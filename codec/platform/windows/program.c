@@ -10,6 +10,10 @@
 #undef main
 int redrpc_main(int count, char **words);
 
+enum {
+    STREAM_BUFFER_SIZE = 64 << 10
+};
+
 static int word_count;
 static char **given_words;
 static int exit_status;
@@ -25,9 +29,14 @@ static void restore_console(void)
 static void prepare_streams(void)
 {
     _fmode = O_BINARY;
-    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
-        if (!isatty(stream))
-            _setmode(stream, O_BINARY);
+    if (!isatty(STDIN_FILENO))
+        _setmode(STDIN_FILENO, O_BINARY);
+    /* For a console too, or the C library may convert the text as if it were not UTF-8. */
+    _setmode(STDOUT_FILENO, O_BINARY);
+    _setmode(STDERR_FILENO, O_BINARY);
+    /* Without a buffer, a character would reach the console in pieces. */
+    setvbuf(stdout, NULL, _IOFBF, STREAM_BUFFER_SIZE);
+    setvbuf(stderr, NULL, _IOFBF, STREAM_BUFFER_SIZE);
 
     former_input_page = GetConsoleCP();
     former_output_page = GetConsoleOutputCP();

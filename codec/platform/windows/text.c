@@ -71,3 +71,12 @@ int dprintf(int fd, const char *format, ...)
     free(text);
     return written == size ? size : -1;
 }
+
+int fprintf(FILE *stream, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    int size = vfprintf(stream, format, arguments);
+    va_end(arguments);
+    return stream == stderr && fflush(stream) != 0 ? -1 : size;
+}
