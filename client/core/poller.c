@@ -82,4 +82,5 @@ void redrpc_poller_publish(redrpc_poller *poller, bool has_work, redrpc_time now
     if (poller->alarm.due <= now)
         redrpc_alarm_clear(&poller->alarm);
     redrpc_alarm_set(&poller->alarm, next_timer);
+    redrpc_pollset_refresh(poller->exposed);
 }

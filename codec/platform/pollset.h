@@ -37,5 +37,7 @@ size_t redrpc_pollset_wait(redrpc_pollset *set, redrpc_time span,
  * kernel has no such descriptor, the first call starts a thread, and gives -1 if that fails.
  */
 int redrpc_pollset_fd(redrpc_pollset *set);
+/* For a set that is never waited on: has that descriptor notice that members have been read. */
+void redrpc_pollset_refresh(redrpc_pollset *set);
 
 #endif

@@ -55,6 +55,17 @@ answers 0 t/run @large.red -- puppet variable REDRPC_METHOD
 expect 2 '*cannot run nothing: there is no such program' win redrpc serve t/run -- nothing
 expect 2 '*cannot run large.red: it is not a program*' win redrpc serve t/run -- large.red
 
+# Between calls it rests.
+ticks() {
+    awk '{ print $14 + $15 }' "/proc/$tool/stat"
+}
+start serving serve t/run -- puppet cat
+expect 0 1 redrpc call t/run 1
+before=$(ticks)
+sleep 1
+(($(ticks) - before < 10)) || fail "it used $(($(ticks) - before)) ticks in an idle second"
+stop
+
 # Slots run side by side, and Ctrl-C lets them finish.
 start serving serve t/wait --slots 2 -- puppet wait slots
 redrpc call t/wait >first &

@@ -64,3 +64,9 @@ int redrpc_pollset_fd(redrpc_pollset *set)
 {
     return set->fd;
 }
+
+/* The kernel notices by itself. */
+void redrpc_pollset_refresh(redrpc_pollset *set)
+{
+    (void)set;
+}

@@ -124,6 +124,22 @@ static bool has_hung_up(const struct pollfd *member)
            (member->revents & POLLIN && recv(member->fd, &byte, 1, MSG_PEEK | MSG_DONTWAIT) == 0);
 }
 
+static void look_again(redrpc_pollset *set)
+{
+    if (set->is_ready) {
+        set->is_ready = false;
+        redrpc_wakeup_clear(&set->ready);
+        pthread_cond_signal(&set->waited);
+    }
+}
+
+void redrpc_pollset_refresh(redrpc_pollset *set)
+{
+    pthread_mutex_lock(&set->lock);
+    look_again(set);
+    pthread_mutex_unlock(&set->lock);
+}
+
 size_t redrpc_pollset_wait(redrpc_pollset *set, redrpc_time span,
                            redrpc_pollset_event events[POLLSET_BATCH])
 {
@@ -140,11 +156,7 @@ size_t redrpc_pollset_wait(redrpc_pollset *set, redrpc_time span,
                                                      .writable = member->revents & POLLOUT,
                                                      .hung_up = has_hung_up(member)};
     }
-    if (set->is_ready) {
-        set->is_ready = false;
-        redrpc_wakeup_clear(&set->ready);
-        pthread_cond_signal(&set->waited);
-    }
+    look_again(set);
     pthread_mutex_unlock(&set->lock);
     return found;
 }
