@@ -121,11 +121,12 @@ pid_t redrpc_group_reap_any(redrpc_exit *exit)
     return child;
 }
 
-/* The processes that a shell script has left are our children by then. */
+/* The processes that a shell script has left are our children by then, if the system allows. */
 bool redrpc_group_lives(const redrpc_group *group)
 {
     siginfo_t info;
-    return waitid(P_PGID, (id_t)group->pid, &info, WEXITED | WNOHANG | WNOWAIT) == 0;
+    return waitid(P_PGID, (id_t)group->pid, &info, WEXITED | WNOHANG | WNOWAIT) == 0 ||
+           kill(-group->pid, 0) == 0;
 }
 
 static void send_signal(const redrpc_group *group, int number)

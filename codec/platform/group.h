@@ -48,7 +48,7 @@ void redrpc_group_note_exit(redrpc_group *group);
  * or 0 if none has ended. If it is a group's first process, the caller stores the exit there.
  */
 pid_t redrpc_group_reap_any(redrpc_exit *exit);
-/* For such a program: whether any of its processes is left. */
+/* For such a program: whether any of its processes is left. SIGCHLD may not tell of their end. */
 bool redrpc_group_lives(const redrpc_group *group);
 
 /* Sends it SIGTERM. On Windows that is Ctrl-Break, and a group that cannot hear it is killed. */

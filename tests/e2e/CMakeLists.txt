@@ -1,3 +1,7 @@
+if(REDRPC_PLATFORM STREQUAL posix)
+    add_compile_definitions(POSIX_SIDE)
+endif()
+
 redrpc_add_suite(preserves)
 redrpc_add_suite(preserves_library)
 redrpc_add_suite(redbin_tool)

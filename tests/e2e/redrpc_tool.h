@@ -23,13 +23,20 @@ static inline void expect_run(const char *const *command, int status, const char
 process worker_start(const char *const *command);
 void worker_stop(process *worker);
 
+/* Only Linux can find a process that has left its group. */
+#ifdef POSIX_SIDE
+#define LEAVE_GROUP ""
+#else
+#define LEAVE_GROUP "setsid "
+#endif
+
 /*
  * A script whose children are hard to find: a plain one, one that leaves its process group, and
  * one that clears its environment. It lists them and itself in the file `pids`, and waits.
  */
-#define FAMILY                                                                       \
-    "echo $$ > new; sleep 600 & echo $! >> new; env -i sleep 600 & echo $! >> new; " \
-    "setsid sh -c 'echo $$ >> new; mv new pids; exec sleep 600' & wait"
+#define FAMILY                                                                                   \
+    "echo $$ > new; sleep 600 & echo $! >> new; env -i sleep 600 & echo $! >> new; " LEAVE_GROUP \
+    "sh -c 'echo $$ >> new; mv new pids; exec sleep 600' & wait"
 
 void await_file(const char *path);
 /* Waits for the end of each process whose number is in the file. */

@@ -2,6 +2,7 @@
 
 #include "client/cli/tool/output.h"
 #include "codec/config/units.h"
+#include "codec/platform/clock.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -9,6 +10,7 @@
 #include <unistd.h>
 
 #define HASTY_GRACE SECOND
+#define LOOK_INTERVAL (100 * MILLISECOND) /* for what is left of a worker that has exited */
 
 static bool launch(worker *self)
 {
@@ -141,6 +143,8 @@ void worker_watch(worker *self, poller *waiting)
     if (self->relay)
         relay_watch(self->relay, waiting);
     poller_wake_at(waiting, self->deadline);
+    if (self->group.exit.happened && self->stage == WORKER_STOPPING)
+        poller_wake_at(waiting, redrpc_clock_now() + LOOK_INTERVAL);
 }
 
 redrpc_time worker_ready_at(const worker *self, const worker *old)

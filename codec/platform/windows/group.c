@@ -13,8 +13,7 @@ enum {
 
 typedef struct redrpc_job {
     struct redrpc_job *next;
-    HANDLE handle, first_process;
-    HANDLE watched, subscription; /* a process that is left, once the first has exited */
+    HANDLE handle, first_process, subscription;
     bool is_reaped;
 } job;
 
@@ -81,22 +80,17 @@ void redrpc_group_close(redrpc_group *group)
         place = &(*place)->next;
     *place = self->next;
     redrpc_news_cancel(self->subscription);
-    close_handle(self->watched);
     close_handle(self->first_process);
     close_handle(self->handle);
     free(self);
     group->job = NULL;
 }
 
-static bool has_exited(HANDLE process)
-{
-    return WaitForSingleObject(process, 0) == WAIT_OBJECT_0;
-}
-
 static redrpc_exit exit_of(const job *self)
 {
     DWORD status;
-    if (!has_exited(self->first_process) || !GetExitCodeProcess(self->first_process, &status))
+    if (WaitForSingleObject(self->first_process, 0) != WAIT_OBJECT_0 ||
+        !GetExitCodeProcess(self->first_process, &status))
         return (redrpc_exit){0};
     return (redrpc_exit){.happened = true, .status = (int)status};
 }
@@ -128,24 +122,11 @@ static void list_members(const job *self, member_list *list)
     QueryInformationJobObject(self->handle, JobObjectBasicProcessIdList, list, sizeof *list, NULL);
 }
 
-/* It watches one that is left, so that SIGCHLD tells when to ask again. */
 bool redrpc_group_lives(const redrpc_group *group)
 {
-    job *self = group->job;
     member_list members;
-    list_members(self, &members);
-    for (DWORD i = 0; i < members.count; i++) {
-        HANDLE process = OpenProcess(SYNCHRONIZE, FALSE, (DWORD)members.ids[i]);
-        if (process && !has_exited(process)) {
-            redrpc_news_cancel(self->subscription);
-            close_handle(self->watched);
-            self->watched = process;
-            self->subscription = redrpc_news_subscribe(process, WT_EXECUTEONLYONCE);
-            return true;
-        }
-        close_handle(process);
-    }
-    return false;
+    list_members(group->job, &members);
+    return members.count > 0;
 }
 
 /* A program with windows has no console, and a service has none to share. */
