@@ -760,8 +760,9 @@ redrpc: context [
 			eol: charset "^/^M"
 			hex: charset [#"0" - #"9" #"a" - #"f" #"A" - #"F"]
 			letter: complement charset { ^-^/^M^(A0)"']}
-			parse read-text file [
+			parse append read-text file lf [
 				any [
+					ahead skip							;-- at the end, 0.6.6's THRU looks one character further
 					any blank opt [
 						"[" any blank "key" some blank opt mark copy text some letter (append/only keys reduce [text])
 						| "secret" any blank ["=" | ":"] any blank opt mark copy text 64 hex

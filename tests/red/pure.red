@@ -57,11 +57,11 @@ pure: context [
 	]
 
 	payload: func [values [block!] bound? [logic!] return: [binary!]][
-		save/as none redrpc/_graph/detach values pick [bound plain] bound? 'redbin
+		redrpc/_redbin/encode redrpc/_graph/detach values pick [bound plain] bound? no
 	]
 
 	sent: func ["Returns what a peer would get" values [block!] return: [block!]][
-		load/as payload values no 'redbin
+		redrpc/_redbin/decode payload values no
 	]
 
 	bindings: func [/local vault values got][

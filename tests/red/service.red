@@ -72,6 +72,7 @@ service: context [
 			request: redrpc/then redrpc/start link 'c/next [start] does [redrpc/cast link 'c/next [callback]]
 			redrpc/trace: own
 			redrpc/result request
+			redrpc/call link 'rpc/ping []				;-- the callback runs in a wait, and RESULT may need none
 			redrpc/call link 'c/next [own]
 		]
 		who:    does [redrpc/caller]

@@ -60,6 +60,15 @@ START_TEST(trusts_checksum_only_after_a_known_answer)
 }
 END_TEST
 
+START_TEST(reads_no_further_than_a_key_files_end)
+{
+    const player *who = player_at(_i);
+    process running = process_start(
+        COMMAND(who->program, RED_TESTS "/rereading.red", scratch_path("web.key")), NULL, 0);
+    player_finish(who, &running);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     int count = players_find();
@@ -70,5 +79,6 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_script_that_dies_has_a_status, 0, players_in_consoles());
     tcase_add_loop_test(cases, understands_windows_and_proxies, 0, players_in_consoles());
     tcase_add_loop_test(cases, trusts_checksum_only_after_a_known_answer, 0, players_in_consoles());
+    tcase_add_loop_test(cases, reads_no_further_than_a_key_files_end, 0, players_in_consoles());
     return suite;
 }

@@ -4,7 +4,7 @@ values: context [
 	packed: func [value [any-type!] return: [binary!]][redrpc/_redbin/pack/bare reduce [:value] no 'bad-args]
 
 	sent: func ["Returns what a peer would get" value [any-type!] return: [any-type!]][
-		load/as packed :value 'redbin
+		redrpc/_redbin/decode packed :value		;-- in LOAD, 0.6.6 may collect garbage and fail
 	]
 
 	doubled: func ["Returns 40 blocks, of which each holds the one before twice" return: [block!] /local value][
