@@ -84,7 +84,7 @@ package_windows() {
     mkdir -p "$top"/{bin,lib/redrpc,include,examples,licenses}
 
     cp "$WINDOWS"/bin/*.{exe,dll} "$top/bin"
-    cp "$WINDOWS"/lib/*.dll.a "$top/lib"
+    cp "$WINDOWS"/lib/libred*.dll.a "$top/lib"
     cp "$WINDOWS"/lib/redrpc/*.dll "$top/lib/redrpc"
     x86_64-w64-mingw32-strip "$top"/bin/* "$top"/lib/redrpc/*
     cp -r "$ROOT"/{codec,proto,client,server}/include/. "$top/include"

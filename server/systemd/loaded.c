@@ -12,6 +12,9 @@ typedef union function {
     void *symbol;
     int (*listen_fds)(int unset_environment);
     int (*notify)(int unset_environment, const char *state);
+    int (*notify_with_fds)(pid_t pid, int unset_environment, const char *state, const int *fds,
+                           unsigned count);
+    int (*is_socket)(int fd, int family, int type, int listening);
     int (*watchdog_enabled)(int unset_environment, uint64_t *microseconds);
 } function;
 
@@ -39,6 +42,19 @@ int sd_notify(int unset_environment, const char *state)
 {
     function real = find("sd_notify");
     return real.symbol ? real.notify(unset_environment, state) : 0;
+}
+
+int sd_pid_notify_with_fds(pid_t pid, int unset_environment, const char *state, const int *fds,
+                           unsigned n_fds)
+{
+    function real = find("sd_pid_notify_with_fds");
+    return real.symbol ? real.notify_with_fds(pid, unset_environment, state, fds, n_fds) : 0;
+}
+
+int sd_is_socket(int fd, int family, int type, int listening)
+{
+    function real = find("sd_is_socket");
+    return real.symbol ? real.is_socket(fd, family, type, listening) : 0;
 }
 
 int sd_notifyf(int unset_environment, const char *format, ...)
