@@ -58,6 +58,8 @@ bool redbin_from_utf16(const uint8_t *data, size_t size, redbin_buffer *out, red
                               "text is read in UTF-8 or UTF-16, and UTF-32 starts");
     if (size % 2)
         return redbin_fail_at(error, REDBIN_MALFORMED, size - 1, "UTF-16 text is cut short");
+    if (!redbin_buffer_reserve(out, size / 2)) /* so even empty text has an address */
+        return redbin_fail_no_memory(error);
     for (size_t at = 2; at < size; at += 2) {
         uint32_t c = unit_at(data, at);
         if (redbin_is_surrogate(c)) {

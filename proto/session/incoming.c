@@ -49,17 +49,6 @@ void redrpc_call_detach(redrpc_call *call)
         session->events->wants_attention(session);
 }
 
-size_t redrpc_call_usable_credit(const redrpc_call *call)
-{
-    if (redrpc_call_cancelled(call))
-        return 0;
-    if (call->id && call->session && redrpc_session_congested(call->session)) {
-        call->session->streams_wait = true;
-        return 0;
-    }
-    return call->credit;
-}
-
 static void on_grace_over(redrpc_timer *timer)
 {
     redrpc_call_detach(OWNER(timer, redrpc_call, timer));

@@ -115,7 +115,17 @@ static inline bool redrpc_call_send_item(redrpc_call *call, const redbin_value *
 }
 
 /* What redrpc_call_room gives, without taking a lock. */
-size_t redrpc_call_usable_credit(const redrpc_call *call);
+static inline size_t redrpc_call_usable_credit(const redrpc_call *call)
+{
+    if (atomic_load_explicit(&call->cancelled, memory_order_relaxed) != REDRPC_OK)
+        return 0;
+    if (call->id && call->session && redrpc_session_congested(call->session)) {
+        call->session->streams_wait = true;
+        return 0;
+    }
+    return call->credit;
+}
+
 /* Sends or refuses the item for which another thread waits, if that can be done now. */
 void redrpc_call_retry_item(redrpc_call *call);
 /* Adds credit, which may be 0, and tells the owner if there is room. */

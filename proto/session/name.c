@@ -104,12 +104,13 @@ const char *redrpc_name_parse(redrpc_name *name, const redbin_value *method)
 
 const char *redrpc_name_from_text(redrpc_name *name, const char *text)
 {
-    name->size = 0;
     if (!text)
         text = "";
-    size_t length = strlen(text);
-    if (is_ascii(text, length))
-        return finish(name, add_text(name, text, length));
+    size_t ascii = 0;
+    for (; ascii < MAX_METHOD_NAME && text[ascii] >= ' ' && text[ascii] <= '~'; ascii++)
+        name->text[ascii] = text[ascii];
+    name->size = ascii;
+    text += ascii;
     const char *fault = NULL;
     for (size_t size; *text && !fault; text += size) {
         uint32_t code_point;

@@ -105,8 +105,8 @@ bool redrpc_session_send_from(redrpc_session *session, redrpc_kind kind, int32_t
     return sent;
 }
 
-bool redrpc_session_send_encoded(redrpc_session *session, redrpc_kind kind, int32_t id,
-                                 const uint8_t *payload, size_t size)
+static __attribute__((noinline)) bool send_copy(redrpc_session *session, redrpc_kind kind,
+                                                int32_t id, const uint8_t *payload, size_t size)
 {
     size_t length = size + redrpc_tag_size(session);
     if (session->broken || length > session->max_send)
@@ -120,6 +120,22 @@ bool redrpc_session_send_encoded(redrpc_session *session, redrpc_kind kind, int3
     memcpy(out->data + start + FRAME_HEADER_SIZE, payload, size);
     out->size += FRAME_HEADER_SIZE + length;
     return end_frame(session, kind, id, out, start);
+}
+
+bool redrpc_session_send_encoded(redrpc_session *session, redrpc_kind kind, int32_t id,
+                                 const uint8_t *payload, size_t size)
+{
+    /* A message for many peers mostly just follows another in an output that has room. */
+    redbin_buffer *out = &session->out;
+    if (out->size == 0 || FRAME_HEADER_SIZE + size > out->capacity - out->size || session->cipher ||
+        session->broken || size > session->max_send || !list_empty(&session->deferred))
+        return send_copy(session, kind, id, payload, size);
+    uint8_t *frame = out->data + out->size;
+    out->size += FRAME_HEADER_SIZE + size;
+    session->hub->work += size / COPIES_PER_WORK;
+    redrpc_frame_set_length(frame, size);
+    memcpy(frame + FRAME_HEADER_SIZE, payload, size);
+    return true;
 }
 
 /* Our own notices are short, so they pass the limits that they report. */

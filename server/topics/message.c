@@ -241,8 +241,9 @@ static bool send_with_missed(const redrpc_topic_message *message, redrpc_call *c
     return is_sent;
 }
 
-bool redrpc_message_send(redrpc_topic_message *message, redrpc_call *call, redrpc_id_sample *sample,
-                         uint64_t missed)
+static __attribute__((noinline)) bool adapt_and_send(redrpc_topic_message *message,
+                                                     redrpc_call *call, redrpc_id_sample *sample,
+                                                     uint64_t missed)
 {
     redrpc_session *session = call->session;
     if (missed > 0)
@@ -254,4 +255,14 @@ bool redrpc_message_send(redrpc_topic_message *message, redrpc_call *call, redrp
         encoding_for(message, (reader){session->format, session->syntax, call->id}, sample);
     return ready &&
            redrpc_session_send_encoded(session, KIND_ITEM, call->id, ready->payload, ready->size);
+}
+
+bool redrpc_message_send(redrpc_topic_message *message, redrpc_call *call, redrpc_id_sample *sample,
+                         uint64_t missed)
+{
+    const encoding *plain = message->encodings;
+    if (!plain || missed > 0 || plain->id != call->id || plain->format != call->session->format)
+        return adapt_and_send(message, call, sample, missed);
+    return redrpc_session_send_encoded(call->session, KIND_ITEM, call->id, plain->payload,
+                                       plain->size);
 }
