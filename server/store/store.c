@@ -122,6 +122,7 @@ static bool start(redrpc_server *server, const void *section, void **state, redr
     store->server = server;
     list_init(&store->outgoing);
     list_init(&store->watches);
+    list_init(&store->heavy_watches);
     redrpc_index_init(&store->patterns);
     redrpc_recent_init(store, settings->cache / 2);
     if (!(store->item_graph = redbin_graph_new()))

@@ -217,6 +217,45 @@ START_TEST(one_field_costs_a_watcher_one_field)
 }
 END_TEST
 
+/* Other threads build these items, one at a time for all watches. */
+START_TEST(large_values_keep_their_place_while_watchers_come_and_go)
+{
+    enum {
+        WATCHERS = 6,
+        CHANGES = 12
+    };
+    store_start(NULL);
+    wire *watchers[WATCHERS];
+    for (int i = 0; i < WATCHERS; i++) {
+        watchers[i] = watch("\"w/*\"");
+        expect_item(watchers[i], "#[ready: 0]]");
+    }
+    redbin_graph *graph = redbin_graph_new();
+    for (int32_t change = 1; change <= CHANGES; change++) {
+        const redbin_value *numbers = redbin_new_block(graph);
+        for (int32_t i = 0; i < (change % 3 ? 20000 : 1); i++)
+            redbin_append(graph, numbers, redbin_new_integer(graph, change));
+        char name[16];
+        snprintf(name, sizeof name, "w/%d", change);
+        wire_send(client,
+                  redbin_pack(graph, "[w i s [s v]]", "call", 1, "rpc/store/put", name, numbers));
+        wire_expect(client, "[reply 1 %d]", change);
+        wire_close(watch("\"w/*\""));
+    }
+    redbin_graph_free(graph);
+    for (int i = 0; i < WATCHERS; i++) {
+        for (int32_t change = 1; change <= CHANGES; change++) {
+            const redbin_value *item = redbin_at(wire_receive(watchers[i]), 2);
+            const redbin_value *numbers = redbin_get(item, "value");
+            ck_assert_int_eq(redbin_get_integer(redbin_get(item, "revision")), change);
+            ck_assert_uint_eq(redbin_length(numbers), change % 3 ? 20000 : 1);
+            ck_assert_int_eq(redbin_get_integer(redbin_at(numbers, 0)), change);
+        }
+        wire_close(watchers[i]);
+    }
+}
+END_TEST
+
 START_TEST(a_watch_ends_only_when_it_is_ended)
 {
     store_start(COMMAND("--call-timeout", "500ms"));
@@ -259,6 +298,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_watcher_that_falls_off_the_history_is_told);
     tcase_add_test(tests, the_first_values_are_of_one_moment);
     tcase_add_test(tests, one_field_costs_a_watcher_one_field);
+    tcase_add_test(tests, large_values_keep_their_place_while_watchers_come_and_go);
     tcase_add_test(tests, a_watch_ends_only_when_it_is_ended);
     return suite;
 }

@@ -27,6 +27,9 @@ typedef struct redrpc_store_service {
     size_t watch_count;
     redrpc_pattern_index patterns; /* of the watches without a path */
     redbin_graph *item_graph;
+    /* Watches whose next item is large. Another thread builds one at a time, to bound memory. */
+    redrpc_link heavy_watches;
+    struct redrpc_heavy_item *heavy_item; /* that one, or NULL */
 } redrpc_store_service;
 
 /* Memory for a request that lasts as long as the call. If there is none, it ends the call. */

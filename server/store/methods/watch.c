@@ -16,7 +16,8 @@ typedef struct watch {
     redrpc_call *call; /* NULL once it has ended, and the watch only waits for its cursor */
     redrpc_pattern pattern;
     redbin_graph *path_graph;
-    redrpc_link link, touched_link;
+    redrpc_link link;
+    redrpc_link touched_link; /* while it is sure to be advanced later */
     redrpc_pattern_member member;
 
     redrpc_records unsent; /* ends with a whole commit */
@@ -26,6 +27,17 @@ typedef struct watch {
     bool is_fetching; /* so the cursor is the thread's */
     bool in_snapshot; /* the first of `unsent` is a present value, and not a change */
 } watch;
+
+typedef struct redrpc_heavy_item {
+    redrpc_thread_task task;
+    redrpc_store_service *store;
+    watch *watch; /* NULL once that has ended */
+    redrpc_record *record;
+    redrpc_call *holder; /* of the graph */
+    const redbin_value *item;
+} heavy_item;
+
+static void advance(watch *w);
 
 static void send_cursor(watch *w, redrpc_task task)
 {
@@ -56,6 +68,8 @@ static redrpc_call *close_watch(watch *w)
     w->is_live = false;
     list_remove(&w->link);
     list_remove(&w->touched_link);
+    if (store->heavy_item && store->heavy_item->watch == w)
+        store->heavy_item->watch = NULL;
     store->watch_count--;
     if (!w->path_graph)
         redrpc_index_remove(&store->patterns, &w->member);
@@ -76,34 +90,90 @@ static redrpc_record *next_visible(watch *w)
     return record;
 }
 
-/* False if it has ended the watch. */
-static bool send_next(watch *w)
+/* `item` is that of its oldest record, in the graph of `holder` if there is one. False if it has
+ * ended the watch. */
+static bool send_next(watch *w, const redbin_value *item, redrpc_call *holder)
 {
-    redbin_graph *graph = w->store->item_graph;
+    redbin_graph *graph = holder ? holder->graph : w->store->item_graph;
     redrpc_record *record = redrpc_records_shift(&w->unsent);
     const redrpc_record *next = next_visible(w);
-    const redbin_value *item = redrpc_service_item(graph, record, true);
     if (record->kind == RECORD_READY)
         w->in_snapshot = false;
     else if (!w->in_snapshot && next && next->kind != RECORD_READY &&
              revision_of(next->id) == revision_of(record->id))
         item = redbin_set(graph, item, "more", redbin_new_logic(graph, true));
     bool is_withheld = redrpc_service_withholds(w->store, graph);
-    bool sent = !is_withheld && redrpc_item(w->call, item);
+    bool sent = !is_withheld && redrpc_call_send_item_from(w->call, item, holder);
     if (is_withheld)
         redrpc_service_refuse_code(close_watch(w), record->name);
     else if (!sent)
         redrpc_fail(close_watch(w), REDRPC_ERROR, "an item could not be sent");
-    redbin_graph_reset(graph);
+    if (!holder)
+        redbin_graph_reset(graph);
     redrpc_record_release(record);
     return sent;
+}
+
+static void build_heavy(redrpc_thread_task *task)
+{
+    heavy_item *self = OWNER(task, heavy_item, task);
+    self->item = redrpc_service_item(self->holder->graph, self->record, false);
+}
+
+static void finish_heavy(redrpc_thread_task *task)
+{
+    heavy_item *self = OWNER(task, heavy_item, task);
+    redrpc_store_service *store = self->store;
+    watch *w = self->watch;
+    store->heavy_item = NULL;
+    bool is_wanted = w && next_visible(w) == self->record && redrpc_call_room(w->call) > 0;
+    if (w && (!is_wanted || send_next(w, self->item, self->holder))) {
+        list_remove(&w->touched_link);
+        list_append(&store->heavy_watches, &w->touched_link);
+    }
+    redrpc_call_give_back(self->holder);
+    redrpc_record_release(self->record);
+    free(self);
+    for (redrpc_link *link; !store->heavy_item && (link = list_pop(&store->heavy_watches));)
+        advance(OWNER(link, watch, touched_link));
+}
+
+/* Has another thread build the item, now or in its turn. False leaves it to the loop. */
+static bool leave_to_thread(watch *w, redrpc_record *record)
+{
+    redrpc_store_service *store = w->store;
+    redrpc_hub *hub = &store->server->hub;
+    if (record->size <= LIGHT_BYTES || !hub->runner)
+        return false;
+    if (store->heavy_item) {
+        if (list_empty(&w->touched_link))
+            list_append(&store->heavy_watches, &w->touched_link);
+        return true;
+    }
+    heavy_item *heavy = malloc(sizeof *heavy);
+    redrpc_call *holder = heavy ? redrpc_call_take(hub) : NULL;
+    if (!holder) {
+        free(heavy);
+        return false;
+    }
+    *heavy =
+        (heavy_item){.task = {.run = build_heavy, .finish = finish_heavy, .takes_memory = true},
+                     .store = store,
+                     .watch = w,
+                     .record = redrpc_record_retain(record),
+                     .holder = holder};
+    store->heavy_item = heavy;
+    hub->runner->submit(hub->runner, &heavy->task);
+    return true;
 }
 
 /* Sends what there is room for, and fetches more if need be. It may end the watch. */
 static void advance(watch *w)
 {
-    while (next_visible(w) && redrpc_call_room(w->call) > 0) {
-        if (!send_next(w))
+    redrpc_record *record;
+    while ((record = next_visible(w)) && redrpc_call_room(w->call) > 0 &&
+           !leave_to_thread(w, record)) {
+        if (!send_next(w, redrpc_service_item(w->store->item_graph, record, true), NULL))
             return;
     }
     redrpc_hold(w->store->server, &w->holding, w->unsent.bytes);
