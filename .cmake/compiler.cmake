@@ -18,9 +18,10 @@ add_compile_options("$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-proto
 # Check's macros do not pass these, so they hold for the product alone.
 set(REDRPC_STRICT_WARNINGS -Wpedantic -Wconversion -Wwrite-strings)
 
-# On 32-bit x86, GCC notes for each file that it aligns a private struct unlike its old versions.
-if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_SIZEOF_VOID_P EQUAL 4)
-    add_compile_options(-Wno-psabi)
+# On 32-bit x86, floats must round as Red's do, which the x87's longer registers prevent. GCC would
+# also note, for each file, that it aligns a private struct unlike its old versions.
+if(CMAKE_SIZEOF_VOID_P EQUAL 4 AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(i.86|x86)")
+    add_compile_options(-msse2 -mfpmath=sse -Wno-psabi)
 endif()
 
 if(REDRPC_WERROR)

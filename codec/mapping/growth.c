@@ -4,6 +4,8 @@
 #include "codec/graph/cell.h"
 #include "codec/mapping/walk.h"
 
+#include <inttypes.h>
+
 /* Sizes are in values; so many elements of text or bytes count as one. */
 enum {
     ELEMENTS_A_VALUE = 16,
@@ -35,11 +37,11 @@ static bool count_values(growth_count *s, const void *mark, size_t whole, size_t
         return true;
     }
     s->repeated += from_head;
-    size_t growth = s->walk.options->max_growth;
+    uint64_t growth = s->walk.options->max_growth;
     return s->repeated <= REDBIN_FREE_REPEATS ||
            (s->repeated - REDBIN_FREE_REPEATS) / growth <= s->fresh ||
            redbin_fail(s->walk.error, REDBIN_OVER_LIMIT,
-                       "shared values repeat past the growth limit of %zu times", growth);
+                       "shared values repeat past the growth limit of %" PRIu64 " times", growth);
 }
 
 static bool count_text(growth_count *s, const void *mark, size_t whole, size_t from_head)

@@ -30,7 +30,8 @@ static void store_number(const redrpc_setting *row, redrpc_settings *settings, u
     else if (row->kind == SETTING_TIME)
         *(redrpc_time *)field = number;
     else
-        *(size_t *)field = (size_t)number;
+        *(size_t *)field =
+            number < SIZE_MAX ? (size_t)number : SIZE_MAX; /* a default may be more */
 }
 
 static redrpc_amount show_number(const redrpc_setting *row, uint64_t number)

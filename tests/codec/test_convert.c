@@ -147,8 +147,10 @@ START_TEST(refuses_what_is_no_date)
 {
     redbin_date date;
     struct timespec instant;
-    ck_assert(!redbin_date_from_timespec((struct timespec){.tv_sec = INT64_MAX}, 0, &date));
-    ck_assert(!redbin_date_from_timespec((struct timespec){.tv_sec = 500000000000}, 0, &date));
+    const int64_t too_late[] = {INT64_MAX, 500000000000};
+    for (size_t i = 0; i < 2 && sizeof(time_t) == sizeof *too_late; i++)
+        ck_assert(
+            !redbin_date_from_timespec((struct timespec){.tv_sec = (time_t)too_late[i]}, 0, &date));
     ck_assert(!redbin_date_from_timespec((struct timespec){.tv_nsec = -1}, 0, &date));
     ck_assert(!redbin_date_from_timespec((struct timespec){0}, 320, &date));
     ck_assert(!redbin_date_to_timespec(redbin_get_date(load("5")), &instant));

@@ -22,6 +22,17 @@ void suite_skip(const char *reason)
     exit(CTEST_SKIPPED);
 }
 
+bool suite_keeps_signalling_nans(void)
+{
+#ifdef __i386__
+    puts("SKIPPED: signalling NaNs, which 32-bit x86 makes quiet");
+    fflush(stdout);
+    return false;
+#else
+    return true;
+#endif
+}
+
 uint32_t random_below(uint64_t *state, uint32_t bound)
 {
     *state = *state * 6364136223846793005u + 1442695040888963407u;

@@ -3,6 +3,7 @@
 #define TESTS_SUPPORT_SUITE_H
 
 #include <check.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 /* Each test_*.c defines this. */
@@ -13,6 +14,9 @@ TCase *suite_case(Suite *suite, const char *name);
 
 /* For test_suite: says why the whole suite cannot run, and exits so that ctest shows a skip. */
 _Noreturn void suite_skip(const char *reason);
+
+/* Whether a signalling NaN keeps its bits as a function's result. If not, says that it skips. */
+bool suite_keeps_signalling_nans(void);
 
 /* The next number below `bound` from a seeded sequence. */
 uint32_t random_below(uint64_t *state, uint32_t bound);

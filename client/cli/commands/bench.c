@@ -126,7 +126,8 @@ static bool connect_all(tool *self, bench *run)
 static tool_status connect_and_measure(tool *self, bench *run)
 {
     tool_status status = STATUS_TROUBLE;
-    if (!(run->callers = calloc(run->connections * run->in_flight, sizeof *run->callers))) {
+    if (!(run->callers =
+              calloc((size_t)(run->connections * run->in_flight), sizeof *run->callers))) {
         complain("out of memory");
     } else if (connect_all(self, run)) {
         tool_catch_interrupts(self);

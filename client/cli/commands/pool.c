@@ -83,7 +83,7 @@ static tool_status run(tool *self)
         !pass_settings_on(&self->client_options))
         return STATUS_TROUBLE;
 
-    descriptors_make_room(size * DESCRIPTORS_PER_WORKER);
+    descriptors_make_room((size_t)size * DESCRIPTORS_PER_WORKER);
     options.nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
     if (options.nothing < 0 || sodium_init() < 0 || !redrpc_guard_start(&options.guard)) {
         complain("cannot start: %s", strerror(errno));

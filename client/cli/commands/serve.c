@@ -94,14 +94,15 @@ static bool configure(worker *self, tool *line)
     if (!tool_option_count(line, "slots", MAX_SLOTS, &slots) ||
         !tool_option_size(line, "max-output", &max_output))
         return false;
-    *self = (worker){.method = line->operands[0],
-                     .options = {.command = line->operands + 1,
-                                 .max_output = max_output,
-                                 .json = line->json,
-                                 .currencies = line->client_options.currencies,
-                                 .text = tool_option_value(line, "text") != NULL},
-                     .slots = slots};
-    descriptors_make_room(slots * CHILD_PIPES);
+    *self =
+        (worker){.method = line->operands[0],
+                 .options = {.command = line->operands + 1,
+                             .max_output = max_output < SIZE_MAX ? (size_t)max_output : SIZE_MAX,
+                             .json = line->json,
+                             .currencies = line->client_options.currencies,
+                             .text = tool_option_value(line, "text") != NULL},
+                 .slots = (size_t)slots};
+    descriptors_make_room(self->slots * CHILD_PIPES);
     line->client_options.slots = (uint32_t)slots;
     line->client_options.on_status = note_status;
     line->client_options.context = self;

@@ -387,7 +387,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, writes_spellings_in_canonical_form);
     tcase_add_loop_test(tests, sorts_by_encoding, 0, 2);
     tcase_add_test(tests, keeps_integers_of_any_size);
-    tcase_add_test(tests, keeps_every_bit_of_a_float);
+    if (suite_keeps_signalling_nans())
+        tcase_add_test(tests, keeps_every_bit_of_a_float);
     tcase_add_loop_test(tests, refuses_with_the_offset, 0, COUNT(bad_inputs));
     tcase_add_loop_test(tests, refuses_with_the_path, 0, COUNT(unwritable));
     tcase_add_test(tests, streams_values_in_any_cuts);

@@ -136,7 +136,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, gives_every_op_all_its_keys);
     tcase_add_test(tests, reads_pieces_cut_anywhere);
     tcase_add_test(tests, writes_a_long_strings_length_in_four_bytes);
-    tcase_add_test(tests, keeps_every_float_of_16_bits);
+    if (suite_keeps_signalling_nans())
+        tcase_add_test(tests, keeps_every_float_of_16_bits);
     tcase_add_loop_test(tests, refuses_with_the_offset, 0, COUNT(bad_inputs));
     tcase_add_loop_test(tests, refuses_with_the_path, 0, COUNT(unwritable));
     return suite;
