@@ -70,6 +70,7 @@ void redbin_blame_wide_string(const redbin_value *value, size_t max_size, redbin
     const redbin_write_options options = {.max_size = max_size};
     redbin_walk_init(&walk, &options, &found);
     /* Only as far as the writer came, so that a refusal costs no more than the limit. */
-    if (!all_pass(&walk, value, max_size / 4, is_narrow_or_small) && found.status == REDBIN_OVER_LIMIT)
+    if (!all_pass(&walk, value, max_size / 4, is_narrow_or_small) &&
+        found.status == REDBIN_OVER_LIMIT)
         redbin_fail(error, error->status, "%s%s", error->message, found.message);
 }

@@ -180,7 +180,8 @@ START_TEST(setting_a_name_is_putting_its_word)
     const redbin_value *by_set = red(starts[_i % 2]), *by_put = red(starts[_i % 2]);
     for (int32_t i = 0; i < 60; i++) {
         char name[8];
-        snprintf(name, sizeof name, "%s%.0u", stems[random_below(&seed, 8)], random_below(&seed, 4));
+        snprintf(name, sizeof name, "%s%.0u", stems[random_below(&seed, 8)],
+                 random_below(&seed, 4));
         const redbin_value *value = i % 2 ? redbin_new_integer(g, i) : redbin_new_none(g);
         redbin_set(g, by_set, name, value);
         redbin_put(g, by_put, redbin_new_word(g, name), value);
