@@ -124,6 +124,14 @@ static bool has_hung_up(const struct pollfd *member)
            (member->revents & POLLIN && recv(member->fd, &byte, 1, MSG_PEEK | MSG_DONTWAIT) == 0);
 }
 
+static void become_ready(redrpc_pollset *set)
+{
+    if (set->ready.fd >= 0 && !set->is_ready) {
+        set->is_ready = true;
+        redrpc_wakeup_send(&set->ready);
+    }
+}
+
 static void look_again(redrpc_pollset *set)
 {
     if (set->is_ready) {
@@ -136,7 +144,10 @@ static void look_again(redrpc_pollset *set)
 void redrpc_pollset_refresh(redrpc_pollset *set)
 {
     pthread_mutex_lock(&set->lock);
-    look_again(set);
+    if (poll(set->members, (nfds_t)set->count, 0) > 0)
+        become_ready(set);
+    else
+        look_again(set);
     pthread_mutex_unlock(&set->lock);
 }
 
@@ -188,8 +199,8 @@ static void *watch(void *context)
     while (!set->stopping) {
         if (set->is_ready)
             pthread_cond_wait(&set->waited, &set->lock);
-        else if ((set->is_ready = any_becomes_ready(set)))
-            redrpc_wakeup_send(&set->ready);
+        else if (any_becomes_ready(set))
+            become_ready(set);
     }
     pthread_mutex_unlock(&set->lock);
     return NULL;
