@@ -127,7 +127,7 @@ static const redbin_value *ping_that_decodes_to(size_t size)
     redbin_buffer payload = payload_write(repeated(one, SAMPLE), REDBIN_FORMAT_DEFAULT);
     redbin_graph *graph = redbin_graph_new();
     payload_read(graph, payload);
-    size_t count = size * SAMPLE / redbin_graph_size(graph);
+    size_t count = (size_t)((uint64_t)size * SAMPLE / redbin_graph_size(graph));
     redbin_graph_free(graph);
     redbin_buffer_free(&payload);
     return ping_with(repeated(one, count));

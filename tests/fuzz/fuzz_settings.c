@@ -9,14 +9,20 @@ static bool same_number(const redrpc_setting *row, const redrpc_settings *a,
     return strcmp(redrpc_setting_show(row, a).text, redrpc_setting_show(row, b).text) == 0;
 }
 
+static uint64_t number_of(const redrpc_setting *row, const redrpc_settings *settings)
+{
+    const void *field = redrpc_setting_field(row, settings);
+    return row->kind == SETTING_TIME ? *(const redrpc_time *)field : *(const size_t *)field;
+}
+
 /* Each number that changed is within its range, and reads back from how it is shown. */
 static void check_values(const redrpc_settings *settings, const redrpc_settings *defaults)
 {
     for (const redrpc_setting *row = settings->schema->rows; row->name; row++) {
-        const uint64_t *field = redrpc_setting_field(row, settings);
-        if (!row->most || memcmp(field, redrpc_setting_field(row, defaults), sizeof *field) == 0)
+        if (!row->most || number_of(row, settings) == number_of(row, defaults))
             continue;
-        require(*field >= row->least && *field <= row->most, "a setting is within its range");
+        uint64_t number = number_of(row, settings);
+        require(number >= row->least && number <= row->most, "a setting is within its range");
         redrpc_settings *again = redrpc_settings_new();
         redrpc_error error;
         require(

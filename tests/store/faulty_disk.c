@@ -20,7 +20,7 @@ enum {
 typedef struct undo {
     struct undo *earlier;
     int file;
-    off_t offset;
+    off64_t offset;
     size_t size;
     char bytes[];
 } undo;
@@ -38,7 +38,7 @@ __attribute__((constructor)) static void map_orders(void)
     close(file);
 }
 
-static void remember(int file, size_t size, off_t offset)
+static void remember(int file, size_t size, off64_t offset)
 {
     undo *entry = orders->keeps_undo ? calloc(1, sizeof *entry + size) : NULL;
     if (!entry)
@@ -69,11 +69,11 @@ static void cut_power(void)
     unsigned seed = (unsigned)orders->bytes_written, share = rand_r(&seed) % 2 ? 5 : 80;
     for (const undo *entry = latest; entry; entry = entry->earlier) {
         for (size_t at = 0, size; at < entry->size; at += size) {
-            size = SECTOR - (size_t)(entry->offset + (off_t)at) % SECTOR;
+            size = SECTOR - (size_t)(entry->offset + (off64_t)at) % SECTOR;
             size = size < entry->size - at ? size : entry->size - at;
             if ((unsigned)rand_r(&seed) % 100 < share)
                 syscall(SYS_pwrite64, entry->file, entry->bytes + at, size,
-                        entry->offset + (off_t)at);
+                        entry->offset + (off64_t)at);
         }
     }
     raise(SIGKILL);
