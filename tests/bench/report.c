@@ -95,7 +95,7 @@ void report(comparison compared)
     if (found.goal > 0 && finding_count < MAX_FINDINGS)
         findings[finding_count++] = found;
 
-    text goal = text_of("%.2g× %s", found.goal, found.ratio >= found.goal ? "met" : "MISSED");
+    text goal = text_of("%.3g× %s", found.goal, found.ratio >= found.goal ? "met" : "MISSED");
     text spread =
         text_of("%s-%s", three_digits(found.least, "").chars, three_digits(found.most, "").chars);
     print_line((const char *[]){

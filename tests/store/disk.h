@@ -25,7 +25,7 @@ typedef struct disk {
     atomic_int grace;       /* writes and syncs that still work before the fault sets in */
     atomic_bool lies;       /* a sync does nothing */
     atomic_bool keeps_undo; /* set it from the start, for DISK_POWER_CUT */
-    atomic_long faults, syncs, bytes_written;
+    atomic_long faults, writes, syncs, bytes_written;
 } disk;
 
 /* For a test: makes the file, and has the programs that it starts from now on use that disk. */

@@ -99,6 +99,7 @@ EXPORTED ssize_t pwrite64(int file, const void *bytes, size_t size, off64_t offs
     bool is_torn = fault == DISK_FULL || fault == DISK_WRITE_ERROR || fault == DISK_TORN_WRITE;
     remember(file, size, offset);
     ssize_t written = syscall(SYS_pwrite64, file, bytes, is_torn ? size / 2 : size, offset);
+    orders->writes++;
     orders->bytes_written += written;
     if (fault == DISK_TORN_WRITE || fault == DISK_POWER_CUT) {
         fail(EIO);

@@ -253,18 +253,39 @@ START_TEST(the_loop_never_waits_and_writes_share_a_sync)
     disk *orders = start_on_faulty_disk();
     ask("*", "get a");
     orders->fault = DISK_STALLED;
-    wire_say(client, "[call 100 rpc/store/put [first 1]]");
+    wire_say(client, "[call 100 rpc/store/put [b 100]]");
     while (!orders->faults)
         sleep_ms(2);
     long syncs = orders->syncs;
+    /* To one name, since a read waits for the writes of any name whose hash is like its own. */
     for (int i = 101; i <= 200; i++)
-        wire_say(client, "[call %d rpc/store/put [\"n%d\" 1]]", i, i);
+        wire_say(client, "[call %d rpc/store/put [b %d]]", i, i);
     wire_expect_quiet(client);
     ask("#[value: 0 revision: 1]", "get a #[path: [n]]");
     orders->fault = DISK_WELL;
     for (int i = 100; i <= 200; i++)
         wire_expect(client, "[reply %d %d]", i, i - 98);
     ck_assert_int_le(orders->syncs - syncs, 2);
+}
+END_TEST
+
+START_TEST(the_pages_of_a_commit_share_their_writes)
+{
+    disk *orders = start_on_faulty_disk();
+    long before = orders->writes;
+    ask("2", "put b \"%s\"", letters(40000, 1));
+    ck_assert_int_le(orders->writes - before, 5); /* for more than ten pages */
+}
+END_TEST
+
+/* SQLite then writes pages to the log before it commits them. */
+START_TEST(a_commit_may_be_larger_than_the_cache)
+{
+    start_on_faulty_disk();
+    ask("2", "put b \"%s\"", letters(300000, 1));
+    store_stop(SIGKILL);
+    store_start(NULL);
+    ask("2", "put b \"%s\"", letters(300000, 1)); /* an equal value is no change */
 }
 END_TEST
 
@@ -321,6 +342,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_limit_on_the_size_of_files_kills_nothing);
     tcase_add_test(tests, reads_fail_clearly_and_resume);
     tcase_add_test(tests, the_loop_never_waits_and_writes_share_a_sync);
+    tcase_add_test(tests, the_pages_of_a_commit_share_their_writes);
+    tcase_add_test(tests, a_commit_may_be_larger_than_the_cache);
     tcase_add_test(tests, one_field_costs_the_disk_one_field);
     tcase_add_test(tests, the_file_stops_growing);
     return suite;

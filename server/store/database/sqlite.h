@@ -11,6 +11,9 @@
  */
 sqlite3 *redrpc_sqlite_open_file(const char *path, size_t cache_bytes, redrpc_error *error);
 
+/* The name of the VFS that gathers small writes to the log. Any thread may ask. */
+const char *redrpc_sqlite_vfs(void);
+
 /* Why the last operation on it failed, with the system's reason where there is one. */
 void redrpc_sqlite_explain(sqlite3 *handle, redrpc_error *error);
 

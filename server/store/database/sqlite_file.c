@@ -199,7 +199,7 @@ sqlite3 *redrpc_sqlite_open_file(const char *path, size_t cache_bytes, redrpc_er
     char *name = sqlite3_mprintf("%s%s", is_special ? "./" : "", path ? path : ":memory:");
     sqlite3 *handle = NULL;
     int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX;
-    int status = name ? sqlite3_open_v2(name, &handle, flags, NULL) : SQLITE_NOMEM;
+    int status = name ? sqlite3_open_v2(name, &handle, flags, redrpc_sqlite_vfs()) : SQLITE_NOMEM;
     sqlite3_free(name);
     if (status == SQLITE_OK) {
         sqlite3_extended_result_codes(handle, 1);
