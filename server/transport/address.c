@@ -1,5 +1,6 @@
 #include "server/transport/address.h"
 
+#include "codec/platform/socket.h"
 #include "proto/util/address.h"
 #include "server/transport/listener.h"
 
@@ -9,6 +10,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+enum {
+    MOST_ADDRESSES = 256, /* of this machine, under one name */
+    PORT_TRIES = 32
+};
 
 static bool listen_on_path(redrpc_transport *transport, const char *path, const char *text,
                            redrpc_error *error)
@@ -34,36 +40,87 @@ static bool comes_again(const struct addrinfo *found)
     return false;
 }
 
-/* On every address of a name that this machine has, all with the port that the first one got. */
+static redrpc_endpoint endpoint_of(const struct addrinfo *found, bool is_tls)
+{
+    redrpc_endpoint endpoint = {.size = found->ai_addrlen, .is_tls = is_tls};
+    memcpy(&endpoint.as, found->ai_addr, found->ai_addrlen);
+    return endpoint;
+}
+
+typedef struct bound_sockets {
+    int descriptors[MOST_ADDRESSES];
+    size_t count;
+} bound_sockets;
+
+static void close_from(bound_sockets *bound, size_t first)
+{
+    while (bound->count > first)
+        redrpc_stream_close(bound->descriptors[--bound->count]);
+}
+
+/*
+ * Binds every address of a name that this machine has, all with the port that the first one got.
+ * Returns 0, or else binds none and returns the cause.
+ */
+static int bind_each(const struct addrinfo *found, bound_sockets *bound)
+{
+    redrpc_endpoint first = {.size = sizeof first.as};
+    int absence = EADDRNOTAVAIL, cause = 0;
+    for (; found && !cause; found = found->ai_next) {
+        if (comes_again(found))
+            continue;
+        redrpc_endpoint endpoint = endpoint_of(found, false);
+        if (bound->count) /* the port is at one place in both families */
+            endpoint.as.ipv4.sin_port = first.as.ipv4.sin_port;
+        int descriptor = redrpc_endpoint_bind(&endpoint);
+        if (descriptor < 0 && (errno == EADDRNOTAVAIL || errno == EAFNOSUPPORT)) {
+            absence = errno;
+        } else if (descriptor < 0) {
+            cause = errno;
+        } else if (bound->count == MOST_ADDRESSES) {
+            redrpc_stream_close(descriptor);
+            cause = E2BIG;
+        } else {
+            bound->descriptors[bound->count++] = descriptor;
+            if (bound->count == 1 && getsockname(descriptor, &first.as.any, &first.size) != 0)
+                cause = errno;
+        }
+    }
+    if (cause)
+        close_from(bound, 0);
+    return cause ? cause : bound->count ? 0 : absence;
+}
+
 static bool listen_on_each(redrpc_transport *transport, const struct addrinfo *found,
                            const char *text, bool is_tls, bool is_trial, redrpc_error *error)
 {
-    const redrpc_endpoint *first = NULL;
-    int cause = EADDRNOTAVAIL;
-    for (; found; found = found->ai_next) {
-        redrpc_endpoint endpoint = {.size = found->ai_addrlen, .is_tls = is_tls};
-        memcpy(&endpoint.as, found->ai_addr, found->ai_addrlen);
-        if (first) /* the port is at one place in both families */
-            endpoint.as.ipv4.sin_port = first->as.ipv4.sin_port;
+    for (const struct addrinfo *each = found; each; each = each->ai_next) {
+        redrpc_endpoint endpoint = endpoint_of(each, is_tls);
         if (!redrpc_may_listen(transport, &endpoint, error))
             return false;
-        if (is_trial || comes_again(found))
-            continue;
-
-        int descriptor = redrpc_endpoint_bind(&endpoint);
-        if (descriptor < 0) {
-            cause = errno;
-            if (cause != EADDRNOTAVAIL && cause != EAFNOSUPPORT)
-                return redrpc_cannot_listen(error, text, strerror(cause));
-            continue;
-        }
-        const redrpc_endpoint *bound =
-            redrpc_listener_add(transport, descriptor, false, is_tls, error);
-        if (!bound)
-            return false;
-        first = first ? first : bound;
     }
-    return is_trial || first || redrpc_cannot_listen(error, text, strerror(cause));
+    if (is_trial)
+        return true;
+
+    /* The port that the system picks for one address may be taken on another. */
+    int tries = endpoint_of(found, is_tls).as.ipv4.sin_port ? 1 : PORT_TRIES, cause;
+    bound_sockets bound = {.count = 0};
+    while ((cause = bind_each(found, &bound)) == EADDRINUSE && --tries > 0)
+        continue;
+    if (cause == E2BIG)
+        return redrpc_error_set(error, REDRPC_ERROR,
+                                "cannot listen on %s: it names more than %d addresses", text,
+                                MOST_ADDRESSES);
+    if (cause)
+        return redrpc_cannot_listen(error, text, strerror(cause));
+
+    for (size_t i = 0; i < bound.count; i++) {
+        if (!redrpc_listener_add(transport, bound.descriptors[i], false, is_tls, error)) {
+            close_from(&bound, i + 1);
+            return false;
+        }
+    }
+    return true;
 }
 
 bool redrpc_is_tls_port(const redrpc_transport *transport, int descriptor)

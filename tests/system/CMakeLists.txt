@@ -1,6 +1,7 @@
 redrpc_add_script(demo)
 redrpc_add_script(completion)
 redrpc_add_script(package_names)
+redrpc_add_script(free_port)
 
 # A sanitized build is not what users install. COST has ctest start the longest first.
 if(REDRPC_INSTALL AND NOT REDRPC_SANITIZE)
