@@ -153,8 +153,9 @@ def main(build: str, places: list[Path]) -> int:
     if not pages:
         print("SKIPPED: there is no console block")
         return SKIPPED
-    if subprocess.run([*ISOLATE, "true"], capture_output=True, check=False).returncode != 0:
-        print("SKIPPED: unshare may not make namespaces here")
+    trial = [*ISOLATE, sys.executable, __file__, "--trial"]
+    if subprocess.run(trial, capture_output=True, check=False).returncode != 0:
+        print("SKIPPED: a page may not have a network of its own here")
         return SKIPPED
 
     with tempfile.TemporaryDirectory() as scratch:
@@ -169,6 +170,9 @@ def main(build: str, places: list[Path]) -> int:
 
 
 if __name__ == "__main__":
+    if sys.argv[1] == "--trial":
+        raise_loopback()
+        sys.exit(0)
     if sys.argv[1] == "--inside":
         sys.exit(read_page(Path(sys.argv[2]), Path(sys.argv[3])))
     sys.exit(main(sys.argv[1], [Path(place).resolve() for place in sys.argv[2:]]))

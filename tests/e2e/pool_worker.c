@@ -14,7 +14,9 @@ static void nap(redrpc_call *call, void *context)
     double seconds;
     if (!redrpc_call_unpack(call, "f", &seconds))
         return;
-    nanosleep(&(struct timespec){(time_t)seconds, (long)(seconds * 1000) % 1000 * 1000000}, NULL);
+    struct timespec left = {(time_t)seconds, (long)(seconds * 1000) % 1000 * 1000000};
+    while (nanosleep(&left, &left) != 0) /* under qemu, even an ignored signal interrupts it */
+        continue;
     redrpc_result *sum = redrpc_client_call(client, "math/add", "i i", 1, 2);
     if (redrpc_result_value(sum))
         redrpc_reply_pack(call, "w", "rested");

@@ -129,7 +129,7 @@ END_TEST
 START_TEST(without_memory_large_frames_fail_and_small_ones_do_not)
 {
     if (!MEMORY_IS_MEASURABLE) {
-        puts("SKIPPED: a cap on memory, which a sanitizer cannot live under");
+        puts("SKIPPED: a cap on memory, under a sanitizer or an emulator");
         return;
     }
     start(NULL);
@@ -335,7 +335,7 @@ START_TEST(deadlines_ignore_a_step_of_the_clock)
     glob_t found = {0};
     if (!MEMORY_IS_MEASURABLE ||
         glob("/usr/lib{,64,/*}/faketime/libfaketimeMT.so.1", GLOB_BRACE, NULL, &found) != 0) {
-        puts("SKIPPED: stepping the clock needs libfaketime, and a build without sanitizers");
+        puts("SKIPPED: stepping the clock needs libfaketime, and no sanitizer or emulator");
         return;
     }
     set_fake_time("@2020-06-01 12:00:00\n");

@@ -189,7 +189,7 @@ Suite *test_suite(void)
         tcase_add_test(tests, an_idle_connection_takes_at_most_2_kib);
         tcase_add_loop_test(tests, memory_returns_after_a_burst_of_large_frames, 0, 2);
     } else {
-        puts("SKIPPED: the tests of resident memory, since a sanitizer keeps what is freed");
+        puts("SKIPPED: the tests of resident memory, under a sanitizer or an emulator");
     }
     return suite;
 }

@@ -24,8 +24,8 @@ void daemon_await_stat(const test_daemon *daemon, const char *name, double value
 
 /* The resident memory of a process, in bytes. */
 size_t resident_bytes(pid_t pid);
-/* Sanitizers keep freed memory, so tests of its size mean nothing under them. */
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+/* Sanitizers and emulators keep freed memory, so tests of its size mean nothing under them. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || defined(EMULATED)
 #define MEMORY_IS_MEASURABLE false
 #else
 #define MEMORY_IS_MEASURABLE true
