@@ -34,7 +34,8 @@ await all_served
 
 compile() {
     "${CC:-cc}" -std=c11 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror \
-        ${SANITIZE:+-fsanitize=$SANITIZE} -I"$SOURCE_DIR"/{client,proto,codec}/include -I. "$@"
+        ${SANITIZE:+-fsanitize=$SANITIZE} -I"$SOURCE_DIR"/{client,proto,codec}/include -I. "$@" \
+        ${CROSS_LIBRARIES:+"-Wl,-rpath-link,$CROSS_LIBRARIES"}
 }
 
 redrpc stubs --c SHOP/ >shop.h

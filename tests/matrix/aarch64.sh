@@ -40,6 +40,6 @@ fi
 PKG_CONFIG_SYSROOT_DIR=$sysroot PKG_CONFIG_LIBDIR=$libraries/pkgconfig:$sysroot/usr/share/pkgconfig \
     build "$folder" all -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
     -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc "-DCMAKE_SYSROOT=$sysroot" -DREDRPC_LTO=OFF \
-    -DCMAKE_C_FLAGS_RELWITHDEBINFO=-O1 -DCMAKE_C_FLAGS=-DEMULATED
-PATH=$PATH:$BUILD/tools with_emulator ctest --test-dir "$folder" --parallel "$JOBS" \
-    --output-on-failure --label-exclude system
+    -DCMAKE_C_FLAGS_RELWITHDEBINFO=-O1 -DCMAKE_C_FLAGS=-DIS_EMULATED
+PATH=$PATH:$BUILD/tools CROSS_LIBRARIES=$libraries with_emulator \
+    ctest --test-dir "$folder" --parallel "$JOBS" --output-on-failure --label-exclude system

@@ -144,7 +144,10 @@ static void trouble_postgresql(unsigned turn)
         postgres_signal(SIGCONT);
         break;
     default:
-        break_disk(faults[(turn / 8 * 2 + turn % 2) % 3]);
+        if (IS_EMULATED)
+            puts("SKIPPED: PostgreSQL's faulty disk, which is built for the emulated processor");
+        else
+            break_disk(faults[(turn / 8 * 2 + turn % 2) % 3]);
         restart_database();
     }
 }

@@ -24,8 +24,14 @@ void daemon_await_stat(const test_daemon *daemon, const char *name, double value
 
 /* The resident memory of a process, in bytes. */
 size_t resident_bytes(pid_t pid);
+
+/* Set by a build whose programs run under qemu. */
+#ifndef IS_EMULATED
+#define IS_EMULATED 0
+#endif
+
 /* Sanitizers and emulators keep freed memory, so tests of its size mean nothing under them. */
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || defined(EMULATED)
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || IS_EMULATED
 #define MEMORY_IS_MEASURABLE false
 #else
 #define MEMORY_IS_MEASURABLE true
