@@ -94,6 +94,8 @@ static int bind_each(const struct addrinfo *found, bound_sockets *bound)
 static bool listen_on_each(redrpc_transport *transport, const struct addrinfo *found,
                            const char *text, bool is_tls, bool is_trial, redrpc_error *error)
 {
+    /* The port that the system picks for one address may be taken on another. */
+    int tries = endpoint_of(found, is_tls).as.ipv4.sin_port ? 1 : PORT_TRIES;
     for (const struct addrinfo *each = found; each; each = each->ai_next) {
         redrpc_endpoint endpoint = endpoint_of(each, is_tls);
         if (!redrpc_may_listen(transport, &endpoint, error))
@@ -102,8 +104,7 @@ static bool listen_on_each(redrpc_transport *transport, const struct addrinfo *f
     if (is_trial)
         return true;
 
-    /* The port that the system picks for one address may be taken on another. */
-    int tries = endpoint_of(found, is_tls).as.ipv4.sin_port ? 1 : PORT_TRIES, cause;
+    int cause;
     bound_sockets bound = {.count = 0};
     while ((cause = bind_each(found, &bound)) == EADDRINUSE && --tries > 0)
         continue;
