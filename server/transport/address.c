@@ -40,9 +40,9 @@ static bool comes_again(const struct addrinfo *found)
     return false;
 }
 
-static redrpc_endpoint endpoint_of(const struct addrinfo *found, bool is_tls)
+static redrpc_endpoint endpoint_of(const struct addrinfo *found)
 {
-    redrpc_endpoint endpoint = {.size = found->ai_addrlen, .is_tls = is_tls};
+    redrpc_endpoint endpoint = {.size = found->ai_addrlen};
     memcpy(&endpoint.as, found->ai_addr, found->ai_addrlen);
     return endpoint;
 }
@@ -69,7 +69,7 @@ static int bind_each(const struct addrinfo *found, bound_sockets *bound)
     for (; found && !cause; found = found->ai_next) {
         if (comes_again(found))
             continue;
-        redrpc_endpoint endpoint = endpoint_of(found, false);
+        redrpc_endpoint endpoint = endpoint_of(found);
         if (bound->count) /* the port is at one place in both families */
             endpoint.as.ipv4.sin_port = first.as.ipv4.sin_port;
         int descriptor = redrpc_endpoint_bind(&endpoint);
@@ -95,9 +95,10 @@ static bool listen_on_each(redrpc_transport *transport, const struct addrinfo *f
                            const char *text, bool is_tls, bool is_trial, redrpc_error *error)
 {
     /* The port that the system picks for one address may be taken on another. */
-    int tries = endpoint_of(found, is_tls).as.ipv4.sin_port ? 1 : PORT_TRIES;
+    int tries = endpoint_of(found).as.ipv4.sin_port ? 1 : PORT_TRIES;
     for (const struct addrinfo *each = found; each; each = each->ai_next) {
-        redrpc_endpoint endpoint = endpoint_of(each, is_tls);
+        redrpc_endpoint endpoint = endpoint_of(each);
+        endpoint.is_tls = is_tls;
         if (!redrpc_may_listen(transport, &endpoint, error))
             return false;
     }

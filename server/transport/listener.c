@@ -178,8 +178,8 @@ static bool start(listener *self, redrpc_error *error)
     return true;
 }
 
-const redrpc_endpoint *redrpc_listener_add(redrpc_transport *transport, int descriptor,
-                                           bool owns_file, bool is_tls, redrpc_error *error)
+bool redrpc_listener_add(redrpc_transport *transport, int descriptor, bool owns_file, bool is_tls,
+                         redrpc_error *error)
 {
     listener *self = calloc(1, sizeof *self);
     if (!self) {
@@ -192,12 +192,12 @@ const redrpc_endpoint *redrpc_listener_add(redrpc_transport *transport, int desc
         self->descriptor = descriptor;
         if (start(self, error)) {
             list_append(&transport->listeners, &self->link);
-            return &self->endpoint;
+            return true;
         }
     }
     redrpc_stream_close(descriptor);
     free(self);
-    return NULL;
+    return false;
 }
 
 const char *redrpc_listener_address(const redrpc_transport *transport, size_t index)

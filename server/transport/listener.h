@@ -9,11 +9,11 @@
 bool redrpc_may_listen(const redrpc_transport *transport, const redrpc_endpoint *endpoint,
                        redrpc_error *error);
 /*
- * Listens on a bound socket, which it takes even on failure, and gives the address with its real
- * port. With `owns_file`, it removes a Unix socket's file when it stops. NULL on failure.
+ * Listens on a bound socket, which it takes even on failure. With `owns_file`, it removes a Unix
+ * socket's file when it stops.
  */
-const redrpc_endpoint *redrpc_listener_add(redrpc_transport *transport, int descriptor,
-                                           bool owns_file, bool is_tls, redrpc_error *error);
+bool redrpc_listener_add(redrpc_transport *transport, int descriptor, bool owns_file, bool is_tls,
+                         redrpc_error *error);
 /* As redrpc_server_address. */
 const char *redrpc_listener_address(const redrpc_transport *transport, size_t index);
 

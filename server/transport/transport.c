@@ -31,7 +31,7 @@ bool redrpc_server_listen_on(redrpc_server *server, int descriptor, redrpc_error
 {
     redrpc_transport *transport = transport_of(server);
     bool is_tls = redrpc_is_tls_port(transport, descriptor);
-    return redrpc_listener_add(transport, descriptor, false, is_tls, error) != NULL;
+    return redrpc_listener_add(transport, descriptor, false, is_tls, error);
 }
 
 const char *redrpc_server_address(const redrpc_server *server, size_t index)

@@ -149,6 +149,7 @@ static bool check_tables(sqlite3 *handle, int64_t pages, redrpc_error *error)
 /*
  * One connection in exclusive mode keeps a second daemon out, and needs no shared memory. The
  * tables are made before the log is turned on, so the file's own header always says whose it is.
+ * sqlite_log.c relies on `synchronous = FULL`.
  */
 static bool set_up(sqlite3 *handle, bool is_file, size_t cache_bytes, redrpc_error *error)
 {
