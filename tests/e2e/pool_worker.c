@@ -1,5 +1,6 @@
 /* pool_worker ADDRESS KEY-FILE|-: a worker that leaves signals alone, so SIGTERM simply kills it.
  */
+#include <errno.h>
 #include <redrpc/client.h>
 #include <stdio.h>
 #include <string.h>
@@ -15,7 +16,8 @@ static void nap(redrpc_call *call, void *context)
     if (!redrpc_call_unpack(call, "f", &seconds))
         return;
     struct timespec left = {(time_t)seconds, (long)(seconds * 1000) % 1000 * 1000000};
-    while (nanosleep(&left, &left) != 0) /* under qemu, even an ignored signal interrupts it */
+    /* Under qemu, even an ignored signal interrupts it. */
+    while (nanosleep(&left, &left) != 0 && errno == EINTR)
         continue;
     redrpc_result *sum = redrpc_client_call(client, "math/add", "i i", 1, 2);
     if (redrpc_result_value(sum))

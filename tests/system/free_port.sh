@@ -14,6 +14,8 @@ fi
 
 ip link set lo up
 printf '127.0.0.%d twice\n' 1 2 >"$SCRATCH/hosts"
+printf '127.1.%d.1 many\n' {0..255} >>"$SCRATCH/hosts"
+echo '127.2.0.1 many' >>"$SCRATCH/hosts"
 mount --bind "$SCRATCH/hosts" /etc/hosts
 export RESOLV_MULTI=on
 redrpcd=$BUILD_DIR/bin/redrpcd
@@ -32,3 +34,4 @@ for try in {1..20}; do
     wait $!
 done
 expect 2 '*cannot listen on twice:40000: Address already in use' "$redrpcd" --listen twice:40000
+expect 2 '*many:41000: it names more than 256 addresses' "$redrpcd" --listen many:41000
