@@ -99,6 +99,7 @@ static redrpc_store_limits limits_from(const store_settings *settings, const red
                                  .history_size = settings->history_size,
                                  .history_age = settings->history_age,
                                  .cache_bytes = settings->cache / 4,
+                                 .put_cache_bytes = settings->cache / 8,
                                  .max_depth = depth > ANSWER_DEPTH ? depth - ANSWER_DEPTH : 1,
                                  .max_answer = frame};
 }
@@ -124,7 +125,7 @@ static bool start(redrpc_server *server, const void *section, void **state, redr
     list_init(&store->watches);
     list_init(&store->heavy_watches);
     redrpc_index_init(&store->patterns);
-    redrpc_recent_init(store, settings->cache / 2);
+    redrpc_recent_init(store, settings->cache / 8 * 3);
     if (!(store->item_graph = redbin_graph_new()))
         return redrpc_out_of_memory(error);
 

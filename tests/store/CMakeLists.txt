@@ -34,4 +34,5 @@ add_store_suite(model "sqlite;postgresql" SOURCES model/checker.c model/watcher.
                 LIBRARIES redrpc_static LABELS threads)
 if(REDRPC_HAS_SQLITE)
     add_store_suite(file sqlite LIBRARIES PkgConfig::SQLITE)
+    add_store_suite(heads sqlite)
 endif()

@@ -153,10 +153,11 @@ static bool check_tables(sqlite3 *handle, int64_t pages, redrpc_error *error)
  */
 static bool set_up(sqlite3 *handle, bool is_file, size_t cache_bytes, redrpc_error *error)
 {
-    char tuning[160];
+    char tuning[192];
     sqlite3_snprintf(sizeof tuning, tuning,
                      "PRAGMA cache_size = -%lld; PRAGMA secure_delete = OFF; "
-                     "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216",
+                     "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216; "
+                     "PRAGMA wal_autocheckpoint = 3000",
                      (sqlite3_int64)cache_bytes / 1024 + 1);
     int64_t pages;
     if ((is_file && !check_header(handle, error)) ||

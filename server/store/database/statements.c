@@ -14,6 +14,7 @@
 /* One step back through a name's changes. The comparison ends the walk in a damaged table too. */
 #define STEP_BACK "FROM walk JOIN redrpc_changes ON id = here WHERE previous < id "
 
+#define VALUE_SIZE "length(value) - 8 " /* without its seal */
 #define IS_DELETION "length(patch) = 0 AND length(value) = 0 "
 #define IS_TRIMMED "FROM redrpc_changes WHERE id > $1 AND id <= $2 "
 
@@ -26,6 +27,14 @@ const redrpc_statement_text redrpc_statements[SQL_COUNT] = {
                                  "value_bytes = $3, history_bytes = $4"},
 
     [SQL_READ_HEAD] = {"nb", SELECT_HEADS "WHERE name = $2"},
+    [SQL_READ_HEAD_OF_PUT] = {"nn",
+                              "SELECT name, id, " VALUE_SIZE ", 0, 0, 0, CASE WHEN " VALUE_SIZE
+                              "<= $1 THEN value END FROM redrpc_changes WHERE id = $2"},
+    /* The last $1 changes, each with the size of its value if it is a put. */
+    [SQL_READ_LATEST] =
+        {"n", "SELECT name, id, CASE WHEN length(patch) = 0 AND length(value) > 0 THEN " VALUE_SIZE
+              "ELSE 0 END FROM redrpc_changes "
+              "WHERE id IN (SELECT id FROM redrpc_changes ORDER BY id DESC LIMIT $1) ORDER BY id"},
     [SQL_READ_HEADS] = {"nbbn",
                         SELECT_HEADS "WHERE name >= $2 AND name < $3 ORDER BY name LIMIT $4"},
     [SQL_READ_EXPIRED] = {"nnn", SELECT_HEADS "WHERE expires > 0 AND expires <= $2 "
@@ -33,7 +42,9 @@ const redrpc_statement_text redrpc_statements[SQL_COUNT] = {
     [SQL_WRITE_HEAD] = {"bnnnnn", "INSERT INTO redrpc_names VALUES ($1, $2, $3, $4, $5, $6) "
                                   "ON CONFLICT (name) DO UPDATE SET head = $2, size = $3, "
                                   "slack = $4, debt = $5, expires = $6"},
-    [SQL_WRITE_EXPIRY] = {"bn", "UPDATE redrpc_names SET expires = $2 WHERE name = $1"},
+    [SQL_WRITE_HEAD_OF_PUT] = {"bnn", "INSERT INTO redrpc_names VALUES ($1, $2, $3, 0, 0, 0) "
+                                      "ON CONFLICT (name) DO UPDATE SET head = $2, size = $3, "
+                                      "slack = 0, debt = 0 WHERE redrpc_names.head < $2"},
 
     [SQL_READ_CHANGE] = {"nn", SELECT_CHANGES "WHERE id = $2"},
     [SQL_READ_CHANGES] = {"nnnbbn", SELECT_CHANGES "WHERE id > $2 AND id <= $3 AND name >= $4 "

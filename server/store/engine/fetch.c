@@ -1,5 +1,6 @@
 #include "server/store/engine/fetch.h"
 
+#include "server/store/engine/heads.h"
 #include "server/store/engine/paths.h"
 #include "server/store/engine/read.h"
 
@@ -52,7 +53,7 @@ static void give_changes(redrpc_engine *engine, redrpc_cursor *cursor, int64_t l
 static void give_snapshot(redrpc_engine *engine, redrpc_cursor *cursor)
 {
     redrpc_heads heads;
-    redrpc_tables_read_heads(engine, &cursor->unsent, PAGE_ROWS, true, &heads);
+    redrpc_heads_read_range(engine, &cursor->unsent, PAGE_ROWS, true, &heads);
     size_t done = 0;
     for (int64_t bytes = 0; done < heads.count && bytes <= PAGE_BYTES && redrpc_engine_ok(engine);
          done++) {

@@ -1,5 +1,6 @@
 #include "server/store/engine/read.h"
 
+#include "server/store/engine/heads.h"
 #include "server/store/engine/values.h"
 
 enum {
@@ -74,8 +75,7 @@ void redrpc_engine_get(redrpc_engine *engine, redrpc_read_request *get)
 {
     redrpc_head head;
     int64_t revision = get->at == NO_REVISION ? engine->state.revision : get->at;
-    if (redrpc_tables_read_head(engine, get->name, &head) &&
-        check_revision(engine, &head, revision) &&
+    if (redrpc_heads_read(engine, get->name, &head) && check_revision(engine, &head, revision) &&
         (!head.id || redrpc_engine_give_value(engine, &head, revision, get->path)) &&
         !redrpc_records_count(&get->request.records))
         fail_absent(engine, get, get->path && head.size);
@@ -116,7 +116,7 @@ void redrpc_engine_list(redrpc_engine *engine, redrpc_list_request *list)
          page++) {
         size_t wanted = list->limit - redrpc_records_count(out);
         redrpc_heads heads;
-        redrpc_tables_read_heads(engine, &list->range, wanted, false, &heads);
+        redrpc_heads_read_range(engine, &list->range, wanted, false, &heads);
         list->exhausted = heads.count < wanted && heads.count < PAGE_ROWS;
         for (size_t i = 0; i < heads.count && redrpc_engine_ok(engine); i++) {
             range_skip(&list->range, heads.items[i].record->name);
@@ -131,7 +131,7 @@ void redrpc_engine_history(redrpc_engine *engine, redrpc_read_request *history)
 {
     redrpc_records page = {0}, *out = &history->request.records;
     redrpc_head head;
-    redrpc_tables_read_head(engine, history->name, &head);
+    redrpc_heads_read(engine, history->name, &head);
     redrpc_record_release(head.record);
     if (!head.id)
         redrpc_engine_fail(engine, FAULT_NOT_FOUND, "there is no value named %s", history->name);

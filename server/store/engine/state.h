@@ -3,6 +3,7 @@
 #define SERVER_STORE_ENGINE_STATE_H
 
 #include "server/store/data/cache.h"
+#include "server/store/data/deferred.h"
 #include "server/store/data/request.h"
 #include "server/store/database/database.h"
 
@@ -20,7 +21,8 @@ typedef struct redrpc_store_limits {
     size_t history_size;
     redrpc_time history_age;
     size_t cache_bytes; /* for decoded values */
-    size_t max_depth;   /* of a value */
+    size_t put_cache_bytes;
+    size_t max_depth; /* of a value */
     size_t max_answer;
 } redrpc_store_limits;
 
@@ -38,6 +40,11 @@ typedef struct redrpc_engine {
     redrpc_store_limits limits;
     redrpc_store_state state;
     bool has_written; /* in this transaction */
+
+    redrpc_deferred_heads deferred; /* see heads.h */
+    size_t deferred_age;            /* changes since the oldest of those, itself included */
+    bool knows_deferred;
+    redrpc_cache puts; /* the small plain puts that are their names' heads */
 
     redrpc_store_request *request; /* the one being served, to which faults go */
     redrpc_cache values;           /* decoded */

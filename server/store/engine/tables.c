@@ -91,13 +91,43 @@ bool redrpc_tables_read_head(redrpc_engine *engine, const char *name, redrpc_hea
     return query(engine, SQL_READ_HEAD, FIELDS(NUMBER(SMALL_VALUE), TEXT(name)), take_head, head);
 }
 
+bool redrpc_tables_read_head_of_put(redrpc_engine *engine, int64_t id, bool with_value,
+                                    redrpc_head *head)
+{
+    *head = (redrpc_head){0};
+    if (query(engine, SQL_READ_HEAD_OF_PUT,
+              FIELDS(NUMBER(with_value ? SMALL_VALUE : 0), NUMBER(id)), take_head, head) &&
+        !head->record)
+        DATABASE_FAIL(engine->database, "it is damaged (a change is missing)");
+    return redrpc_engine_ok(engine);
+}
+
+static void follow_change(const redrpc_field *row, void *context)
+{
+    destination *to = context;
+    char text[MAX_METHOD_NAME + 1];
+    const char *name = text_of(row[0], text);
+    int64_t size = row[2].number;
+    if (size <= 0)
+        redrpc_deferred_heads_remove(to->rows, name);
+    else if (!redrpc_deferred_heads_put(to->rows, name, row[1].number, size))
+        DATABASE_FAIL(to->engine->database, "out of memory");
+}
+
+bool redrpc_tables_read_deferred(redrpc_engine *engine, redrpc_deferred_heads *heads)
+{
+    redrpc_database_run(engine->database, SQL_READ_LATEST, FIELDS(NUMBER(MOST_DEFERRED)),
+                        follow_change, &(destination){engine, heads});
+    return !engine->database->failed;
+}
+
 bool redrpc_tables_read_heads(redrpc_engine *engine, const redrpc_range *range, size_t limit,
                               bool with_values, redrpc_heads *heads)
 {
     heads->count = 0;
     return query(engine, SQL_READ_HEADS,
                  FIELDS(NUMBER(with_values ? SMALL_VALUE : 0), TEXT(range->from),
-                        TEXT(range->below), NUMBER(limit < PAGE_ROWS ? limit : PAGE_ROWS)),
+                        TEXT(range->below), NUMBER(limit)),
                  add_head, heads);
 }
 
@@ -114,24 +144,20 @@ void redrpc_heads_clear(redrpc_heads *heads)
         redrpc_record_release(heads->items[--heads->count].record);
 }
 
-static void note_expiry(redrpc_store_state *state, int64_t expires)
-{
-    if (expires && (!state->next_expiry || expires < state->next_expiry))
-        state->next_expiry = expires;
-}
-
 void redrpc_tables_write_head(redrpc_engine *engine, const char *name, const redrpc_head *head)
 {
-    note_expiry(&engine->state, head->expires);
+    redrpc_store_state *state = &engine->state;
+    if (head->expires && (!state->next_expiry || head->expires < state->next_expiry))
+        state->next_expiry = head->expires;
     update(engine, SQL_WRITE_HEAD,
            FIELDS(TEXT(name), NUMBER(head->id), NUMBER(head->size), NUMBER(head->slack),
                   NUMBER(head->debt), NUMBER(head->expires)));
 }
 
-void redrpc_tables_write_expiry(redrpc_engine *engine, const char *name, int64_t expires)
+void redrpc_tables_write_head_of_put(redrpc_engine *engine, const redrpc_deferred_head *put)
 {
-    note_expiry(&engine->state, expires);
-    update(engine, SQL_WRITE_EXPIRY, FIELDS(TEXT(name), NUMBER(expires)));
+    update(engine, SQL_WRITE_HEAD_OF_PUT,
+           FIELDS(TEXT(put->name), NUMBER(put->id), NUMBER(put->size)));
 }
 
 static void add_change(const redrpc_field *row, void *context)

@@ -29,15 +29,22 @@ typedef struct redrpc_heads {
 bool redrpc_tables_read_state(redrpc_engine *engine);
 void redrpc_tables_write_state(redrpc_engine *engine);
 
-/* The caller releases the head's record, which may be NULL. */
+/* The table of names may be behind, so heads are read and written through heads.h. */
+
 bool redrpc_tables_read_head(redrpc_engine *engine, const char *name, redrpc_head *head);
-/* By name, those of deleted values included. */
+/* The head that a put of a whole value makes. */
+bool redrpc_tables_read_head_of_put(redrpc_engine *engine, int64_t id, bool with_value,
+                                    redrpc_head *head);
+/* Adds the puts whose heads the table may lack. This one can fail only the database. */
+bool redrpc_tables_read_deferred(redrpc_engine *engine, redrpc_deferred_heads *heads);
+/* The limit is at most PAGE_ROWS. */
 bool redrpc_tables_read_heads(redrpc_engine *engine, const redrpc_range *range, size_t limit,
                               bool with_values, redrpc_heads *heads);
 bool redrpc_tables_read_expired(redrpc_engine *engine, redrpc_heads *heads);
 void redrpc_heads_clear(redrpc_heads *heads);
 void redrpc_tables_write_head(redrpc_engine *engine, const char *name, const redrpc_head *head);
-void redrpc_tables_write_expiry(redrpc_engine *engine, const char *name, int64_t expires);
+/* Does nothing if the table has that head already. */
+void redrpc_tables_write_head_of_put(redrpc_engine *engine, const redrpc_deferred_head *put);
 
 /* Each of these two appends at most PAGE_ROWS changes, the large ones without their data. */
 

@@ -3,6 +3,7 @@
 #include "codec/platform/clock.h"
 #include "codec/platform/thread.h"
 #include "codec/platform/wakeup.h"
+#include "server/store/engine/heads.h"
 #include "server/store/engine/history.h"
 #include "server/store/engine/values.h"
 
@@ -102,7 +103,7 @@ static void deliver(redrpc_store_thread *thread, redrpc_link *done, bool worked)
     if (worked)
         thread->status.state = t->engine.state;
     thread->status.tally = t->tally;
-    thread->status.cached_bytes = t->engine.values.bytes;
+    thread->status.cached_bytes = t->engine.values.bytes + t->engine.puts.bytes;
     thread->status.trouble = t->trouble;
     atomic_store(&thread->has_output, true);
     pthread_mutex_unlock(&thread->lock);
@@ -254,6 +255,7 @@ static void free_thread(redrpc_store_thread *thread)
     if (engine->database)
         engine->database->driver->close(engine->database);
     redrpc_cache_close(&engine->values);
+    redrpc_heads_close(engine);
     redbin_graph_free(engine->scratch);
     redbin_buffer_free(&engine->value_bytes);
     redbin_buffer_free(&engine->patch_bytes);
@@ -303,6 +305,7 @@ redrpc_store_thread *redrpc_store_thread_start(redrpc_database_options options,
     list_init(&thread->queue);
     list_init(&thread->transactions.engine.path_watches);
     redrpc_values_init(&thread->transactions.engine);
+    redrpc_heads_init(&thread->transactions.engine);
     if (launch(thread, options, error))
         return thread;
     if (!list_empty(&thread->output)) /* the first transaction's */

@@ -2,6 +2,7 @@
 
 #include "codec/platform/clock.h"
 #include "server/store/engine/fetch.h"
+#include "server/store/engine/heads.h"
 #include "server/store/engine/history.h"
 #include "server/store/engine/paths.h"
 #include "server/store/engine/read.h"
@@ -85,11 +86,12 @@ static void catch_up(redrpc_transactions *t, redrpc_link *done)
         publish(t, publication, done);
 }
 
-/* The cache may hold what was never committed. */
+/* Memory may hold what was never committed. */
 static void abandon(redrpc_engine *engine)
 {
     redrpc_database_rollback(engine->database);
     redrpc_cache_clear(&engine->values);
+    redrpc_heads_forget(engine);
 }
 
 static bool begin(redrpc_transactions *t, bool writes, redrpc_link *done)
@@ -103,6 +105,7 @@ static bool begin(redrpc_transactions *t, bool writes, redrpc_link *done)
         database->driver->begin(database, writes);
         redrpc_tables_read_state(engine);
     }
+    redrpc_heads_recover(engine);
     if (!database->failed) {
         t->synced = redrpc_clock_now();
         catch_up(t, done);

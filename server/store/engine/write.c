@@ -1,6 +1,7 @@
 /* A commit is planned whole before a row is written, so one that is refused leaves nothing. */
 #include "server/store/engine/write.h"
 
+#include "server/store/engine/heads.h"
 #include "server/store/engine/values.h"
 
 #include <stdlib.h>
@@ -9,7 +10,8 @@ enum {
     REPLAY_COST = 256, /* what reading and applying a patch costs, in bytes of a value */
     SURPRISING_GROWTH = 16,
     PROBE_STEP = 24,
-    PROBE_SIZE = 8
+    PROBE_SIZE = sizeof(uint64_t),
+    FILTER_BITS = 12
 };
 
 typedef struct plan {
@@ -81,15 +83,26 @@ static bool record_change(redrpc_engine *engine, plan *p, redrpc_record_kind kin
     return redrpc_engine_ok(engine);
 }
 
+static unsigned filter_bit(const uint8_t *probe)
+{
+    uint64_t bytes;
+    memcpy(&bytes, probe, PROBE_SIZE);
+    return (unsigned)(bytes * UINT64_C(0x9E3779B97F4A7C15) >> (64 - FILTER_BITS));
+}
+
 /*
  * A patch can only be the shorter if two values have runs of bytes in common. For small ones a few
- * probes tell, at a fraction of the cost of making the patch.
+ * probes tell, at a fraction of the cost of making the patch. A filter spares most of the searches.
  */
 static bool has_little_in_common(const redrpc_record *old, const redbin_buffer *bytes)
 {
+    bool may_hold[1 << FILTER_BITS] = {0};
+    for (size_t at = 0; at + PROBE_SIZE <= old->size; at++)
+        may_hold[filter_bit(old->data + at)] = true;
     size_t found = 0;
     for (size_t at = PROBE_STEP; at + PROBE_SIZE <= bytes->size && found < 2; at += PROBE_STEP)
-        found += memmem(old->data, old->size, bytes->data + at, PROBE_SIZE) != NULL;
+        found += may_hold[filter_bit(bytes->data + at)] &&
+                 memmem(old->data, old->size, bytes->data + at, PROBE_SIZE);
     return found < 2;
 }
 
@@ -247,13 +260,13 @@ static void carry_out(redrpc_engine *engine, plan *p)
 {
     if (!p->change) {
         if (p->after.expires != p->before.expires)
-            redrpc_tables_write_expiry(engine, p->write->name, p->after.expires);
+            redrpc_heads_write_expiry(engine, &p->before, p->after.expires);
         return;
     }
     engine->state.value_bytes += growth_of(p);
     engine->state.revision = revision_of(p->change->id);
     redrpc_tables_write_change(engine, p->change, p->whole);
-    redrpc_tables_write_head(engine, p->write->name, &p->after);
+    redrpc_heads_write(engine, p->change, &p->before, &p->after);
     if (!redrpc_records_push(engine->committed, redrpc_record_retain(p->change)))
         DATABASE_FAIL(engine->database, "out of memory");
 }
@@ -262,7 +275,7 @@ static bool plan_commit(redrpc_engine *engine, const redrpc_commit_request *comm
 {
     for (size_t i = 0; i < commit->count; i++) {
         plans[i].write = &commit->writes[i];
-        if (!redrpc_tables_read_head(engine, commit->writes[i].name, &plans[i].before) ||
+        if (!redrpc_heads_read(engine, commit->writes[i].name, &plans[i].before) ||
             !check_condition(engine, &plans[i]))
             return false;
     }
