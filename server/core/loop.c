@@ -2,6 +2,7 @@
 
 #include "codec/platform/alarm.h"
 #include "codec/platform/sigpipe.h"
+#include "codec/platform/wakeup.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -14,7 +15,10 @@ typedef struct redrpc_loop {
     uv_prepare_t before_wait;
     redrpc_alarm alarm; /* with a libuv timer, the kernel would start one for every wait */
     uv_poll_t alarm_poll;
-    uv_async_t wakeup;
+    /* With uv_async_t before libuv 1.45, the loop spins until the thread that woke it runs on. */
+    redrpc_wakeup wakeup;
+    uv_poll_t wakeup_poll;
+    atomic_bool is_woken; /* and has yet to notice */
 } redrpc_loop;
 
 redrpc_time redrpc_server_tick(redrpc_server *server)
@@ -31,9 +35,12 @@ static void on_alarm(uv_poll_t *poll, int status, int events)
     redrpc_alarm_clear(&OWNER(poll, redrpc_loop, alarm_poll)->alarm);
 }
 
-static void on_wakeup(uv_async_t *wakeup)
+static void on_wakeup(uv_poll_t *poll, int status, int events)
 {
-    (void)wakeup;
+    (void)status, (void)events;
+    redrpc_loop *loop = OWNER(poll, redrpc_loop, wakeup_poll);
+    redrpc_wakeup_clear(&loop->wakeup);
+    atomic_store(&loop->is_woken, false);
 }
 
 static void before_wait(uv_prepare_t *handle)
@@ -52,12 +59,13 @@ static void before_wait(uv_prepare_t *handle)
 
 static int open_handles(redrpc_loop *loop)
 {
-    if (!redrpc_alarm_open(&loop->alarm))
+    if (!redrpc_alarm_open(&loop->alarm) || !redrpc_wakeup_open(&loop->wakeup))
         return uv_translate_sys_error(errno);
     int status;
     if ((status = uv_poll_init_socket(&loop->uv, &loop->alarm_poll, loop->alarm.fd)) != 0 ||
         (status = uv_poll_start(&loop->alarm_poll, UV_READABLE, on_alarm)) != 0 ||
-        (status = uv_async_init(&loop->uv, &loop->wakeup, on_wakeup)) != 0)
+        (status = uv_poll_init_socket(&loop->uv, &loop->wakeup_poll, loop->wakeup.fd)) != 0 ||
+        (status = uv_poll_start(&loop->wakeup_poll, UV_READABLE, on_wakeup)) != 0)
         return status;
     uv_prepare_init(&loop->uv, &loop->before_wait);
     return uv_prepare_start(&loop->before_wait, before_wait);
@@ -79,6 +87,7 @@ bool redrpc_server_open_loop(redrpc_server *server, void (*turn)(redrpc_server *
     }
     loop->server = server;
     loop->turn = turn;
+    loop->wakeup.fd = -1;
     server->loop = loop;
     if ((status = open_handles(loop)) == 0)
         return true;
@@ -108,7 +117,8 @@ struct uv_loop_s *redrpc_server_loop(redrpc_server *server)
 
 void redrpc_server_wake(redrpc_server *server)
 {
-    uv_async_send(&server->loop->wakeup);
+    if (!atomic_exchange(&server->loop->is_woken, true))
+        redrpc_wakeup_send(&server->loop->wakeup);
 }
 
 void redrpc_server_halt(redrpc_server *server)
@@ -140,6 +150,7 @@ void redrpc_server_close_loop(redrpc_server *server)
         run(server, UV_RUN_DEFAULT);
     } while (uv_loop_close(&loop->uv) == UV_EBUSY);
     redrpc_alarm_close(&loop->alarm);
+    redrpc_wakeup_close(&loop->wakeup);
     free(loop);
     server->loop = NULL;
 }
