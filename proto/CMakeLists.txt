@@ -16,8 +16,9 @@ target_sources(proto_objects PRIVATE util/address.c util/code.c util/table.c uti
 # What whoever links those objects needs.
 set(PROTO_NEEDS PkgConfig::SODIUM Threads::Threads)
 
+set_property(SOURCE auth/suite.c APPEND PROPERTY COMPILE_DEFINITIONS REDRPC_TLS=$<BOOL:${REDRPC_TLS}>)
 if(REDRPC_TLS)
-    target_sources(proto_objects PRIVATE tls/context.c tls/records.c)
+    target_sources(proto_objects PRIVATE auth/bulk_gcm.c tls/context.c tls/records.c)
     target_link_libraries(proto_objects PUBLIC PkgConfig::OPENSSL)
     list(APPEND PROTO_NEEDS PkgConfig::OPENSSL)
 endif()

@@ -1,5 +1,7 @@
 #include "proto/auth/suite.h"
 
+#include "proto/auth/bulk_gcm.h"
+
 #include <sodium.h>
 #include <string.h>
 #include <strings.h>
@@ -20,6 +22,7 @@ typedef struct direction {
         struct {
             uint8_t key[SECRET_SIZE], subkey[SECRET_SIZE];
             uint64_t subkey_end; /* the counter at which `subkey` runs out */
+            bool uses_openssl;
         } aead;
     };
 } direction;
@@ -101,20 +104,32 @@ static void aead_seal(redrpc_cipher *cipher, uint8_t *frame, size_t size)
     direction *way = &((keyed_cipher *)cipher)->sending;
     uint8_t nonce[AEAD_NONCE_SIZE], *payload = frame + FRAME_HEADER_SIZE;
     const uint8_t *key = prepare_aead(cipher, way, nonce);
+    way->counter++;
+#if REDRPC_TLS
+    if (way->aead.uses_openssl && redrpc_bulk_gcm_seal(key, nonce, frame, size) != BULK_DECLINED)
+        return;
+#endif
     size_t payload_size = size - FRAME_HEADER_SIZE - AEAD_TAG_SIZE;
     (is_aes(cipher) ? crypto_aead_aes256gcm_encrypt_detached
                     : crypto_aead_chacha20poly1305_ietf_encrypt_detached)(
         payload, payload + payload_size, NULL, payload, payload_size, frame, FRAME_HEADER_SIZE,
         NULL, nonce, key);
-    way->counter++;
 }
 
-/* With `plain` NULL, libsodium only checks the tag. */
+/* `plain` is the frame's own payload; with NULL, libsodium only checks the tag. */
 static bool decrypt(const redrpc_cipher *cipher, direction *way, const uint8_t *frame, size_t size,
                     uint8_t *plain)
 {
     uint8_t nonce[AEAD_NONCE_SIZE];
     const uint8_t *key = prepare_aead(cipher, way, nonce);
+#if REDRPC_TLS
+    redrpc_bulk_result result =
+        plain && way->aead.uses_openssl
+            ? redrpc_bulk_gcm_open(key, nonce, plain - FRAME_HEADER_SIZE, size)
+            : BULK_DECLINED;
+    if (result != BULK_DECLINED)
+        return result == BULK_DONE;
+#endif
     return size >= FRAME_HEADER_SIZE + AEAD_TAG_SIZE &&
            (is_aes(cipher) ? crypto_aead_aes256gcm_decrypt_detached
                            : crypto_aead_chacha20poly1305_ietf_decrypt_detached)(
@@ -257,5 +272,9 @@ redrpc_cipher *redrpc_cipher_new(redrpc_vault *vault, redrpc_role role, const ui
            transcript);
     derive(is_client ? &cipher->receiving : &cipher->sending, "redrpc1 server", secret, share,
            transcript);
+    /* OpenSSL frees its tables at exit, when the threads of a client's program may still run. */
+    if (encrypts(share->suite))
+        cipher->sending.aead.uses_openssl = cipher->receiving.aead.uses_openssl =
+            !is_client && is_aes(&cipher->base);
     return &cipher->base;
 }

@@ -1,4 +1,5 @@
 /* The suites, against the test vectors that docs/reference/handshake.md gives to others. */
+#include "proto/auth/bulk_gcm.h"
 #include "proto/auth/handshake.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
@@ -159,6 +160,29 @@ START_TEST(aes_changes_its_key_after_256_frames)
 }
 END_TEST
 
+/* The daemon's end uses OpenSSL for long frames, and the client's always uses libsodium. */
+START_TEST(both_libraries_agree_on_aes)
+{
+    redrpc_cipher *ciphers[] = {[ROLE_DAEMON] = start_side("aes256-gcm", ROLE_DAEMON),
+                                [ROLE_CLIENT] = start_side("aes256-gcm", ROLE_CLIENT)};
+    const redrpc_suite *suite = ciphers[0]->suite;
+    static uint8_t plain[3 * BULK_GCM_LEAST], frame[sizeof plain], forged[sizeof plain];
+    randombytes_buf_deterministic(plain, sizeof plain, (uint8_t[randombytes_SEEDBYTES]){0});
+    uint64_t seed = 1;
+    for (size_t size = BULK_GCM_LEAST - 40; size < sizeof plain; size += 1 + size / 300) {
+        memcpy(frame, plain, size);
+        suite->seal(ciphers[_i], frame, size);
+        memcpy(forged, frame, size);
+        size_t places[] = {0, size - 1, random_below(&seed, (uint32_t)size)};
+        forged[places[size % 3]] ^= 1;
+        ck_assert(!suite->open(ciphers[!_i], forged, size));
+        ck_assert_mem_ne(forged + size / 2, plain + size / 2, 16);
+        ck_assert(suite->open(ciphers[!_i], frame, size));
+        ck_assert_mem_eq(frame, plain, size - suite->tag_size);
+    }
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("suites");
@@ -167,9 +191,11 @@ Suite *test_suite(void)
     bool has_aes = sodium_init() >= 0 && redrpc_suite_upgrade();
     tcase_add_loop_test(tests, the_documented_exchange_is_ours, 0, 2 + has_aes);
     tcase_add_loop_test(tests, a_check_or_a_failure_changes_nothing, 0, 2 + has_aes);
-    if (has_aes)
+    if (has_aes) {
         tcase_add_test(tests, aes_changes_its_key_after_256_frames);
-    else
+        tcase_add_loop_test(tests, both_libraries_agree_on_aes, 0, 2);
+    } else {
         puts("SKIPPED: this processor has no instructions for AES-GCM");
+    }
     return suite;
 }
