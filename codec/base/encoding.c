@@ -75,3 +75,13 @@ bool redbin_from_utf16(const uint8_t *data, size_t size, redbin_buffer *out, red
     }
     return true;
 }
+
+size_t redbin_utf16_offset(const redbin_buffer *utf8, size_t offset)
+{
+    size_t units = 1; /* the mark */
+    for (size_t at = 0; at < offset && at < utf8->size; at++) {
+        bool starts_character = (utf8->data[at] & 0xC0) != 0x80, is_pair = utf8->data[at] >= 0xF0;
+        units += (size_t)starts_character + is_pair;
+    }
+    return 2 * units;
+}

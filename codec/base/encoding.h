@@ -17,5 +17,7 @@ bool redbin_is_windows_1252(const uint8_t *data, size_t size);
 bool redbin_from_utf16(const uint8_t *data, size_t size, redbin_buffer *out, redbin_error *error);
 bool redbin_from_windows_1252(const uint8_t *data, size_t size, redbin_buffer *out,
                               redbin_error *error);
+/* Where the character at this offset of such UTF-8 stood in the UTF-16. */
+size_t redbin_utf16_offset(const redbin_buffer *utf8, size_t offset);
 
 #endif

@@ -141,9 +141,10 @@ static REDBIN_COLD const redbin_value *read_utf16(redbin_graph *graph, const uin
     redbin_read_options own = redbin_resolve_read_options(options);
     own.borrow_input = false;
     redbin_buffer text = {0};
-    const redbin_value *value = redbin_from_utf16(data, size, &text, error)
-                                    ? resolve_and_read(graph, text.data, text.size, &own, error)
-                                    : NULL;
+    const redbin_value *value = NULL;
+    if (redbin_from_utf16(data, size, &text, error) &&
+        !(value = resolve_and_read(graph, text.data, text.size, &own, error)) && error)
+        error->offset = redbin_utf16_offset(&text, error->offset);
     redbin_buffer_free(&text);
     return value;
 }

@@ -252,6 +252,9 @@ START_TEST(a_refusal_gives_cause_and_place)
     }
     ck_assert_ptr_null(redbin_load(graph, "\n\n žž )", &error));
     ck_assert(error.line == 3 && error.column == 5 && error.offset == 8);
+    static const uint8_t wide[] = {0xFF, 0xFE, 0x7E, 1, 0x3D, 0xD8, 0, 0xDE, ' ', 0, ')', 0};
+    ck_assert_ptr_null(redbin_read(graph, wide, sizeof wide, NULL, &error));
+    ck_assert(error.line == 1 && error.column == 4 && error.offset == 10);
 }
 
 /* Each is copied to memory of its own size, so that a sanitizer sees any read past the end. */
