@@ -5,11 +5,24 @@
 #include <limits.h>
 #include <openssl/err.h>
 #include <openssl/evp.h>
+#include <pthread.h>
 #include <stdbool.h>
 
 enum {
     TAG_SIZE = 16
 };
+
+static const EVP_CIPHER *aes_gcm; /* NULL if OpenSSL's configuration offers none */
+
+/* OpenSSL 3 would otherwise look it up by name for each frame. */
+static void find_cipher(void)
+{
+#if OPENSSL_VERSION_NUMBER >= 0x30000000L
+    aes_gcm = EVP_CIPHER_fetch(NULL, "AES-256-GCM", NULL);
+#else
+    aes_gcm = EVP_aes_256_gcm();
+#endif
+}
 
 static bool transform(EVP_CIPHER_CTX *context, uint8_t *frame, int payload_size, bool seals)
 {
@@ -28,10 +41,12 @@ static redrpc_bulk_result run(const uint8_t *key, const uint8_t *nonce, uint8_t 
 {
     if (size < BULK_GCM_LEAST || size > INT_MAX)
         return BULK_DECLINED;
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, find_cipher);
     size_t payload_size = size - FRAME_HEADER_SIZE - TAG_SIZE;
-    EVP_CIPHER_CTX *context = EVP_CIPHER_CTX_new();
+    EVP_CIPHER_CTX *context = aes_gcm ? EVP_CIPHER_CTX_new() : NULL;
     redrpc_bulk_result result = BULK_DECLINED;
-    if (context && EVP_CipherInit_ex(context, EVP_aes_256_gcm(), NULL, key, nonce, seals) == 1)
+    if (context && EVP_CipherInit_ex(context, aes_gcm, NULL, key, nonce, seals) == 1)
         result = transform(context, frame, (int)payload_size, seals) ? BULK_DONE : BULK_FAILED;
     EVP_CIPHER_CTX_free(context);
     if (result == BULK_FAILED)
