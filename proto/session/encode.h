@@ -24,6 +24,7 @@ static inline void redrpc_encoding_options(const redrpc_hub *hub, redbin_format 
     options->currencies = hub->limits.currencies;
     options->refuse_code = !hub->limits.allow_code;
     options->for_red = hub->role == ROLE_DAEMON && redrpc_is_redbin(format);
+    options->gap = NULL;
 }
 
 /* Appends the frame, or nothing. `syntax` may be NULL. Safe from any thread. */

@@ -130,6 +130,9 @@ void redrpc_session_end(redrpc_session *session, const char *reason)
 
     redrpc_hub_give_buffer(session->hub, &session->in);
     redrpc_hub_give_buffer(session->hub, &session->out);
+    if (session->lender)
+        redrpc_call_unpin(session->lender);
+    session->lender = NULL;
     redbin_buffer_free(&session->opened);
     session->unsealed = 0;
     if (session->cipher)

@@ -47,6 +47,28 @@ static size_t heavy_size(const redrpc_session *session, const redrpc_call *sourc
     return is_copying ? LIGHT_REDBIN_BYTES : LIGHT_BYTES;
 }
 
+/* A large series can go from the frame in which it came to the socket, without a copy between. */
+HOT_INLINE bool may_leave_gap(const redrpc_session *session, const redrpc_call *source)
+{
+    return source && source->frame.data && session->may_offload && !session->lender &&
+           !session->cipher && session->unsent == 0 && list_empty(&session->deferred);
+}
+
+static void fill_gap(redrpc_session *session)
+{
+    memcpy(session->out.data + session->gap.offset, session->gap.bytes, session->gap.size);
+    session->gap.size = 0;
+}
+
+/* Only the bytes of the source's own frame are sure to last. */
+static void borrow_for_gap(redrpc_session *session, redrpc_call *source)
+{
+    if ((uintptr_t)session->gap.bytes - (uintptr_t)source->frame.data < source->frame.size)
+        session->lender = redrpc_call_pin(source);
+    else
+        fill_gap(session);
+}
+
 HOT_INLINE bool write_message(redrpc_session *session, redrpc_kind kind, int32_t id,
                               const redbin_value *const *parts, size_t count, redrpc_call *source,
                               size_t limit, redrpc_error *error)
@@ -66,11 +88,14 @@ HOT_INLINE bool write_message(redrpc_session *session, redrpc_kind kind, int32_t
     size_t tag_size = redrpc_tag_size(session), heavy = heavy_size(session, source);
     limit -= tag_size;
     redrpc_encoding_options(hub, session->format, limit < heavy ? limit : heavy, &hub->writing);
+    hub->writing.gap = may_leave_gap(session, source) ? &session->gap : NULL;
     redbin_buffer behind = {0}, *out = begin_frame(session, &behind);
     size_t start = out->size;
     redbin_error cause;
     bool is_sent;
     if (redrpc_encode(items, count + 2, &hub->writing, session->syntax, tag_size, out, &cause)) {
+        if (hub->writing.gap && session->gap.size)
+            borrow_for_gap(session, source);
         if (!redrpc_is_redbin(session->format))
             hub->work += out->size - start;
         is_sent = end_frame(session, kind, id, out, start);
@@ -186,6 +211,11 @@ void redrpc_session_break(redrpc_session *session, redrpc_code code, const char 
 redbin_buffer redrpc_session_take_output(redrpc_session *session)
 {
     redrpc_bundle_seal(session);
+    if (session->lender) {
+        fill_gap(session);
+        redrpc_call_unpin(session->lender);
+        session->lender = NULL;
+    }
     redbin_buffer output = session->out;
     session->out = (redbin_buffer){0};
     return output;

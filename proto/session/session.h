@@ -36,11 +36,13 @@ struct redrpc_session {
     redbin_format format;        /* the one that the peer last used */
     const redrpc_syntax *syntax; /* NULL, unless its carrier has one of its own */
 
-    redbin_buffer in;   /* bytes not yet acted on: part of a frame, or frames held back */
-    size_t taken;       /* so many bytes at the start of `in` are done with; 0 unless it is held */
-    redbin_buffer out;  /* whole frames, for the carrier to take */
-    size_t unsent;      /* bytes that the carrier has taken and still holds; it keeps this true */
-    size_t max_receive; /* the largest frame each way; both start at max_frame */
+    redbin_buffer in;  /* bytes not yet acted on: part of a frame, or frames held back */
+    size_t taken;      /* so many bytes at the start of `in` are done with; 0 unless it is held */
+    redbin_buffer out; /* whole frames, for the carrier to take */
+    size_t unsent;     /* bytes that the carrier has taken and still holds; it keeps this true */
+    redbin_gap gap;    /* in `out`, whose bytes are in the lender's frame; taking `out` fills it */
+    redrpc_call *lender; /* pinned; or NULL */
+    size_t max_receive;  /* the largest frame each way; both start at max_frame */
     size_t max_send;
     const char *send_limit; /* static: what to call max_send in a refusal */
     uint64_t frames_received;

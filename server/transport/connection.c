@@ -25,6 +25,17 @@ static size_t allowance(const redrpc_peer *peer)
     return room == SIZE_MAX ? room : held < room ? room - held : 0;
 }
 
+/* Behind a write that is stuck, frames gather in one buffer and then leave in one write. */
+static void send_output(redrpc_session *session, redrpc_socket *socket)
+{
+    if (session->out.data && redrpc_socket_backlog(socket) == 0) {
+        size_t sent =
+            session->lender ? redrpc_socket_send_around(socket, &session->out, &session->gap) : 0;
+        redrpc_socket_send_from(socket, redrpc_session_take_output(session), sent);
+    }
+    session->unsent = redrpc_socket_backlog(socket);
+}
+
 static void attend(redrpc_peer *peer)
 {
     redrpc_socket *socket = OWNER(peer, connection, peer)->socket;
@@ -32,10 +43,7 @@ static void attend(redrpc_peer *peer)
     OWNER(peer, connection, peer)->bytes_this_turn = 0;
     if (OWNER(peer, connection, peer)->first_byte_timer.callback)
         return;
-    /* Behind a write that is stuck, frames gather in one buffer and then leave in one write. */
-    if (session->out.data && redrpc_socket_backlog(socket) == 0)
-        redrpc_socket_send(socket, redrpc_session_take_output(session));
-    session->unsent = redrpc_socket_backlog(socket);
+    send_output(session, socket);
     redrpc_socket_set_reading(socket, !session->held && allowance(peer) > 0);
 }
 
@@ -118,6 +126,8 @@ static void on_data(void *owner, uint8_t *data, size_t size)
         return;
     uint64_t frames_before = self->peer.session.frames_received;
     redrpc_peer_receive(&self->peer, data, size);
+    if (self->peer.session.lender) /* while its bytes are in the processor's cache */
+        send_output(&self->peer.session, self->socket);
     /* After a full buffer the loop would read again at once. The others go first, until attend. */
     bool had_its_turn =
         (size >= READ_BUFFER_SIZE && self->peer.session.frames_received > frames_before + 1) ||

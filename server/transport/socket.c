@@ -322,6 +322,26 @@ void redrpc_socket_send_from(redrpc_socket *socket, redbin_buffer bytes, size_t 
         fail(socket, UV_ENOMEM);
 }
 
+size_t redrpc_socket_send_around(redrpc_socket *socket, const redbin_buffer *bytes, redbin_gap *gap)
+{
+    if (socket->encryption.tls || socket->failure)
+        return 0;
+    size_t gap_end = gap->offset + gap->size;
+    const uv_buf_t parts[] = {
+        {.base = (char *)bytes->data, .len = gap->offset},
+        {.base = (char *)gap->bytes, .len = gap->size},
+        {.base = (char *)bytes->data + gap_end, .len = bytes->size - gap_end}};
+    int status = uv_try_write(&socket->uv.stream, parts, sizeof parts / sizeof *parts);
+    if (status < 0 && status != UV_EAGAIN)
+        fail(socket, status);
+    size_t sent = status > 0 ? (size_t)status : 0;
+    socket->server->counters.bytes_out += sent;
+    socket->server->counters.writes++;
+    size_t covered = sent < gap->offset ? 0 : sent < gap_end ? sent - gap->offset : gap->size;
+    *gap = (redbin_gap){gap->offset + covered, gap->bytes + covered, gap->size - covered};
+    return sent;
+}
+
 bool redrpc_socket_start_tls(redrpc_socket *socket, redrpc_time patience)
 {
     redrpc_tls_context *context = socket->transport->tls;

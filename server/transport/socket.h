@@ -37,6 +37,12 @@ void redrpc_socket_set_owner(redrpc_socket *socket, const redrpc_socket_events *
 void redrpc_socket_send(redrpc_socket *socket, redbin_buffer bytes);
 /* The same for its bytes from `start` on. */
 void redrpc_socket_send_from(redrpc_socket *socket, redbin_buffer bytes, size_t start);
+/*
+ * Sends what can go at once of bytes that have a gap, and returns how many those are. What is left
+ * of the gap must be filled before the rest is sent. There must be no backlog.
+ */
+size_t redrpc_socket_send_around(redrpc_socket *socket, const redbin_buffer *bytes,
+                                 redbin_gap *gap);
 /* The bytes of the buffers that are not yet wholly sent. */
 size_t redrpc_socket_backlog(const redrpc_socket *socket);
 void redrpc_socket_set_reading(redrpc_socket *socket, bool reading);

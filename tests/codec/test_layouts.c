@@ -499,6 +499,39 @@ START_TEST(an_errors_stack_address_is_not_sent_to_red)
 }
 END_TEST
 
+/* The words after the first series make the header grow, so that the records must move. */
+START_TEST(a_gap_once_filled_gives_the_usual_bytes)
+{
+    static const redbin_format formats[] = {REDBIN_FORMAT_DEFAULT, REDBIN_FORMAT_COMPACT,
+                                            REDBIN_FORMAT_V1, REDBIN_FORMAT_PRESERVES};
+    static uint8_t bytes[REDBIN_LEAST_GAP + 4];
+    uint64_t seed = 1;
+    for (size_t i = 0; i < sizeof bytes; i++)
+        bytes[i] = (uint8_t)random_below(&seed, 256);
+    for (size_t size = REDBIN_LEAST_GAP - 1; size <= sizeof bytes; size++) {
+        const redbin_value *value =
+            redbin_pack(test_graph, "[w y w w y]", "a", bytes, size, "later", "words", bytes, size);
+        redbin_buffer usual = {0}, out = {0};
+        redbin_gap gap = {0};
+        redbin_write_options options = {.format = formats[_i]};
+        ck_assert(redbin_buffer_append(&usual, "abc", 3) && redbin_buffer_append(&out, "abc", 3));
+        ck_assert(redbin_write(value, &options, &usual, NULL));
+        options.gap = &gap;
+        options.max_size = size + 100;
+        ck_assert(!redbin_write(value, &options, &out, NULL) && gap.size == 0);
+        options.max_size = 0;
+        ck_assert(redbin_write(value, &options, &out, NULL));
+        bool has_gap = size >= REDBIN_LEAST_GAP && formats[_i] != REDBIN_FORMAT_PRESERVES;
+        ck_assert_uint_eq(gap.size, has_gap ? size : 0);
+        if (has_gap)
+            memcpy(out.data + gap.offset, gap.bytes, gap.size);
+        ck_assert(out.size == usual.size && memcmp(out.data, usual.data, out.size) == 0);
+        redbin_buffer_free(&usual);
+        redbin_buffer_free(&out);
+    }
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("layouts");
@@ -515,5 +548,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, what_cannot_be_written_is_refused_with_its_cause);
     tcase_add_test(tests, an_errors_stack_address_is_not_sent_to_red);
     tcase_add_test(tests, a_name_that_is_a_byte_order_mark_is_not_sent_to_red);
+    tcase_add_loop_test(tests, a_gap_once_filled_gives_the_usual_bytes, 0, 4);
     return suite;
 }

@@ -5,6 +5,7 @@
 #include "tests/support/suite.h"
 
 #include <signal.h>
+#include <stdio.h>
 #include <sys/socket.h>
 
 enum {
@@ -166,6 +167,54 @@ START_TEST(peers_may_leave_and_the_daemon_stop_at_any_stage)
 }
 END_TEST
 
+/* Bytes that differ with the id, and a second series that is too late for the gap. */
+static const redbin_value *bulk(int32_t id)
+{
+    static uint8_t bytes[3 << 19];
+    uint64_t seed = (uint64_t)id;
+    size_t size = sizeof bytes / (1 + random_below(&seed, 20)) - (size_t)id;
+    for (size_t i = 0; i < size; i++)
+        bytes[i] = (uint8_t)random_below(&seed, 256);
+    return redbin_pack(graph, "[y w y]", bytes, size, "then", bytes + 1, (size_t)70000);
+}
+
+static const redbin_value *receive_bulk(wire *peer, size_t place, int32_t id)
+{
+    const redbin_value *message = wire_receive(peer);
+    ck_assert(redbin_equal(redbin_at(message, place), bulk(id)));
+    return message;
+}
+
+/* A Unix socket takes little at once, so there each write ends within the series. */
+START_TEST(large_series_that_are_sent_in_place_arrive_whole)
+{
+    enum {
+        CALLS = 6
+    };
+    char address[200] = "127.0.0.1:0";
+    if (_i)
+        snprintf(address, sizeof address, "unix:%s", scratch_path("bulk.sock"));
+    server = daemon_start(COMMAND("--listen", address));
+    wire *worker = wire_worker(server.address, "work", "#[slots: 8]");
+    wire *caller = wire_connect(server.address);
+    for (int32_t id = 1; id <= CALLS; id++)
+        wire_send(caller, redbin_pack(graph, "[w i s v]", "call", id, "work", bulk(id)));
+    for (int32_t id = 1; id <= CALLS; id++) {
+        const redbin_value *call = receive_bulk(worker, 3, id);
+        wire_send(worker, redbin_pack(graph, "[w i v]", "reply", message_id(call), bulk(id + 100)));
+    }
+    for (int32_t id = 1; id <= CALLS; id++)
+        receive_bulk(caller, 2, id + 100);
+
+    wire_send(caller, echo_of(1, bulk(7)));
+    receive_bulk(caller, 2, 7);
+    wire_send(caller, echo_of(2, bulk(8)));
+    wire_close(caller);
+    wire_close(worker);
+    daemon_stop(&server);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("heavy messages");
@@ -176,5 +225,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, what_cannot_be_written_fails_its_call_and_no_other);
     tcase_add_test(tests, a_ping_overtakes_a_heavy_call);
     tcase_add_test(tests, peers_may_leave_and_the_daemon_stop_at_any_stage);
+    tcase_add_loop_test(tests, large_series_that_are_sent_in_place_arrive_whole, 0, 2);
     return suite;
 }

@@ -30,6 +30,7 @@ enum {
     REDBIN_DEFAULT_MAX_DEPTH = 1024,
     REDBIN_DEFAULT_MAX_SIZE = 1 << 30,
     REDBIN_FREE_REPEATS = 1 << 16,
+    REDBIN_LEAST_GAP = 1 << 16,
     REDBIN_CURRENCY_LIST_SIZE = 4 * 85 + 1
 };
 
@@ -50,6 +51,13 @@ typedef struct redbin_read_options {
     uint64_t reserved[7];
 } redbin_read_options;
 
+/* A place in the output that was not written, and the bytes that belong there. */
+typedef struct redbin_gap {
+    size_t offset;        /* from the start of the buffer */
+    const uint8_t *bytes; /* the value's own, which last as long as it stays unchanged */
+    size_t size;
+} redbin_gap;
+
 typedef struct redbin_write_options {
     redbin_format format;
     redbin_dialect dialect;
@@ -69,7 +77,12 @@ typedef struct redbin_write_options {
      * It has room for REDBIN_CURRENCY_LIST_SIZE bytes. Keep it with the output, to read that by.
      */
     char *growing_currencies;
-    uint64_t reserved[5];
+    /*
+     * For output that goes to writev. If not NULL, Redbin leaves a gap for the first series of at
+     * least REDBIN_LEAST_GAP bytes, in place of a copy. Start from zeros, which mean no gap.
+     */
+    redbin_gap *gap;
+    uint64_t reserved[4];
 } redbin_write_options;
 
 /* A static name as the command line spells it, or NULL; and the reverse, or REDBIN_FORMAT_AUTO. */

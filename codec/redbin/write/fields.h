@@ -89,7 +89,10 @@ REDBIN_INLINE void write_bytes(writer *w, const uint8_t *bytes, size_t size)
     if (!IS_COMPACT)
         put_word(at + (size & ~(size_t)3), 0);
     w->at = at + (IS_COMPACT ? size : (size + 3) & ~(size_t)3);
-    memcpy(at, bytes, size);
+    if (size >= REDBIN_LEAST_GAP && w->options->gap && w->left_out.size == 0)
+        w->left_out = (redbin_gap){(size_t)(at - w->records), bytes, size};
+    else
+        memcpy(at, bytes, size);
 }
 
 static void write_path(writer *w, uint32_t path)

@@ -143,6 +143,7 @@ bool redbin_writer_start(writer *w, const redbin_value *root, const redbin_write
     w->root = root;
     w->failed = w->shares_containers = false;
     w->noted = 0;
+    w->left_out.size = 0;
     w->compact = options->format == REDBIN_FORMAT_COMPACT;
     w->v1 = options->format == REDBIN_FORMAT_V1;
     w->classic = options->dialect == REDBIN_DIALECT_CLASSIC;
@@ -199,6 +200,10 @@ static void put_header(writer *w, uint32_t root_count)
     if (w->symbols.list.count)
         put_symbols(w, at);
     w->out->size = (size_t)(w->at - w->out->data);
+    if (w->left_out.size) {
+        w->left_out.offset += (size_t)(w->records - w->out->data);
+        *w->options->gap = w->left_out;
+    }
 }
 
 bool redbin_writer_finish(writer *w, uint32_t root_count)

@@ -46,6 +46,7 @@ typedef struct writer {
     bool shares_containers; /* so the depth is not just the nesting */
     bool has_parts; /* the root is a loose block of a few items, such as the parts of a message */
 
+    redbin_gap left_out; /* its offset counts from `records` */
     const redbin_value *root;
     const redbin_write_options *options;
     redbin_error *error;
