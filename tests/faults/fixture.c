@@ -52,6 +52,12 @@ size_t open_descriptors(pid_t pid)
     return count;
 }
 
+size_t number_from(const char *variable, size_t usual)
+{
+    const char *wanted = getenv(variable);
+    return wanted ? strtoul(wanted, NULL, 10) : usual;
+}
+
 void await_descriptors(pid_t pid, size_t count)
 {
     size_t now;

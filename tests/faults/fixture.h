@@ -26,6 +26,8 @@ rlim_t set_soft_limit(pid_t pid, int resource, rlim_t value);
 size_t open_descriptors(pid_t pid);
 /* Waits until the process has at most so many descriptors open. */
 void await_descriptors(pid_t pid, size_t count);
+/* The number in an environment variable, if that is set. */
+size_t number_from(const char *variable, size_t usual);
 
 /* The values below are in `test_graph`. */
 

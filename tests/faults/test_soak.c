@@ -231,12 +231,6 @@ static size_t file_size(const char *path)
     return (size_t)status.st_size;
 }
 
-static size_t number_from(const char *variable, size_t usual)
-{
-    const char *wanted = getenv(variable);
-    return wanted ? strtoul(wanted, NULL, 10) : usual;
-}
-
 START_TEST(every_call_is_answered_once_and_nothing_is_lost)
 {
     size_t calls = number_from("SOAK_CALLS", 100000), rounds = calls / (CALLERS * BATCH);
