@@ -134,12 +134,22 @@ static void await_worker(void)
     }
 }
 
+/* A batch may be over before a fault strikes, so one call is made to be under way. */
+static void kill_worker_under_a_call(void)
+{
+    record stream;
+    start_recorded(callers[0], &stream, "test/count", "1000000000");
+    STEP_UNTIL(callers[0], stream.items > 0 || stream.ends > 0);
+    process_kill(&worker);
+    EXPECT(await_record(callers[0], &stream), "lost: *");
+}
+
 static void cause_fault(void)
 {
     static unsigned turn;
     switch (turn++ % 5) {
     case 0:
-        process_kill(&worker);
+        kill_worker_under_a_call();
         worker = worker_start(back_address, "16");
         break;
     case 1:
@@ -259,7 +269,8 @@ START_TEST(every_call_ends_once_and_the_daemon_levels_off)
 
     expect_to_follow(mirror);
     await_descriptors(front.process.pid, descriptors);
-    ck_assert(crossed > (size_t)started / 2 && failed > 0 && heard > 0);
+    ck_assert_uint_gt(crossed, (size_t)started / 2);
+    ck_assert_uint_gt(heard, 0);
     ck_assert(!MEMORY_IS_MEASURABLE || late < early + 2 * MIB);
     redrpc_mirror_close(mirror);
     stop_all();
