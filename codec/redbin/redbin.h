@@ -6,6 +6,7 @@
 
 redbin_detector redbin_detect_default, redbin_detect_compact, redbin_detect_v1;
 redbin_reader redbin_read_payload;
+redbin_reader redbin_read_for_reference; /* the same without any short way, for tests to compare */
 redbin_writer redbin_write_in_full, redbin_write_compact, redbin_write_v1;
 
 /*

@@ -55,6 +55,20 @@ START_TEST(everyday_messages_take_the_short_ways)
 }
 END_TEST
 
+START_TEST(money_and_tuples_are_read_the_short_way)
+{
+    redbin_buffer payload = payload_write(
+        from_text("[$1.50 -EUR$2 1.2.3 1.2.3.4.5.6.7.8.9.10.11.12]"), REDBIN_FORMAT_DEFAULT);
+    ck_assert(read_small(payload, NULL));
+    for (size_t bit = 0; bit < payload.size * 8; bit++) {
+        payload.data[bit / 8] ^= (uint8_t)(1 << bit % 8);
+        read_small(payload, NULL);
+        payload.data[bit / 8] ^= (uint8_t)(1 << bit % 8);
+    }
+    redbin_buffer_free(&payload);
+}
+END_TEST
+
 START_TEST(what_red_wrote_is_read_and_written_alike)
 {
     size_t count, taken = 0;
@@ -176,6 +190,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("small");
     TCase *tests = graph_case(suite, "short ways");
     tcase_add_loop_test(tests, everyday_messages_take_the_short_ways, 0, message_count);
+    tcase_add_test(tests, money_and_tuples_are_read_the_short_way);
     tcase_add_loop_test(tests, what_red_wrote_is_read_and_written_alike, 0, CORPUS_WRITERS);
     tcase_add_loop_test(tests, random_graphs_are_read_and_written_alike, 0, 4);
     tcase_add_loop_test(tests, a_damaged_message_is_declined_or_read_alike, 0, message_count);

@@ -10,10 +10,29 @@ static const char *compare_with_full_reader(const redbin_value *small, size_t sm
                                             const redbin_read_options *options)
 {
     redbin_graph *graph = redbin_graph_new();
-    const redbin_value *full = redbin_read_payload(graph, data, size, options, NULL);
+    const redbin_value *full = redbin_read_for_reference(graph, data, size, options, NULL);
     const char *fault = full ? graph_difference(small, full) : "the full reader refuses it";
     if (!fault && redbin_graph_size(graph) != small_size)
         fault = "the full reader makes a graph of another size";
+    redbin_graph_free(graph);
+    return fault;
+}
+
+/* Within the full reader, runs of plain records take a short way too. */
+static const char *compare_readers(const uint8_t *data, size_t size,
+                                   const redbin_read_options *options)
+{
+    redbin_graph *graph = redbin_graph_new();
+    redbin_error error, due;
+    const redbin_value *value = redbin_read_payload(graph, data, size, options, &error);
+    const char *fault = NULL;
+    if (value)
+        fault = compare_with_full_reader(value, redbin_graph_size(graph), data, size, options);
+    else if (redbin_read_for_reference(graph, data, size, options, &due))
+        fault = "it is refused only because of a short way";
+    else if (error.status != due.status ||
+             (error.status != REDBIN_OVER_LIMIT && strcmp(error.message, due.message) != 0))
+        fault = "a short way changes the reason of a refusal";
     redbin_graph_free(graph);
     return fault;
 }
@@ -29,6 +48,8 @@ short_way try_small_reader(const uint8_t *data, size_t size, const redbin_read_o
             compare_with_full_reader(value, redbin_graph_size(graph), data, size, &resolved);
     else if (redbin_graph_size(graph) > 0)
         way.fault = "it declined, and left something in the graph";
+    if (!way.fault)
+        way.fault = compare_readers(data, size, &resolved);
     redbin_graph_free(graph);
     return way;
 }

@@ -116,6 +116,7 @@ typedef struct attempt {
     size_t size;
     const redbin_read_options *options;
     explainer *explainer;
+    bool is_reference; /* the general core reads it, which has no short way */
     bool classic, doubts_dialect, looks_classic;
 } attempt;
 
@@ -126,6 +127,7 @@ REDBIN_INLINE void start_reader(reader *r, const attempt *a, redbin_error *error
     r->at = r->record = a->data + PREAMBLE_SIZE;
     r->end = a->data + a->size;
     r->graph = a->graph;
+    r->symbols = NULL;
     r->symbol_count = 0;
     r->failed = r->doubts_dialect = r->looks_classic = r->met_map = r->out_of_step = false;
     r->shares_containers = false;
@@ -183,9 +185,10 @@ REDBIN_INLINE const redbin_value *read_once(attempt *a, redbin_error *error)
     graph->ceiling = max_size < SIZE_MAX - used ? used + max_size : SIZE_MAX;
     graph->expected = used + a->size * (r.compact ? 4 : 2);
 
-    const redbin_value *value = r.v1 || r.explainer ? redbin_read_general_form(&r)
-                                : r.compact         ? redbin_read_compact_form(&r)
-                                                    : redbin_read_default_form(&r);
+    const redbin_value *value = r.v1 || r.explainer || a->is_reference
+                                    ? redbin_read_general_form(&r)
+                                : r.compact ? redbin_read_compact_form(&r)
+                                            : redbin_read_default_form(&r);
     if (redbin_arena_size(graph) > graph->ceiling)
         fail_too_large(&r);
     /* Each container takes a byte at least. */
@@ -284,6 +287,15 @@ const redbin_value *redbin_read_payload(redbin_graph *graph, const uint8_t *data
                                         const redbin_read_options *options, redbin_error *error)
 {
     attempt a = {.graph = graph, .data = data, .size = size, .options = options};
+    return read_payload(&a, NULL, error);
+}
+
+const redbin_value *redbin_read_for_reference(redbin_graph *graph, const uint8_t *data, size_t size,
+                                              const redbin_read_options *options,
+                                              redbin_error *error)
+{
+    attempt a = {
+        .graph = graph, .data = data, .size = size, .options = options, .is_reference = true};
     return read_payload(&a, NULL, error);
 }
 

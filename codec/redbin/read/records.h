@@ -4,6 +4,7 @@
 
 #include "codec/redbin/read/contexts.h"
 #include "codec/redbin/read/header.h"
+#include "codec/redbin/read/plain.h"
 #include "codec/redbin/read/scalars.h"
 
 #if IS_GENERAL
@@ -156,12 +157,41 @@ static void end_frame(reader *r, const read_frame *frame)
         take_native_id(r, frame->node);
 }
 
+/* Fills slots for as long as the records are plain and hold no others. Returns the next slot. */
+REDBIN_INLINE const redbin_value **fill_plainly(reader *r, const redbin_value **slot,
+                                                const redbin_value **end)
+{
+    if (IS_GENERAL || IS_COMPACT(r) || bytes_left(r) > REDBIN_MAX_LENGTH)
+        return slot;
+    plain_reader ahead = {.at = r->at,
+                          .end = r->end,
+                          .free = r->graph->free,
+                          .limit = r->graph->end,
+                          .symbols = r->symbols,
+                          .symbol_count = r->symbol_count,
+                          .borrow = r->borrow};
+    const uint8_t *at = ahead.at;
+    uint8_t *free = ahead.free;
+    for (const redbin_value *value; slot != end && (value = plain_record(&ahead, NULL));
+         *slot++ = value) {
+        at = ahead.at;
+        free = ahead.free;
+    }
+    r->at = at;
+    r->graph->free = free;
+    return slot;
+}
+
 /* Reads until the frame is full, another opens above it, or reading fails. */
 REDBIN_INLINE void fill_frame(reader *r, read_frame *frame)
 {
     const redbin_value **slot = frame->next, **end = frame->end;
     size_t depth = r->frames.count;
     do {
+        if ((slot = fill_plainly(r, slot, end)) == end) {
+            frame->next = end;
+            return;
+        }
         frame->next = slot + 1;
         *slot = read_record(r, take_header(r));
     } while (*slot++ && slot != end && r->frames.count == depth);
