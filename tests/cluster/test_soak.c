@@ -98,8 +98,9 @@ static void start_call(redrpc_client *client, soak_call *call)
     static const char *const methods[] = {"test/echo", "test/count", "rpc/store/put",
                                           "rpc/broadcast"};
     uint32_t roll = random_below(&seed, 3 * KIND_COUNT);
+    started++;
     *call = (soak_call){.kind = roll < KIND_COUNT ? (kind)roll : ECHO,
-                        .number = ++started,
+                        .number = started,
                         .size = random_below(&seed, started % 500 ? 300 : sizeof padding),
                         .is_open = true};
     char name[16];
