@@ -2958,14 +2958,17 @@ redrpc: context [
 		]
 
 		confirm: func [
-			"Waits a moment for a ping's answer, before which the daemon sends any call that it has for us"
+			"Waits a moment until the daemon has sent any call that it has for us"
 			link [object!]
 			/local request [object!] deadline [time!]
 		][
-			unless _links/connected? link [exit]
-			request: _calls/send-single link/channel "rpc/ping" [] _registry/patience
 			deadline: _base/clock + either link/window [slice][0:00:01]
-			until [turn link deadline any [request/outcome _base/clock >= deadline]]
+			loop 2 [									;-- the call may follow the first ping's answer, but not the second's
+				unless _links/connected? link [exit]
+				request: _calls/send-single link/channel "rpc/ping" [] _registry/patience
+				until [turn link deadline any [request/outcome _base/clock >= deadline]]
+				if any [_handlers/due? link _base/clock >= deadline][exit]
+			]
 		]
 
 		catch-up: func [
